@@ -1,0 +1,230 @@
+//! Strictly convex quadratic programs with bounds, by the primal-dual active set method
+//! (Hintermüller, Ito and Kunisch, 2002).
+//!
+//! That method can cycle. When it stops making progress, projected searches in the manner of Moré and Toraldo (1991)
+//! take over: they stay feasible and lower the objective at every step.
+
+use crate::budget::Budget;
+use crate::cg::cg;
+use crate::krylov::System;
+use crate::vector::max_abs;
+
+/// Rounds without a new best residual before the safeguard takes over, and before it gives up in turn.
+const PATIENCE: [usize; 2] = [4, 60];
+/// While the active set still changes, a face is solved only until its residual has fallen by this factor.
+const ROUGH: f64 = 1e-2;
+
+pub trait Quadratic {
+    /// The gradient at `x`, computed afresh.
+    fn gradient(&mut self, x: &[f64], gradient: &mut [f64]);
+    /// Moves the free entries of `x`, where the gradient is `gradient`, until the face's residual meets its tolerance.
+    fn solve_face(&mut self, face: &Face, x: &mut [f64], gradient: &[f64], budget: &mut Budget);
+}
+
+pub struct Program<'a> {
+    pub lower: &'a [f64],
+    pub upper: &'a [f64],
+    /// Positive, and close to the Hessian's diagonal. It gives the gradient the units of x.
+    pub curvature: &'a [f64],
+    /// Residuals are relative to the largest |x|, or to this where x is smaller: below it lies round-off.
+    pub least_scale: f64,
+    pub tolerance: f64,
+}
+
+/// The subproblem in which the entries that are not `free` stay where they are.
+pub struct Face<'a> {
+    program: &'a Program<'a>,
+    pub free: &'a [bool],
+    pub tolerance: f64,
+}
+
+pub struct Outcome {
+    /// Always within the bounds.
+    pub x: Vec<f64>,
+    pub residual: f64,
+}
+
+impl Face<'_> {
+    pub fn residual(&self, x: &[f64], gradient: &[f64]) -> f64 {
+        let steps = gradient.iter().zip(self.program.curvature).zip(self.free);
+        self.program.relative(max_abs(steps.map(|((g, d), &free)| if free { g / d } else { 0.0 })), x)
+    }
+
+    /// `solve_face` by conjugate gradients, for a `hessian` that acts on all entries.
+    pub fn solve_by_cg(&self, hessian: &mut impl System, x: &mut [f64], gradient: &[f64], budget: &mut Budget) {
+        let mut residual: Vec<f64> = gradient.iter().map(|g| -g).collect();
+        self.restrict(&mut residual);
+        cg(&mut Restricted(self, hessian), x, &mut residual, |x, residual| {
+            let reached = self.residual(x, residual);
+            budget.record(reached);
+            reached <= self.tolerance || budget.spent()
+        });
+    }
+
+    pub fn restrict(&self, values: &mut [f64]) {
+        for (value, &free) in values.iter_mut().zip(self.free) {
+            *value = if free { *value } else { 0.0 };
+        }
+    }
+}
+
+struct Restricted<'a, S>(&'a Face<'a>, &'a mut S);
+
+impl<S: System> System for Restricted<'_, S> {
+    fn apply(&mut self, x: &[f64], y: &mut [f64]) {
+        self.1.apply(x, y);
+        self.0.restrict(y);
+    }
+    fn precondition(&mut self, x: &[f64], y: &mut [f64]) {
+        self.1.precondition(x, y);
+        self.0.restrict(y);
+    }
+}
+
+#[derive(Clone)]
+struct Point {
+    x: Vec<f64>,
+    gradient: Vec<f64>,
+}
+
+impl Point {
+    fn at(x: Vec<f64>, quadratic: &mut impl Quadratic) -> Self {
+        let mut gradient = vec![0.0; x.len()];
+        quadratic.gradient(&x, &mut gradient);
+        Self { x, gradient }
+    }
+}
+
+impl Program<'_> {
+    /// Converged where the outcome's residual is at most the tolerance.
+    pub fn minimise(&self, quadratic: &mut impl Quadratic, budget: &mut Budget) -> Outcome {
+        let start = Point::at((0..self.lower.len()).map(|i| self.clip(i, 0.0)).collect(), quadratic);
+        let mut point = self.primal_dual(start.clone(), quadratic, budget);
+        if (0..point.x.len()).any(|i| self.clip(i, point.x[i]) != point.x[i]) {
+            point = Point::at((0..point.x.len()).map(|i| self.clip(i, point.x[i])).collect(), quadratic);
+        }
+        if self.residual(&point) > self.tolerance {
+            let start = if change(&start, &point).1 <= 0.0 { point } else { start };
+            point = self.descend(start, quadratic, budget);
+        }
+        Outcome { residual: self.residual(&point), x: point.x }
+    }
+
+    fn primal_dual(&self, mut point: Point, quadratic: &mut impl Quadratic, budget: &mut Budget) -> Point {
+        let bounded = self.lower.iter().chain(self.upper).any(|bound| bound.is_finite());
+        let mut progress = Progress::new(PATIENCE[0]);
+        let mut previous = Vec::new();
+        while let Some(residual) = progress.unfinished(self, &point, budget) {
+            let mut x = point.x.clone();
+            let mut free = vec![true; x.len()];
+            for (i, (x, free)) in x.iter_mut().zip(&mut free).enumerate() {
+                let wanted = *x - point.gradient[i] / self.curvature[i];
+                if wanted <= self.lower[i] || wanted >= self.upper[i] {
+                    (*x, *free) = (self.clip(i, wanted), false);
+                }
+            }
+            if x != point.x {
+                point = Point::at(x, quadratic);
+            }
+            let rough = bounded && free != previous;
+            point = Point::at(
+                self.face_minimum(&point, &free, if rough { residual } else { 0.0 }, quadratic, budget),
+                quadratic,
+            );
+            previous = free;
+        }
+        point
+    }
+
+    fn descend(&self, mut point: Point, quadratic: &mut impl Quadratic, budget: &mut Budget) -> Point {
+        let mut progress = Progress::new(PATIENCE[1]);
+        let n = point.x.len();
+        while let Some(residual) = progress.unfinished(self, &point, budget) {
+            let goal: Vec<f64> = (0..n).map(|i| point.x[i] - point.gradient[i] / self.curvature[i]).collect();
+            point = self.search(point, &goal, quadratic);
+            let free: Vec<bool> = (0..n).map(|i| self.lower[i] < point.x[i] && point.x[i] < self.upper[i]).collect();
+            let goal = self.face_minimum(&point, &free, residual, quadratic, budget);
+            point = self.search(point, &goal, quadratic);
+        }
+        point
+    }
+
+    fn face_minimum(
+        &self,
+        from: &Point,
+        free: &[bool],
+        residual: f64,
+        quadratic: &mut impl Quadratic,
+        budget: &mut Budget,
+    ) -> Vec<f64> {
+        let face = Face { program: self, free, tolerance: (ROUGH * residual.min(1.0)).max(0.5 * self.tolerance) };
+        let mut x = from.x.clone();
+        if face.residual(&x, &from.gradient) > face.tolerance {
+            quadratic.solve_face(&face, &mut x, &from.gradient, budget);
+        }
+        x
+    }
+
+    /// Backtracks along the projection of the line to `goal`, until Armijo's condition holds.
+    fn search(&self, from: Point, goal: &[f64], quadratic: &mut impl Quadratic) -> Point {
+        let mut step = 1.0;
+        while step > 1e-9 {
+            let x = from.x.iter().zip(goal).enumerate().map(|(i, (x, goal))| self.clip(i, x + step * (goal - x)));
+            let trial = Point::at(x.collect(), quadratic);
+            let (slope, difference) = change(&from, &trial);
+            if difference <= 0.01 * slope.min(0.0) {
+                return trial;
+            }
+            step *= 0.3;
+        }
+        from
+    }
+
+    /// The length of a scaled, projected gradient step: zero at the minimum and nowhere else.
+    fn residual(&self, point: &Point) -> f64 {
+        let steps =
+            point.x.iter().enumerate().map(|(i, x)| x - self.clip(i, x - point.gradient[i] / self.curvature[i]));
+        self.relative(max_abs(steps), &point.x)
+    }
+
+    fn relative(&self, size: f64, x: &[f64]) -> f64 {
+        size / max_abs(x.iter().copied()).max(self.least_scale).max(f64::MIN_POSITIVE)
+    }
+
+    fn clip(&self, i: usize, x: f64) -> f64 {
+        if x < self.lower[i] {
+            self.lower[i]
+        } else if x > self.upper[i] {
+            self.upper[i]
+        } else {
+            x
+        }
+    }
+}
+
+/// The first-order and the exact change of a quadratic between two points. Gradients give it without cancellation.
+fn change(from: &Point, to: &Point) -> (f64, f64) {
+    let along = |gradient: &[f64]| (0..gradient.len()).map(|i| gradient[i] * (to.x[i] - from.x[i])).sum::<f64>();
+    let slope = along(&from.gradient);
+    (slope, 0.5 * (slope + along(&to.gradient)))
+}
+
+struct Progress {
+    best: f64,
+    idle_rounds: usize,
+    patience: usize,
+}
+
+impl Progress {
+    fn new(patience: usize) -> Self {
+        Self { best: f64::INFINITY, idle_rounds: 0, patience }
+    }
+
+    /// The residual, if another round is needed and worth trying.
+    fn unfinished(&mut self, program: &Program, point: &Point, budget: &mut Budget) -> Option<f64> {
+        let residual = program.residual(point);
+        (self.best, self.idle_rounds) =
+            if residual < 0.9 * self.best { (residual, 0) } else { (self.best, self.idle_rounds + 1) };
+        (residual > program.tolerance && self.idle_rounds < self.patience && !budget.spent()).then_some(residual)
+    }
+}

@@ -1,0 +1,76 @@
+//! What every iterative method shares: its limits, its history and its line to the caller.
+
+/// The caller's side of a running solve.
+pub trait Observer {
+    /// Seconds since the solve began.
+    fn seconds(&mut self) -> f64;
+    /// Hears of each iteration. `false` stops the solve.
+    fn proceed(&mut self, iteration: usize, value: f64) -> bool;
+}
+
+/// Never interrupts, and has no clock.
+pub struct Unobserved;
+
+impl Observer for Unobserved {
+    fn seconds(&mut self) -> f64 {
+        0.0
+    }
+    fn proceed(&mut self, _: usize, _: f64) -> bool {
+        true
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    Optimal,
+    Local,
+    Stopped,
+    Infeasible,
+}
+
+pub struct Budget<'a> {
+    observer: &'a mut dyn Observer,
+    max_iterations: usize,
+    time_limit: f64,
+    interrupted: bool,
+    /// One value an iteration.
+    pub history: Vec<f64>,
+}
+
+impl<'a> Budget<'a> {
+    pub fn new(observer: &'a mut dyn Observer, max_iterations: usize, time_limit: f64) -> Self {
+        Self { observer, max_iterations, time_limit, interrupted: false, history: Vec::new() }
+    }
+
+    pub fn iterations(&self) -> usize {
+        self.history.len()
+    }
+
+    pub fn record(&mut self, value: f64) {
+        self.history.push(value);
+        self.interrupted |= !self.observer.proceed(self.history.len(), value);
+    }
+
+    pub fn seconds_left(&mut self) -> f64 {
+        if self.time_limit.is_finite() { self.time_limit - self.observer.seconds() } else { f64::INFINITY }
+    }
+
+    /// Runs a preparatory method, unreported, on its own count of iterations and a share of the time that is left.
+    pub fn aside<T>(&mut self, iterations: usize, share: f64, method: impl FnOnce(&mut Budget) -> T) -> T {
+        struct ClockOnly<'a>(&'a mut dyn Observer);
+        impl Observer for ClockOnly<'_> {
+            fn seconds(&mut self) -> f64 {
+                self.0.seconds()
+            }
+            fn proceed(&mut self, _: usize, _: f64) -> bool {
+                true
+            }
+        }
+        let time_limit = self.observer.seconds() + share * self.seconds_left();
+        method(&mut Budget::new(&mut ClockOnly(self.observer), iterations, time_limit))
+    }
+
+    pub fn spent(&mut self) -> bool {
+        self.interrupted || self.iterations() >= self.max_iterations || self.seconds_left() <= 0.0
+    }
+}

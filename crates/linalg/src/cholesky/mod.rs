@@ -1,0 +1,76 @@
+//! Fill-reducing factorisation of a symmetric positive definite matrix, given by its off-diagonals and its *row sums*.
+//!
+//! A diagonal such as 2/h + c·h has already lost c to round-off when h is small. Elimination on row sums never
+//! subtracts (Grassmann, Taksar and Heyman, 1985), so every pivot keeps its relative accuracy.
+//!
+//! Rows with few entries are peeled off that way, in minimum-degree order, which finishes trees and road networks.
+//! A dense core that remains goes to faer's supernodal Cholesky, unless that loses its pivots to cancellation.
+
+mod peel;
+mod supernodal;
+
+use peel::Peeler;
+use supernodal::Supernodal;
+
+/// Above this many entries in a row, dense kernels beat list updates.
+const PEELED_DEGREE: usize = 12;
+/// A core this small is not worth faer's set-up.
+const SMALL_CORE: usize = 250;
+
+/// The entries (a, b) and (b, a) of the matrix get −`conductance`. Links between the same rows add up.
+#[derive(Clone, Copy, Debug)]
+pub struct Link {
+    pub a: u32,
+    pub b: u32,
+    pub conductance: f64,
+}
+
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+#[error("the matrix is not positive definite at row {row}")]
+pub struct NotPositiveDefinite {
+    pub row: usize,
+}
+
+/// The entry (row, column) of the unit lower triangular factor is −`value`.
+struct Multiplier {
+    row: u32,
+    column: u32,
+    value: f64,
+}
+
+pub struct Cholesky {
+    /// In the order of elimination. Columns are so short that one flat loop beats a loop over each.
+    multipliers: Vec<Multiplier>,
+    /// 0 at held rows, 1 in the core.
+    inverse_pivots: Vec<f64>,
+    core: Option<Supernodal>,
+}
+
+impl Cholesky {
+    /// Factors the matrix without its `held` rows and columns.
+    pub fn new(links: &[Link], row_sums: Vec<f64>, held: &[bool]) -> Result<Self, NotPositiveDefinite> {
+        let mut peeler = Peeler::new(links, row_sums, held);
+        peeler.eliminate(PEELED_DEGREE)?;
+        let core = if peeler.remaining() > SMALL_CORE { Supernodal::new(peeler.core()) } else { None };
+        if core.is_none() {
+            peeler.eliminate(usize::MAX)?;
+        }
+        Ok(Self { multipliers: peeler.multipliers, inverse_pivots: peeler.inverse_pivots, core })
+    }
+
+    /// Overwrites the right-hand side with the solution, which is 0 at held rows.
+    pub fn solve(&mut self, x: &mut [f64]) {
+        for entry in &self.multipliers {
+            x[entry.row as usize] += entry.value * x[entry.column as usize];
+        }
+        for (x, inverse) in x.iter_mut().zip(&self.inverse_pivots) {
+            *x *= inverse;
+        }
+        if let Some(core) = &mut self.core {
+            core.solve(x);
+        }
+        for entry in self.multipliers.iter().rev() {
+            x[entry.column as usize] += entry.value * x[entry.row as usize];
+        }
+    }
+}

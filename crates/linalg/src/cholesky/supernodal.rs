@@ -1,0 +1,127 @@
+//! The dense core: faer orders it (approximate minimum degree) and factors it (supernodal LLᵀ).
+
+use crate::vector::{axpy, dot};
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::sparse::linalg::SupernodalThreshold;
+use faer::sparse::linalg::cholesky::supernodal::SymbolicSupernodalCholesky;
+use faer::sparse::linalg::cholesky::{
+    CholeskySymbolicParams, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering, factorize_symbolic_cholesky,
+};
+use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
+use faer::{Par, Side};
+use nalgebra_sparse::CscMatrix;
+
+/// A pivot this far below its diagonal entry has lost too many digits.
+const CANCELLATION: f64 = 1e-6;
+
+pub(super) struct Core {
+    /// The rows of the whole matrix that the core stands for.
+    pub rows: Vec<u32>,
+    pub lower: CscMatrix<f64>,
+}
+
+pub(super) struct Supernodal {
+    symbolic: SymbolicCholesky<usize>,
+    values: Vec<f64>,
+    /// In the order of elimination.
+    rows: Vec<u32>,
+    x: Vec<f64>,
+    front: Vec<f64>,
+}
+
+/// Consecutive columns with one pattern: a column-major block, whose first `width` rows are triangular.
+struct Panel<'a> {
+    start: usize,
+    width: usize,
+    pattern: &'a [usize],
+    values: &'a [f64],
+}
+
+impl Panel<'_> {
+    /// Column j, from its diagonal entry down.
+    fn column(&self, j: usize) -> &[f64] {
+        let height = self.width + self.pattern.len();
+        &self.values[j * height + j..(j + 1) * height]
+    }
+}
+
+fn panels<'a>(symbolic: &'a SymbolicCholesky<usize>, values: &'a [f64]) -> impl DoubleEndedIterator<Item = Panel<'a>> {
+    let SymbolicCholeskyRaw::Supernodal(layout) = symbolic.raw() else { unreachable!("checked when it was made") };
+    let layout: &SymbolicSupernodalCholesky<usize> = layout;
+    (0..layout.n_supernodes()).map(move |s| Panel {
+        start: layout.supernode_begin()[s],
+        width: layout.supernode_end()[s] - layout.supernode_begin()[s],
+        pattern: layout.supernode(s).pattern(),
+        values: &values[layout.col_ptr_for_val()[s]..layout.col_ptr_for_val()[s + 1]],
+    })
+}
+
+impl Supernodal {
+    /// `None` where the factor would be inaccurate or does not exist.
+    pub fn new(Core { rows, lower }: Core) -> Option<Self> {
+        let n = rows.len();
+        let pattern = SymbolicSparseColMatRef::new_checked(n, n, lower.col_offsets(), None, lower.row_indices());
+        let params = CholeskySymbolicParams {
+            supernodal_flop_ratio_threshold: SupernodalThreshold::FORCE_SUPERNODAL,
+            ..Default::default()
+        };
+        let symbolic = factorize_symbolic_cholesky(pattern, Side::Lower, SymmetricOrdering::Amd, params).ok()?;
+        let SymbolicCholeskyRaw::Supernodal(_) = symbolic.raw() else { return None };
+        let mut values = vec![0.0; symbolic.len_val()];
+        let mut scratch = MemBuffer::new(symbolic.factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default()));
+        let (matrix, stack) = (SparseColMatRef::new(pattern, lower.values()), MemStack::new(&mut scratch));
+        symbolic
+            .factorize_numeric_llt(
+                &mut values,
+                matrix,
+                Side::Lower,
+                Default::default(),
+                Par::Seq,
+                stack,
+                Default::default(),
+            )
+            .ok()?;
+        let order = symbolic.perm()?.arrays().0;
+        let accurate = panels(&symbolic, &values).all(|panel| {
+            let diagonal = |j: usize| lower.values()[lower.col_offsets()[order[panel.start + j]]];
+            (0..panel.width).all(|j| panel.column(j)[0].powi(2) > CANCELLATION * diagonal(j))
+        });
+        let rows = order.iter().map(|&i| rows[i]).collect();
+        accurate.then(|| Self { symbolic, values, rows, x: vec![0.0; n], front: Vec::new() })
+    }
+
+    /// faer's own solve is built for many right-hand sides; for one, plain loops are faster.
+    pub fn solve(&mut self, whole: &mut [f64]) {
+        let Self { symbolic, values, rows, x, front } = self;
+        for (x, &row) in x.iter_mut().zip(rows.iter()) {
+            *x = whole[row as usize];
+        }
+        let gather = |panel: &Panel, x: &[f64], front: &mut Vec<f64>| {
+            front.clear();
+            front.extend_from_slice(&x[panel.start..][..panel.width]);
+            front.extend(panel.pattern.iter().map(|&i| x[i]));
+        };
+        for panel in panels(symbolic, values) {
+            gather(&panel, x, front);
+            for j in 0..panel.width {
+                let column = panel.column(j);
+                x[panel.start + j] = front[j] / column[0];
+                axpy(-x[panel.start + j], &column[1..], &mut front[j + 1..]);
+            }
+            for (&i, &value) in panel.pattern.iter().zip(&front[panel.width..]) {
+                x[i] = value;
+            }
+        }
+        for panel in panels(symbolic, values).rev() {
+            gather(&panel, x, front);
+            for j in (0..panel.width).rev() {
+                let column = panel.column(j);
+                front[j] = (front[j] - dot(&column[1..], &front[j + 1..])) / column[0];
+                x[panel.start + j] = front[j];
+            }
+        }
+        for (&x, &row) in x.iter().zip(rows.iter()) {
+            whole[row as usize] = x;
+        }
+    }
+}

@@ -1,0 +1,15 @@
+//! What the Krylov methods ask of a linear system.
+
+/// A matrix A and a preconditioner P, known by their action.
+pub trait System {
+    /// y = A·x
+    fn apply(&mut self, x: &[f64], y: &mut [f64]);
+    /// y = P⁻¹·x
+    fn precondition(&mut self, x: &[f64], y: &mut [f64]);
+}
+
+/// The plane rotation (cosine, sine) that takes (a, b) to (length, 0), and that length.
+pub(crate) fn rotation(a: f64, b: f64) -> (f64, f64, f64) {
+    let length = a.hypot(b);
+    (a / length, b / length, length)
+}

@@ -1,0 +1,44 @@
+//! Dense vector kernels.
+
+use wide::f64x2;
+
+/// The compiler may not reorder a floating-point sum, so the partial sums are written out.
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let ((a4, a_rest), (b4, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
+    let (mut low, mut high) = (f64x2::ZERO, f64x2::ZERO);
+    for (x, y) in a4.iter().zip(b4) {
+        low += f64x2::from_array([x[0], x[1]]) * f64x2::from_array([y[0], y[1]]);
+        high += f64x2::from_array([x[2], x[3]]) * f64x2::from_array([y[2], y[3]]);
+    }
+    let [even, odd] = (low + high).to_array();
+    a_rest.iter().zip(b_rest).fold(even + odd, |sum, (x, y)| sum + x * y)
+}
+
+/// y += a·x
+pub fn axpy(a: f64, x: &[f64], y: &mut [f64]) {
+    for (y, x) in y.iter_mut().zip(x) {
+        *y += a * x;
+    }
+}
+
+pub fn scale(a: f64, x: &mut [f64]) {
+    for x in x {
+        *x *= a;
+    }
+}
+
+/// The largest magnitude. Unlike a fold over `f64::max`, it does not hide a NaN.
+pub fn max_abs(values: impl IntoIterator<Item = f64>) -> f64 {
+    values.into_iter().fold(0.0, |most, x| if x.abs() > most || x.is_nan() { x.abs() } else { most })
+}
+
+/// One compare and select; `f64::min` pays for its NaN rules in WebAssembly.
+#[inline(always)]
+pub fn lesser(a: f64, b: f64) -> f64 {
+    if b < a { b } else { a }
+}
+
+#[inline(always)]
+pub fn greater(a: f64, b: f64) -> f64 {
+    if a < b { b } else { a }
+}
