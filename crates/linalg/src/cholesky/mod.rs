@@ -32,6 +32,7 @@ pub struct NotPositiveDefinite {
 }
 
 /// The entry (row, column) of the unit lower triangular factor is −`value`.
+#[derive(Clone, Copy)]
 struct Multiplier {
     row: u32,
     column: u32,
@@ -39,11 +40,30 @@ struct Multiplier {
 }
 
 pub struct Cholesky {
-    /// In the order of elimination. Columns are so short that one flat loop beats a loop over each.
+    /// Columns are so short that one flat loop beats a loop over each.
     multipliers: Vec<Multiplier>,
     /// 0 at held rows, 1 in the core.
     inverse_pivots: Vec<f64>,
     core: Option<Supernodal>,
+}
+
+/// Sorts the columns by their height in the elimination tree. Neighbours in the list then rarely depend on each other,
+/// and the processor can overlap them.
+fn by_level(multipliers: Vec<Multiplier>, rows: usize) -> Vec<Multiplier> {
+    let (mut level, mut starts) = (vec![0; rows], vec![0; rows + 1]);
+    for entry in &multipliers {
+        let own = level[entry.column as usize];
+        level[entry.row as usize] = usize::max(level[entry.row as usize], own + 1);
+        starts[own + 1] += 1;
+    }
+    (0..rows).for_each(|i| starts[i + 1] += starts[i]);
+    let mut sorted = multipliers.clone();
+    for entry in multipliers {
+        let next = &mut starts[level[entry.column as usize]];
+        sorted[*next] = entry;
+        *next += 1;
+    }
+    sorted
 }
 
 impl Cholesky {
@@ -55,7 +75,7 @@ impl Cholesky {
         if core.is_none() {
             peeler.eliminate(usize::MAX)?;
         }
-        Ok(Self { multipliers: peeler.multipliers, inverse_pivots: peeler.inverse_pivots, core })
+        Ok(Self { multipliers: by_level(peeler.multipliers, held.len()), inverse_pivots: peeler.inverse_pivots, core })
     }
 
     /// Overwrites the right-hand side with the solution, which is 0 at held rows.

@@ -14,6 +14,9 @@ use nalgebra_sparse::CscMatrix;
 /// A pivot this far below its diagonal entry has lost too many digits.
 const CANCELLATION: f64 = 1e-6;
 
+/// Columns that the forward solve subtracts in one pass.
+const BLOCK: usize = 4;
+
 pub(super) struct Core {
     /// The rows of the whole matrix that the core stands for.
     pub rows: Vec<u32>,
@@ -103,10 +106,23 @@ impl Supernodal {
         };
         for panel in panels(symbolic, values) {
             gather(&panel, x, front);
-            for j in 0..panel.width {
-                let column = panel.column(j);
-                x[panel.start + j] = front[j] / column[0];
-                axpy(-x[panel.start + j], &column[1..], &mut front[j + 1..]);
+            for first in (0..panel.width).step_by(BLOCK) {
+                let end = panel.width.min(first + BLOCK);
+                let (own, below) = front.split_at_mut(end);
+                for j in first..end {
+                    let column = panel.column(j);
+                    x[panel.start + j] = own[j] / column[0];
+                    axpy(-x[panel.start + j], &column[1..], &mut own[j + 1..]);
+                }
+                let tail = |j: usize| (x[panel.start + j], &panel.column(j)[end - j..]);
+                if end - first == BLOCK {
+                    let [(a, p), (b, q), (c, r), (d, s)] = std::array::from_fn::<_, BLOCK, _>(|k| tail(first + k));
+                    for ((((y, p), q), r), s) in below.iter_mut().zip(p).zip(q).zip(r).zip(s) {
+                        *y -= (a * p + b * q) + (c * r + d * s);
+                    }
+                } else {
+                    (first..end).map(tail).for_each(|(value, column)| axpy(-value, column, below));
+                }
             }
             for (&i, &value) in panel.pattern.iter().zip(&front[panel.width..]) {
                 x[i] = value;

@@ -1,0 +1,111 @@
+//! A stretch of edge seen from its two ends. Joining two stretches eliminates the node between them, exactly, from
+//! both the state equation and the tracking cost.
+
+use std::ops::{Add, Div, Mul, Sub};
+use wide::f64x2;
+
+pub(crate) trait Real:
+    Copy + From<f64> + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
+{
+}
+impl Real for f64 {}
+impl Real for f64x2 {}
+
+/// With end values y, the flux into the stretch at end i is conductance·(yᵢ − yⱼ) + leakᵢ·yᵢ − loadᵢ, and the cost is
+/// ½·(mass₀·y₀² + mass₁·y₁²) + mass_across·y₀·y₁ − pull·y + offset + ½‖target‖².
+///
+/// `leak` is the row sum. Keeping it apart from the conductance keeps the reaction on fine meshes.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Block<T = f64> {
+    pub conductance: T,
+    pub leak: [T; 2],
+    pub load: [T; 2],
+    pub mass: [T; 2],
+    pub mass_across: T,
+    pub pull: [T; 2],
+    pub offset: T,
+}
+
+impl<T: Real> Block<T> {
+    /// A linear element of width `h`, from the mean diffusion and the other fields' moments.
+    #[inline(always)]
+    pub fn element(h: f64, diffusion: T, reaction: [T; 3], source: [T; 3], target: [T; 3]) -> Self {
+        let width = T::from(h);
+        Self {
+            conductance: diffusion * T::from(1.0 / h) - width * reaction[2],
+            leak: [width * reaction[0], width * reaction[1]],
+            load: [width * source[0], width * source[1]],
+            mass: [T::from(h / 3.0); 2],
+            mass_across: T::from(h / 6.0),
+            pull: [width * target[0], width * target[1]],
+            offset: T::from(0.0),
+        }
+    }
+
+    /// The shared node's value is `left`·y₀ + `right`·y₁ + `lift`.
+    #[inline(always)]
+    pub fn join(self, next: Self) -> Self {
+        let (leak, load) = (self.leak[1] + next.leak[0], self.load[1] + next.load[0]);
+        let inverse = T::from(1.0) / (self.conductance + next.conductance + leak);
+        let (left, right, lift) = (self.conductance * inverse, next.conductance * inverse, load * inverse);
+        let (mass, pull) = (self.mass[1] + next.mass[0], self.pull[1] + next.pull[0]);
+        let (to_left, to_right) = (self.mass_across + left * mass, next.mass_across + right * mass);
+        let unmet = pull - mass * lift;
+        Self {
+            conductance: left * next.conductance,
+            leak: [self.leak[0] + left * leak, next.leak[1] + right * leak],
+            load: [self.load[0] + left * load, next.load[1] + right * load],
+            mass: [
+                self.mass[0] + left * (self.mass_across + to_left),
+                next.mass[1] + right * (next.mass_across + to_right),
+            ],
+            mass_across: right * to_left + left * next.mass_across,
+            pull: [
+                self.pull[0] - self.mass_across * lift + left * unmet,
+                next.pull[1] - next.mass_across * lift + right * unmet,
+            ],
+            offset: self.offset + next.offset - T::from(0.5) * lift * (pull + unmet),
+        }
+    }
+}
+
+impl Block {
+    /// `count` copies in a row, by doubling.
+    pub fn repeated(self, count: usize) -> Self {
+        (0..count.ilog2()).rev().fold(self, |block, bit| {
+            let doubled = block.join(block);
+            if count >> bit & 1 == 1 { doubled.join(self) } else { doubled }
+        })
+    }
+
+    pub fn mirrored(self) -> Self {
+        let swap = |[a, b]: [f64; 2]| [b, a];
+        Self { leak: swap(self.leak), load: swap(self.load), mass: swap(self.mass), pull: swap(self.pull), ..self }
+    }
+
+    /// The state and the adjoint state at the node shared with `next`, from their values at the outer ends.
+    pub fn between(self, next: Self, y: [f64; 2], p: [f64; 2]) -> (f64, f64) {
+        let pivot = self.conductance + next.conductance + self.leak[1] + next.leak[0];
+        let value =
+            |ends: [f64; 2], load: f64| (self.conductance * ends[0] + next.conductance * ends[1] + load) / pivot;
+        let state = value(y, self.load[1] + next.load[0]);
+        let misfit = self.mass_across * y[0] + (self.mass[1] + next.mass[0]) * state + next.mass_across * y[1];
+        (state, value(p, misfit - self.pull[1] - next.pull[0]))
+    }
+}
+
+impl Block<f64x2> {
+    #[inline(always)]
+    pub fn lane(self, lane: usize) -> Block {
+        let pick = |value: f64x2| value.to_array()[lane];
+        Block {
+            conductance: pick(self.conductance),
+            leak: self.leak.map(pick),
+            load: self.load.map(pick),
+            mass: self.mass.map(pick),
+            mass_across: pick(self.mass_across),
+            pull: self.pull.map(pick),
+            offset: pick(self.offset),
+        }
+    }
+}
