@@ -1,0 +1,74 @@
+//! Bounds on every state that hold for every plan, by running the recurrence on intervals.
+//! It is monotone in each of its inputs while the stability limit holds.
+
+use crate::problem::Problem;
+use netpde_linalg::vector::lesser;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Range {
+    pub low: f64,
+    pub high: f64,
+}
+
+/// Tables for the steps 0 to `steps`.
+pub struct Envelope {
+    pub queue: Vec<Range>,
+    pub release: Vec<Range>,
+    pub outflow: Vec<Range>,
+}
+
+impl Envelope {
+    /// A queue's range is empty where its buffer cannot be kept.
+    pub fn new(problem: &Problem) -> Self {
+        let (n, dt, rates) = (problem.arcs.len(), problem.dt, problem.rates());
+        let table = || vec![Range::default(); problem.capacity.len()];
+        let (mut queue, mut release, mut outflow) = (table(), table(), table());
+        let mut alone = vec![true; n];
+        problem.choices().iter().flat_map(|junction| &junction.leaving).for_each(|&e| alone[e] = false);
+        let (mut cells, mut arriving, mut supplied) =
+            (vec![Range::default(); n * problem.cells], vec![Range::default(); problem.vertices], 0.0);
+        for j in 0..problem.steps {
+            arriving.fill(Range::default());
+            let given = problem
+                .sources
+                .iter()
+                .map(|source| (source.vertex, Range { low: source.lower[j], high: source.upper[j] }));
+            for (vertex, flow) in
+                given.chain(problem.arcs.iter().zip(&outflow[j * n..]).map(|(arc, flow)| (arc.to, *flow)))
+            {
+                arriving[vertex] =
+                    Range { low: arriving[vertex].low + flow.low, high: arriving[vertex].high + flow.high };
+            }
+            supplied += dt * problem.sources.iter().map(|source| source.upper[j]).sum::<f64>();
+            for (e, (arc, cells)) in problem.arcs.iter().zip(cells.chunks_exact_mut(problem.cells)).enumerate() {
+                let (i, arriving) = (j * n + e, arriving[arc.from]);
+                let (Range { low, high }, most) = (queue[i], problem.capacity[i]);
+                let least = if arc.may_be_down() { 0.0 } else { most };
+                let served = |queue: f64, capacity: f64| lesser(queue / problem.epsilon, capacity);
+                release[i] = Range { low: served(low, least), high: served(high, most) };
+                queue[i + n] = Range {
+                    low: low + dt * (if alone[e] { arriving.low } else { 0.0 } - served(low, most)),
+                    high: lesser(high + dt * (arriving.high - served(high, least)), lesser(arc.buffer, supplied)),
+                };
+                let mut entering = release[i];
+                for cell in cells.iter_mut() {
+                    let moved = |own: f64, entering: f64| own + rates[e] * (entering - own);
+                    let next = Range { low: moved(cell.low, entering.low), high: moved(cell.high, entering.high) };
+                    entering = std::mem::replace(cell, next);
+                }
+                outflow[i + n] = cells[problem.cells - 1];
+            }
+        }
+        Self { queue, release, outflow }
+    }
+
+    /// Whether no plan can keep the buffers, or deliver a source's total.
+    pub fn proves_infeasible(&self, problem: &Problem) -> bool {
+        let out_of_reach = problem.sources.iter().any(|source| {
+            let [least, most] = [&source.lower, &source.upper].map(|rates| problem.dt * rates.iter().sum::<f64>());
+            source.total.is_some_and(|total| total < least * (1.0 - 1e-9) || total > most * (1.0 + 1e-9))
+        });
+        let overflows = |(queue, arc): (&Range, &crate::Arc)| queue.low > arc.buffer * (1.0 + 1e-12) + 1e-7;
+        out_of_reach || self.queue.iter().zip(problem.arcs.iter().cycle()).any(overflows)
+    }
+}

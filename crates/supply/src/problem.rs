@@ -1,0 +1,143 @@
+//! A problem as flat arrays, and its preconditions.
+
+use crate::objective::Objective;
+
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Error {
+    #[error("{0} has the wrong size or a value out of range")]
+    Invalid(&'static str),
+    #[error("the step breaks the stability limit (27)")]
+    Unstable,
+    #[error("this method cannot handle {0}")]
+    Unsupported(&'static str),
+    #[error("the numbers leave the range of double precision")]
+    Overflow,
+}
+
+pub(crate) fn require(holds: bool, field: &'static str) -> Result<(), Error> {
+    if holds { Ok(()) } else { Err(Error::Invalid(field)) }
+}
+
+#[derive(Clone, Debug)]
+pub struct Arc {
+    pub from: usize,
+    pub to: usize,
+    pub length: f64,
+    pub velocity: f64,
+    /// Infinite where there is no limit.
+    pub buffer: f64,
+    /// Steps of maintenance, or 0.
+    pub pause: usize,
+    pub switching: Option<Switching>,
+}
+
+/// An arc that may be switched off. It is off before the first step, and the horizon may cut its last run short.
+#[derive(Clone, Copy, Debug)]
+pub struct Switching {
+    pub min_up: usize,
+    pub min_down: usize,
+    /// Per unit of time switched on.
+    pub running_cost: f64,
+}
+
+/// Inflow at a vertex, with one value a step. It is a decision wherever `lower` < `upper`.
+#[derive(Clone, Debug)]
+pub struct Source {
+    pub vertex: usize,
+    pub lower: Vec<f64>,
+    pub upper: Vec<f64>,
+    /// The parts that must enter over the whole horizon.
+    pub total: Option<f64>,
+}
+
+/// A vertex with the arcs that leave it.
+pub struct Junction {
+    pub vertex: usize,
+    pub leaving: Vec<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Problem {
+    pub vertices: usize,
+    pub arcs: Vec<Arc>,
+    /// For the steps 0 to `steps`.
+    pub capacity: Vec<f64>,
+    pub sources: Vec<Source>,
+    pub steps: usize,
+    pub dt: f64,
+    pub epsilon: f64,
+    /// Upwind cells on each arc. The paper has one.
+    pub cells: usize,
+    pub objective: Objective,
+}
+
+impl Arc {
+    pub fn may_be_down(&self) -> bool {
+        self.pause > 0 || self.switching.is_some()
+    }
+}
+
+impl Source {
+    pub fn is_decision(&self) -> bool {
+        self.lower != self.upper || self.total.is_some()
+    }
+}
+
+impl Problem {
+    pub fn check(&self) -> Result<(), Error> {
+        let positive = |x: f64| x > 0.0 && x.is_finite();
+        let amounts = |values: &[f64]| values.iter().all(|x| *x >= 0.0 && x.is_finite());
+        require(self.steps > 0 && self.cells > 0 && positive(self.dt) && positive(self.epsilon), "steps")?;
+        require(!self.arcs.is_empty() && self.arcs.iter().all(|arc| arc.from.max(arc.to) < self.vertices), "arcs")?;
+        require(self.arcs.iter().all(|arc| positive(arc.length) && positive(arc.velocity)), "length")?;
+        require(self.arcs.iter().all(|arc| arc.buffer >= 0.0 && arc.pause <= self.steps), "buffer or maintenance")?;
+        require(self.capacity.len() == (self.steps + 1) * self.arcs.len() && amounts(&self.capacity), "capacity")?;
+        for Source { vertex, lower, upper, .. } in &self.sources {
+            let ordered = lower.iter().zip(upper).all(|(lower, upper)| lower <= upper);
+            let sized = lower.len() == self.steps && upper.len() == self.steps;
+            require(*vertex < self.vertices && sized && ordered && amounts(lower) && amounts(upper), "inflow")?;
+        }
+        require(self.objective.fits(self.arcs.len(), self.steps), "objective")?;
+        let stable = self.rates().into_iter().chain([self.dt / self.epsilon]).all(|rate| rate <= 1.0 + 1e-11);
+        if stable { Ok(()) } else { Err(Error::Unstable) }
+    }
+
+    /// The Courant number of each arc's cells.
+    pub fn rates(&self) -> Vec<f64> {
+        self.arcs.iter().map(|arc| self.dt * arc.velocity / arc.length * self.cells as f64).collect()
+    }
+
+    /// The vertices that some arc leaves.
+    pub fn junctions(&self) -> Vec<Junction> {
+        let mut all: Vec<Junction> =
+            (0..self.vertices).map(|vertex| Junction { vertex, leaving: Vec::new() }).collect();
+        for (e, arc) in self.arcs.iter().enumerate() {
+            all[arc.from].leaving.push(e);
+        }
+        all.retain(|junction| !junction.leaving.is_empty());
+        all
+    }
+
+    /// The vertices that several arcs leave.
+    pub fn choices(&self) -> Vec<Junction> {
+        self.junctions().into_iter().filter(|junction| junction.leaving.len() > 1).collect()
+    }
+
+    pub fn has_buffers(&self) -> bool {
+        self.arcs.iter().any(|arc| arc.buffer.is_finite())
+    }
+
+    pub fn has_maintenance(&self) -> bool {
+        self.arcs.iter().any(|arc| arc.pause > 0)
+    }
+
+    /// Decisions that only the mixed-integer model makes.
+    pub fn has_switching_or_free_inflow(&self) -> bool {
+        self.arcs.iter().any(|arc| arc.switching.is_some()) || self.sources.iter().any(Source::is_decision)
+    }
+
+    /// Whether sooner is always better, so that nothing is gained by holding parts back in a queue.
+    pub fn is_monotone(&self) -> bool {
+        self.objective.rewards_haste() && !self.has_buffers()
+    }
+}
