@@ -1,0 +1,144 @@
+// The functions that take a problem. Each reads all of the problem before it first pauses, so it may be changed at once.
+import { type Model, type ModelOptions, buildModel } from "./diffusion/model.js";
+import {
+  type ControlValues,
+  type Matrices,
+  assembleModel,
+  differentiateModel,
+  runOnce,
+  simulateModel,
+  solveModel,
+} from "./diffusion/operations.js";
+import { Prepared, detach } from "./diffusion/prepared.js";
+import type {
+  DiffusionGradient,
+  DiffusionSimulation,
+  EllipticResult,
+  ParabolicResult,
+  SavedDiffusionResult,
+} from "./diffusion/results.js";
+import { invalid, show } from "./errors.js";
+import type { DiffusionProblem, Problem, SolveOptions, SupplyProblem } from "./problem/types.js";
+import { validateProblem } from "./problem/validate.js";
+import { succeeded } from "./runtime/engine.js";
+import { core, mip } from "./runtime/modules.js";
+import { type Decisions, planInput } from "./supply/decisions.js";
+import { loadMipFor, solveSupply } from "./supply/methods.js";
+import { buildSupplyModel } from "./supply/model.js";
+import {
+  type SavedSupplyResult,
+  type SupplyGradient,
+  type SupplyResult,
+  type SupplySimulation,
+  readGradient,
+  readSimulation,
+} from "./supply/results.js";
+
+interface Results {
+  elliptic: EllipticResult;
+  parabolic: ParabolicResult;
+  supply: SupplyResult;
+}
+
+/** The result for a kind of problem. */
+export type Result<Kind extends Problem["kind"] = Problem["kind"]> = Results[Kind];
+/** A problem of a given kind. */
+export type OfKind<Kind extends Problem["kind"]> = Problem & { kind: Kind };
+/** A result file. */
+export type SavedResult = SavedDiffusionResult<"elliptic"> | SavedDiffusionResult<"parabolic"> | SavedSupplyResult;
+
+type DiffusionKind = DiffusionProblem["kind"];
+
+async function loadedModel(problem: DiffusionProblem, options?: ModelOptions): Promise<Model> {
+  const model = await buildModel(problem, options);
+  await core.load();
+  return model;
+}
+
+function validateDiffusion(problem: unknown, action: string): asserts problem is DiffusionProblem {
+  validateProblem(problem);
+  if (problem.kind === "supply")
+    throw invalid("kind", `${action} takes "elliptic" and "parabolic" problems. Use solve for "supply".`);
+}
+
+/** Finds the optimal controls. The result needs no freeing. */
+export async function solve<Kind extends Problem["kind"]>(
+  problem: OfKind<Kind>,
+  options?: SolveOptions,
+): Promise<Result<Kind>> {
+  const checked: unknown = problem;
+  validateProblem(checked);
+  const result =
+    checked.kind === "supply"
+      ? await solveSupply(buildSupplyModel(checked), options)
+      : solveModel(runOnce, await loadedModel(checked), options);
+  return result as Result<Kind>;
+}
+
+/** Factorises a diffusion problem once, for many solves. Call `dispose()` when done. */
+export async function prepare<Kind extends DiffusionKind>(problem: OfKind<Kind>): Promise<Prepared<Kind>> {
+  validateDiffusion(problem, "prepare");
+  return new Prepared(detach(problem), await loadedModel(problem));
+}
+
+/** The forward problem: the state for given controls, or the queues and flows for given decisions. */
+export function simulate<Kind extends DiffusionKind>(
+  problem: OfKind<Kind>,
+  controls?: ControlValues,
+): Promise<DiffusionSimulation<Kind>>;
+export function simulate(problem: SupplyProblem, decisions?: Decisions): Promise<SupplySimulation>;
+export async function simulate(problem: Problem, given?: ControlValues | Decisions): Promise<unknown> {
+  validateProblem(problem);
+  if (problem.kind !== "supply")
+    return simulateModel(runOnce, await loadedModel(problem), (given ?? []) as ControlValues);
+  const model = buildSupplyModel(problem);
+  const input = { ...model.input, ...planInput(model, (given ?? {}) as Decisions) };
+  await core.load();
+  return readSimulation(model, succeeded(core.call("simulateSupply", input)));
+}
+
+export interface GradientOptions {
+  /** Rounds the kink of the release over this share of the capacity, from 0 (the default: sharp) to 1. */
+  smoothing?: number;
+}
+
+/** The objective and its exact gradient, by the adjoint method. */
+export function gradient<Kind extends DiffusionKind>(
+  problem: OfKind<Kind>,
+  controls: ControlValues,
+): Promise<DiffusionGradient<Kind>>;
+export function gradient(
+  problem: SupplyProblem,
+  decisions?: Decisions,
+  options?: GradientOptions,
+): Promise<SupplyGradient>;
+export async function gradient(
+  problem: Problem,
+  given?: ControlValues | Decisions,
+  { smoothing = 0 }: GradientOptions = {},
+): Promise<unknown> {
+  validateProblem(problem);
+  if (problem.kind !== "supply") return differentiateModel(runOnce, await loadedModel(problem), given as ControlValues);
+  if (!(typeof smoothing === "number" && smoothing >= 0 && smoothing <= 1))
+    throw invalid("smoothing", `must be from 0 to 1, but is ${show(smoothing)}.`);
+  const model = buildSupplyModel(problem);
+  const input = { ...model.input, ...planInput(model, (given ?? {}) as Decisions), smoothing };
+  await core.load();
+  return readGradient(model, succeeded(core.call("supplyGradient", input)));
+}
+
+/** The finite element matrices and load vectors of a diffusion problem. */
+export async function assemble(problem: DiffusionProblem): Promise<Matrices> {
+  validateDiffusion(problem, "assemble");
+  return assembleModel(await loadedModel(problem, { needsNodes: "assemble" }));
+}
+
+/** The mixed-integer model of a supply problem in CPLEX LP format, which Gurobi and HiGHS read too. */
+export async function exportLp(problem: SupplyProblem): Promise<string> {
+  const checked: unknown = problem;
+  validateProblem(checked);
+  if (checked.kind !== "supply") throw invalid("kind", 'only a "supply" problem has a mixed-integer model.');
+  const model = buildSupplyModel(checked);
+  await loadMipFor(model);
+  return succeeded(mip.call("exportLp", model.input)).texts.text;
+}

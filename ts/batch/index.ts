@@ -1,0 +1,17 @@
+// "netpde/batch": many solves on worker threads in Node, and on Web Workers in browsers.
+import { runLocally } from "./local.js";
+import { openSource } from "./stream.js";
+import type { BatchItem, BatchOptions, BatchSource, Task } from "./types.js";
+
+export type { BatchItem, BatchOptions, BatchProgress, BatchResult, BatchSource, Variation } from "./types.js";
+
+/**
+ * Yields results as they finish, not in order. An item that fails yields its `error`, and the rest go on.
+ * Leaving the loop stops the workers.
+ */
+export async function* solveBatch(source: BatchSource, options: BatchOptions = {}): AsyncGenerator<BatchItem, void> {
+  const { items, base } = openSource(source);
+  const taskOf = (item: unknown): Task =>
+    base ? { variation: item, base, saved: false } : { problem: item, saved: false };
+  yield* runLocally(items, taskOf, options) as AsyncGenerator<BatchItem, void>;
+}

@@ -1,0 +1,69 @@
+// The worker's side of a batch.
+import { transfer } from "comlink";
+import { type Result, prepare, solve } from "../api.js";
+import type { Prepared } from "../diffusion/prepared.js";
+import { asNetpdeError, invalid, show } from "../errors.js";
+import { changesSchemas } from "../problem/schema.js";
+import type { Problem } from "../problem/types.js";
+import { isObject } from "../problem/validate.js";
+import { core, mip } from "../runtime/modules.js";
+import type { Reply, Request } from "./types.js";
+
+export class TaskRunner {
+  #base?: Problem;
+  #prepared?: Prepared;
+  /** Tasks run strictly in order, so that the oldest unanswered one is the one that was running if the worker dies. */
+  #last: Promise<unknown> = Promise.resolve();
+
+  /** The main thread compiles each module once for all workers. */
+  start(module: WebAssembly.Module, compileMip: () => Promise<WebAssembly.Module>, maxMemory: number): void {
+    core.source = module;
+    mip.source = () => compileMip();
+    core.maxMemory = mip.maxMemory = maxMemory;
+  }
+
+  /** Sets the problem that later variations apply to. */
+  setBase(base: Problem): void {
+    this.#last = this.#last.then(() => {
+      this.#prepared?.dispose();
+      [this.#base, this.#prepared] = [base, undefined];
+    });
+  }
+
+  run(task: Request): Promise<Reply> {
+    const reply = this.#last.then(() => this.#reply(task));
+    this.#last = reply;
+    return reply;
+  }
+
+  async #reply(task: Request): Promise<Reply> {
+    try {
+      const result = await ("problem" in task ? solve(task.problem as Problem) : this.#vary(task.variation));
+      if (task.saved) return { result: JSON.stringify(result) };
+      const arrays =
+        result.kind === "supply"
+          ? [result.arcs[0].queue, result.arcs[0].release, result.arcs[0].outflow]
+          : [result.state];
+      return transfer(
+        { result },
+        arrays.map(({ buffer }) => buffer),
+      );
+    } catch (error) {
+      return { error: asNetpdeError(error).toJSON() };
+    }
+  }
+
+  async #vary(variation: unknown): Promise<Result> {
+    const problem = this.#base as Problem;
+    if (!isObject(variation)) throw invalid("variation", `must be an object, but is ${show(variation)}.`);
+    if (
+      problem.kind === "supply" ||
+      !Object.keys(variation).every((key) => key in changesSchemas[problem.kind].shape)
+    ) {
+      return solve({ ...problem, ...variation });
+    }
+    // A variation may mend a problem that cannot be prepared as it stands.
+    this.#prepared ??= await prepare(problem).catch(() => undefined);
+    return (this.#prepared ? this.#prepared.solve(variation) : solve({ ...problem, ...variation })) as Promise<Result>;
+  }
+}

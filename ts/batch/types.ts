@@ -1,0 +1,61 @@
+import type { Changes } from "../diffusion/prepared.js";
+import type { EllipticResult, ParabolicResult } from "../diffusion/results.js";
+import type { NetpdeError } from "../errors.js";
+import type { Problem, SupplyProblem } from "../problem/types.js";
+import type { SupplyResult } from "../supply/results.js";
+
+export type Many<Item> = Iterable<Item> | AsyncIterable<Item>;
+
+/** Keys that replace the problem's own. */
+export type Variation = Changes<"parabolic"> | Partial<Omit<SupplyProblem, "kind">>;
+
+/** Problems, or one problem and its variations. Items are drawn only as workers become free. */
+export type BatchSource = Many<Problem> | { problem: Problem; variations: Many<Variation> };
+
+type Kept =
+  | "kind"
+  | "status"
+  | "method"
+  | "objective"
+  | "cost"
+  | "iterations"
+  | "residual"
+  | "history"
+  | "times"
+  | "controls"
+  | "nodes"
+  | "state";
+
+/** A result's data without its methods, which cannot leave the worker. */
+export type BatchResult = Pick<EllipticResult, Kept> | Pick<ParabolicResult, Kept> | Omit<SupplyResult, "toJSON">;
+
+/** `index` is the item's position in the source. */
+export type BatchItem<Result = BatchResult> =
+  { index: number; result: Result; error?: undefined } | { index: number; result?: undefined; error: NetpdeError };
+
+export interface BatchProgress {
+  /** Items that are done, the failed ones included. */
+  completed: number;
+  failed: number;
+  /** Known where the source is an array. */
+  total?: number;
+}
+
+export interface CommonBatchOptions {
+  /** Stops the batch, which then throws an `aborted` error. */
+  signal?: AbortSignal;
+  onProgress?: (progress: BatchProgress) => void;
+}
+
+export interface BatchOptions extends CommonBatchOptions {
+  /** The most workers to start. By default, one for each core. */
+  workers?: number;
+}
+
+export type Task = ({ problem: unknown } | { variation: unknown; base: Problem }) & { saved: boolean };
+
+/** A task as a worker gets it: the base of a variation is sent only once. */
+export type Request = ({ problem: unknown } | { variation: unknown }) & { saved: boolean };
+
+/** With `saved`, the result comes as the text of a result file. */
+export type Reply = { result: BatchResult | string } | { error: ReturnType<NetpdeError["toJSON"]> };

@@ -1,0 +1,4 @@
+import { expose } from "comlink";
+import { TaskRunner } from "./task-runner.js";
+
+expose(new TaskRunner());

@@ -1,0 +1,46 @@
+// JSON Lines, streamed, so that a batch's size is not bounded by memory.
+import { createHash } from "node:crypto";
+import { createReadStream } from "node:fs";
+import { NetpdeError } from "../errors.js";
+import { fileError } from "../files.js";
+import { checkFileSize } from "../formats/decode.js";
+
+export interface Line {
+  /** From 1. */
+  number: number;
+  text: string;
+  /** False for a last line without a line break. */
+  ended: boolean;
+}
+
+/** `-` is standard input. Blank lines are counted, but not yielded. */
+export async function* readLines(path: string): AsyncGenerator<Line> {
+  let [decoder, rest, number]: [TextDecoder | undefined, string, number] = [undefined, "", 0];
+  try {
+    for await (const chunk of (path === "-" ? process.stdin : createReadStream(path)) as AsyncIterable<Buffer>) {
+      decoder ??= new TextDecoder(
+        chunk[0] === 0xff || chunk[1] === 0 ? "utf-16le" : chunk[0] === 0xfe || chunk[0] === 0 ? "utf-16be" : "utf-8",
+      );
+      const parts = decoder.decode(chunk, { stream: true }).split("\n");
+      parts[0] = rest + parts[0];
+      rest = parts.pop() ?? "";
+      checkFileSize(rest.length);
+      for (const text of parts) {
+        number++;
+        if (text.trim() !== "") yield { number, text, ended: true };
+      }
+    }
+  } catch (error) {
+    const { code, message } = fileError(error);
+    throw new NetpdeError(code, `${path}: ${message}`, { cause: error });
+  }
+  if (rest.trim() !== "") yield { number: number + 1, text: rest, ended: false };
+}
+
+/** Ties a result to the text that it came from. */
+export function fingerprint(...texts: string[]): string {
+  return texts
+    .reduce((hash, text) => hash.update(text.trim()).update("\0"), createHash("sha256"))
+    .digest("hex")
+    .slice(0, 16);
+}

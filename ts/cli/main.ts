@@ -1,0 +1,60 @@
+import { createRequire } from "node:module";
+import { NetpdeError, messageOf, show } from "../errors.js";
+import { suggestion } from "../problem/schema-parts.js";
+import { EXIT, say, usageError } from "./terminal.js";
+
+const HELP = `Usage:
+  netpde solve PROBLEM.json      Solve, and print a summary
+    --method NAME                  auto, minres, gmres; adjoint, steepest, mip
+    --json                         Print the result as JSON instead
+    --out FILE                     Write it as .json, .csv or .geojson
+    --report FILE.html             Write a page with pictures
+    --lp FILE.lp                   Write the mixed-integer model
+    --tolerance X  --max-iterations N  --time-limit SECONDS
+
+  netpde inspect NETWORK-FILE    Count vertices, edges and components
+    --json  --format NAME  --encoding NAME  --delimiter C  --decimal C
+    --column ROLE=NAME  --lengths unit|coordinates|values  --coordinates FILE
+    --geographic  --planar  --snap DISTANCE  --join-interior  --merge-reverse  --largest-component
+
+  netpde batch ITEMS.jsonl       Solve one problem a line; - is standard input
+    --problem PROBLEM.json         The lines are variations of this problem
+    --out RESULTS.jsonl            Write here, and resume if it exists
+    --workers N                    Threads to use
+    --redis URL  --queue NAME      Use the workers of a queue instead
+
+  netpde worker --redis URL      Solve a queue's items until interrupted
+    --queue NAME  --workers N  --stall-seconds SECONDS
+
+Exit status: 0 solved, 1 stopped early or infeasible, 2 bad input.
+`;
+
+const COMMANDS = new Map<string, () => Promise<{ run(args: string[]): Promise<number> }>>([
+  ["solve", () => import("./solve.js")],
+  ["inspect", () => import("./inspect.js")],
+  ["batch", () => import("./batch.js")],
+  ["worker", () => import("./worker.js")],
+]);
+
+export async function main(args: string[]): Promise<number> {
+  const [name, ...rest] = args;
+  try {
+    if (args.length === 0) throw usageError(`Give a command.\n\n${HELP}`);
+    if (name === "help" || args.includes("--help") || args.includes("-h")) {
+      process.stdout.write(HELP);
+    } else if (name === "--version") {
+      process.stdout.write(
+        `${(createRequire(import.meta.url)("../../package.json") as { version: string }).version}\n`,
+      );
+    } else {
+      const command = COMMANDS.get(name);
+      if (!command)
+        throw usageError(`Unknown command ${show(name)}. Did you mean "${suggestion(name, [...COMMANDS.keys()])}"?`);
+      return await (await command()).run(rest);
+    }
+    return EXIT.solved;
+  } catch (error) {
+    say(error instanceof NetpdeError || !(error instanceof Error) ? messageOf(error) : (error.stack ?? error.message));
+    return error instanceof NetpdeError && error.code === "aborted" ? EXIT.unsolved : EXIT.badInput;
+  }
+}

@@ -1,0 +1,111 @@
+// What the commands share: arguments, messages and exit statuses.
+import { writeFile } from "node:fs/promises";
+import { type ParseArgsConfig, parseArgs } from "node:util";
+import { NetpdeError, messageOf, show } from "../errors.js";
+import { fileError } from "../files.js";
+import { inFile } from "../formats/problems.js";
+import type { Status } from "../problem/types.js";
+
+export const EXIT = { solved: 0, unsolved: 1, badInput: 2 } as const;
+
+export function exitFor(status: Status): number {
+  return status === "optimal" || status === "local" ? EXIT.solved : EXIT.unsolved;
+}
+
+/** Users' ids must not steer the terminal. */
+export function printable(text: string): string {
+  return text.replace(/[^\P{Cc}\n]/gu, "\ufffd");
+}
+
+export function say(message: string): void {
+  process.stderr.write(`netpde: ${printable(message)}\n`);
+}
+
+export function warn(warning: string): void {
+  say(`warning: ${warning}`);
+}
+
+export function usageError(message: string): NetpdeError {
+  return new NetpdeError("invalid-input", message);
+}
+
+type Options = NonNullable<ParseArgsConfig["options"]>;
+type Values<Flags extends Options> = ReturnType<typeof parseArgs<{ options: Flags }>>["values"];
+
+/** `file` says what the command's one plain argument is, if it has one. */
+export function readArguments<const Flags extends Options>(
+  args: string[],
+  options: Flags,
+  file?: string,
+): { flags: Values<Flags>; path: string } {
+  let parsed;
+  try {
+    parsed = parseArgs({ args, options, allowPositionals: true });
+  } catch (error) {
+    throw usageError(`${messageOf(error).split(". ")[0]}. See netpde --help.`);
+  }
+  if (parsed.positionals.length !== (file === undefined ? 0 : 1))
+    throw usageError(`Give ${file === undefined ? "no file" : `one ${file}`}. See netpde --help.`);
+  return { flags: parsed.values as Values<Flags>, path: parsed.positionals[0] };
+}
+
+export function numberFlag(name: string, text: string | undefined): number | undefined {
+  if (text === undefined) return undefined;
+  if (text.trim() === "" || Number.isNaN(Number(text)))
+    throw usageError(`--${name} must be a number, but is ${show(text)}.`);
+  return Number(text);
+}
+
+export function withoutUndefined<Given extends object>(given: Given): Given {
+  return Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined)) as Given;
+}
+
+export async function onFile<Value>(path: string, action: () => Value | Promise<Value>): Promise<Value> {
+  return inFile(path, async () => {
+    try {
+      return await action();
+    } catch (error) {
+      throw fileError(error);
+    }
+  });
+}
+
+export function save(path: string, text: string): Promise<void> {
+  return onFile(path, () => writeFile(path, text));
+}
+
+export function printTable(rows: readonly (readonly string[])[]): void {
+  const widths = rows[0].map((_, i) => Math.max(...rows.map((row) => row[i].length)));
+  process.stdout.write(
+    `${printable(
+      rows
+        .map((row) =>
+          row
+            .map((cell, i) => cell.padEnd(widths[i]))
+            .join("  ")
+            .trimEnd(),
+        )
+        .join("\n"),
+    )}\n`,
+  );
+}
+
+/** A signal for the first Ctrl-C or termination request. A second one ends the process as usual. */
+export function interruption(): AbortSignal {
+  const controller = new AbortController();
+  const interrupt = (): void => {
+    process.off("SIGINT", interrupt).off("SIGTERM", interrupt);
+    controller.abort();
+  };
+  process.on("SIGINT", interrupt).on("SIGTERM", interrupt);
+  return controller.signal;
+}
+
+export async function loadQueue<Module>(load: () => Promise<Module>): Promise<Module> {
+  try {
+    return await load();
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== "ERR_MODULE_NOT_FOUND") throw error;
+    throw usageError("A queue needs two more packages. Run: npm install bullmq ioredis");
+  }
+}

@@ -1,0 +1,145 @@
+// What solving and simulating a diffusion problem return.
+import type { Id, Status } from "../problem/types.js";
+import type { Output } from "../runtime/caller.js";
+import { type Model, isSaddleMethod } from "./model.js";
+import { DiffusionState } from "./solution.js";
+
+/** The bound at which a control rests. */
+export type ActiveBound = "lower" | "upper" | null;
+
+export interface SteadyControl {
+  vertex: Id;
+  value: number;
+  /** What flows into the network at this vertex. */
+  flux: number;
+  active: ActiveBound;
+}
+
+/** Each list has one entry a step. */
+export interface TransientControl {
+  vertex: Id;
+  values: number[];
+  flux: number[];
+  active: ActiveBound[];
+}
+
+interface Kinds {
+  elliptic: { control: SteadyControl; value: number; times: undefined };
+  parabolic: { control: TransientControl; value: number[]; times: number[] };
+}
+export type DiffusionKind = keyof Kinds;
+
+/** One number for an elliptic problem, and one a step for a parabolic one. */
+export type ValueOf<Kind extends DiffusionKind> = Kinds[Kind]["value"];
+
+/** A result file: what `JSON.stringify` makes of a result. */
+export interface SavedDiffusionResult<Kind extends DiffusionKind> {
+  version: 1;
+  kind: Kind;
+  status: Status;
+  method: "cg" | "minres" | "gmres";
+  objective: number;
+  cost: { tracking: number; control: number };
+  iterations: number;
+  residual: number;
+  history: number[];
+  times: Kinds[Kind]["times"];
+  controls: Kinds[Kind]["control"][];
+  vertices: { id: Id; state: ValueOf<Kind> }[];
+}
+
+/** Entry `i` of each step of a table whose steps have `width` entries. */
+export function overTime(model: Model, table: Float64Array, width: number, i: number): number | number[] {
+  return model.kind === "elliptic" ? table[i] : model.times.map((_, k) => table[k * width + i]);
+}
+
+export function byControl<Kind extends DiffusionKind>(model: Model, table: Float64Array): ValueOf<Kind>[] {
+  const { controlIds } = model.held;
+  return controlIds.map((_, c) => overTime(model, table, controlIds.length, c));
+}
+
+function describeControls(model: Model, u: Float64Array, flux: Float64Array): (SteadyControl | TransientControl)[] {
+  const { controlIds, lower, upper } = model.held;
+  return controlIds.map((vertex, c) => {
+    const active = (value: number): ActiveBound => (value <= lower[c] ? "lower" : value >= upper[c] ? "upper" : null);
+    const values = overTime(model, u, controlIds.length, c);
+    if (typeof values === "number") return { vertex, value: values, flux: flux[c], active: active(values) };
+    return {
+      vertex,
+      values,
+      flux: overTime(model, flux, controlIds.length, c) as number[],
+      active: values.map(active),
+    };
+  });
+}
+
+/** The state for given controls. */
+export class DiffusionSimulation<Kind extends DiffusionKind> extends DiffusionState {
+  readonly kind: Kind;
+  /** The time of each step, for a parabolic problem. */
+  readonly times: Kinds[Kind]["times"];
+  /** In the problem's order. */
+  readonly controls: Kinds[Kind]["control"][];
+
+  /** @internal */
+  constructor(model: Model, u: Float64Array, output: Output) {
+    super(model, u, output);
+    this.kind = model.kind as Kind;
+    this.times = model.kind === "parabolic" ? model.times.slice() : undefined;
+    this.controls = describeControls(model, u, output.arrays.flux);
+  }
+}
+
+export class DiffusionResult<Kind extends DiffusionKind> extends DiffusionSimulation<Kind> {
+  readonly status: Status;
+  readonly method: "cg" | "minres" | "gmres";
+  readonly iterations: number;
+  /** The optimality residual, recomputed from the returned controls. `optimal` means that it meets the tolerance. */
+  readonly residual: number;
+  /** The method's own relative residual at each iteration. It starts again with each new active set. */
+  readonly history: number[];
+  readonly #model: Model;
+
+  /** @internal */
+  constructor(model: Model, output: Output) {
+    super(model, output.arrays.u, output);
+    this.status = output.texts.status as Status;
+    this.method = isSaddleMethod(model.solver) ? (model.solver.method as "minres" | "gmres") : "cg";
+    this.history = Array.from(output.arrays.history);
+    this.iterations = this.history.length;
+    this.residual = output.numbers.residual;
+    this.#model = model;
+  }
+
+  /** Everything but the state at the edges' interior nodes. */
+  toJSON(): SavedDiffusionResult<Kind> {
+    const { kind, status, method, objective, cost, iterations, residual, history, times, controls } = this;
+    const vertices = this.#model.graph.vertices.ids.map((id, v) => ({
+      id,
+      state: overTime(this.#model, this.state, this.nodes, v),
+    }));
+    return {
+      version: 1,
+      kind,
+      status,
+      method,
+      objective,
+      cost,
+      iterations,
+      residual,
+      history,
+      times,
+      controls,
+      vertices,
+    };
+  }
+}
+
+export type EllipticResult = DiffusionResult<"elliptic">;
+export type ParabolicResult = DiffusionResult<"parabolic">;
+
+export interface DiffusionGradient<Kind extends DiffusionKind> {
+  objective: number;
+  /** The objective's derivative by each control's value, in the problem's order. */
+  gradient: ValueOf<Kind>[];
+}

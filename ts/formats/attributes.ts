@@ -1,0 +1,75 @@
+// Named attributes of vertices and edges, as GraphML, node-link JSON and GeoJSON have them.
+import { show } from "../errors.js";
+import { FIELD_NAMES } from "../graph/flat.js";
+import type { Edge, Vertex } from "../problem/types.js";
+import type { Draft } from "./draft.js";
+import { findRole, warnOfUnitLengths } from "./names.js";
+import { NumberReader, parseNumber } from "./numbers.js";
+import { badFile } from "./report.js";
+
+export type Attributes = Record<string, unknown>;
+
+export interface AttributedEdge {
+  edge: Edge;
+  attributes: Attributes;
+  line?: number;
+}
+
+/** Adds the edges with their lengths and coefficients. With `measured`, a length counts only if the user names it. */
+export function addEdges(draft: Draft, entries: readonly AttributedEdge[], measured = false): void {
+  const { options, warnings } = draft;
+  const seen = new Set<string>();
+  for (const { attributes } of entries) for (const name in attributes) seen.add(name);
+  const names = [...seen];
+  // "source" and "target" name an edge's ends in these formats, so they are coefficients only on request.
+  const usual = (role: string): boolean =>
+    role !== "source" && role !== "target" && (role !== "length" || (!measured && options.lengths === undefined));
+  const roles = (["length", ...FIELD_NAMES] as const).flatMap((role) => {
+    const chosen = options.columns?.[role];
+    const found = chosen !== undefined || usual(role) ? findRole(names, role, chosen, warnings) : -1;
+    return found < 0 ? [] : [{ role, name: names[found] }];
+  });
+  if (usual("length") && !roles.some(({ role }) => role === "length")) warnOfUnitLengths(names, warnings);
+  const numbers = new NumberReader(options.decimal);
+  for (const { attributes, line } of entries) {
+    for (const { name } of roles)
+      if (typeof attributes[name] === "string") numbers.observe(attributes[name].trim(), line);
+  }
+  numbers.settle(warnings);
+  for (const { edge, attributes, line } of entries) {
+    for (const { role, name } of roles) {
+      const value = attributes[name] ?? "";
+      if (value === "" && role !== "length") continue;
+      const what = (): string => `${role} of the edge from ${show(edge.from)} to ${show(edge.to)}`;
+      edge[role] =
+        typeof value === "number" && Number.isFinite(value)
+          ? value
+          : numbers.read(typeof value === "string" ? value.trim() : show(value), what(), line);
+    }
+    draft.add(edge, line);
+  }
+}
+
+const AXES = [
+  ["x", "y"],
+  ["lon", "lat"],
+  ["lng", "lat"],
+  ["longitude", "latitude"],
+];
+
+export function place(draft: Draft, vertex: Vertex, attributes: Attributes): void {
+  const lower = new Map(Object.entries(attributes).map(([name, value]) => [name.trim().toLowerCase(), value]));
+  const pair = [lower.get("pos"), lower.get("position"), lower.get("coordinates")].find(Array.isArray);
+  const axes = AXES.find((names) => names.every((name) => (lower.get(name) ?? "") !== ""));
+  const given: unknown[] | undefined = axes?.map((name) => lower.get(name)) ?? pair;
+  if (!given) return;
+  const [x, y] = [given[0], given[1]].map((value) =>
+    typeof value === "string" ? parseNumber(value.trim().replace(",", ".")) : value,
+  );
+  if (!Number.isFinite(x) || !Number.isFinite(y)) {
+    draft.warnings.add("Coordinates that are not numbers were skipped", `vertex ${show(vertex.id)}`);
+    return;
+  }
+  Object.assign(vertex, { x, y });
+  if (axes && axes[0] !== "x") draft.geographic ??= true;
+}

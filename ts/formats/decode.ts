@@ -1,0 +1,117 @@
+// The one place where bytes become text.
+import { invalid, show } from "../errors.js";
+import { LIMITS, checkLimit } from "../limits.js";
+import type { FileContents } from "./options.js";
+import { type Warnings, badFile, lineAt } from "./report.js";
+
+const MARKS: [number[], string][] = [
+  [[0xef, 0xbb, 0xbf], "utf-8"],
+  [[0xff, 0xfe], "utf-16le"],
+  [[0xfe, 0xff], "utf-16be"],
+];
+
+const NOT_TEXT: [number[], string][] = [
+  [[0x1f, 0x8b], "gzip data. Unpack it first"],
+  [[0x50, 0x4b, 3, 4], "a zip archive or a spreadsheet. Unpack it, or save it as CSV"],
+  [[0xd0, 0xcf, 0x11, 0xe0], "a spreadsheet. Save it as CSV"],
+  [[0, 0, 0x27, 0x0a], "a shapefile. Export it as GeoJSON"],
+  [[0xff, 0xfe, 0, 0], "UTF-32 text. Save it as UTF-8"],
+  [[0, 0, 0xfe, 0xff], "UTF-32 text. Save it as UTF-8"],
+];
+
+export function checkFileSize(bytes: number): void {
+  checkLimit(
+    "file",
+    bytes,
+    LIMITS.fileBytes,
+    "bytes",
+    "Export only the part of the network and the columns that you need.",
+  );
+}
+
+function markedEncoding(bytes: Uint8Array): string | undefined {
+  const startsWith = ([mark]: [number[], string]): boolean => mark.every((byte, i) => bytes[i] === byte);
+  const other = NOT_TEXT.find(startsWith);
+  if (other) throw badFile(`This file is ${other[1]}.`);
+  const marked = MARKS.find(startsWith);
+  if (marked) return marked[1];
+  // UTF-16 without a mark shows itself by the zero bytes of its digits and punctuation.
+  const head = bytes.subarray(0, 2000);
+  const [even, odd] = [0, 1].map((parity) => head.filter((byte, i) => byte === 0 && i % 2 === parity).length);
+  return Math.max(even, odd) > head.length / 8 ? (odd > even ? "utf-16le" : "utf-16be") : undefined;
+}
+
+function decodeAs(bytes: Uint8Array, encoding: string): string | undefined {
+  let decoder: TextDecoder;
+  try {
+    decoder = new TextDecoder(encoding, { fatal: true });
+  } catch {
+    throw badFile(
+      `The encoding ${show(encoding)} is unknown. Set encoding to a name such as "windows-1252", or save the file as UTF-8.`,
+    );
+  }
+  try {
+    // Without streaming, some Node versions take windows-1252 for Latin-1.
+    return decoder.encoding === "utf-8"
+      ? decoder.decode(bytes)
+      : decoder.decode(bytes, { stream: true }) + decoder.decode();
+  } catch {
+    return undefined;
+  }
+}
+
+function decodeBytes(bytes: Uint8Array, chosen: string | undefined, warnings: Warnings): string {
+  const declared = /^\s*<\?xml[^>]*encoding=["'](?!utf)([\w.:-]+)["']/i.exec(
+    String.fromCharCode(...bytes.subarray(0, 200)),
+  )?.[1];
+  const known = markedEncoding(bytes) ?? chosen ?? declared;
+  const text = decodeAs(bytes, known ?? "utf-8");
+  if (text !== undefined) return text;
+  const loose = new TextDecoder(known ?? "utf-8").decode(bytes);
+  const line = lineAt(loose, loose.includes("\ufffd") ? loose.indexOf("\ufffd") : loose.length);
+  const western = known === undefined ? decodeAs(bytes, "windows-1252") : undefined;
+  if (western === undefined)
+    throw badFile(`this is not valid ${known ?? "UTF-8"}. Save the file as UTF-8, or set encoding.`, line);
+  warnings.add("The file is not UTF-8, and was read as Windows-1252. If its names look wrong, set encoding", line);
+  return western;
+}
+
+/** Text without a byte-order mark, whose lines end in "\n". */
+export function decode(contents: FileContents, encoding: string | undefined, warnings: Warnings): string {
+  const given: unknown = contents;
+  if (typeof given !== "string" && !ArrayBuffer.isView(given) && !(given instanceof ArrayBuffer)) {
+    throw invalid("contents", `must be text or bytes, but is ${show(given)}.`);
+  }
+  checkFileSize(typeof given === "string" ? given.length : given.byteLength);
+  let text =
+    typeof given === "string"
+      ? given
+      : decodeBytes(
+          ArrayBuffer.isView(given)
+            ? new Uint8Array(given.buffer, given.byteOffset, given.byteLength)
+            : new Uint8Array(given),
+          encoding,
+          warnings,
+        );
+  text = text.replace(/^\ufeff+/, "");
+  if (text.endsWith("\x1a")) text = text.slice(0, -1);
+  if (text.includes("\r")) text = text.replace(/\r\r?\n|\r/g, "\n");
+  if (text.includes("\0"))
+    throw badFile(
+      "this is not text, or it is UTF-16 that was decoded as something else. Pass the bytes, or save it as UTF-8.",
+      lineAt(text, text.indexOf("\0")),
+    );
+  if (!/\S/.test(text)) throw badFile("The file is empty.");
+  return text;
+}
+
+/** Visits each line that is not blank, trimmed, with its number. */
+export function eachLine(text: string, visit: (line: string, number: number) => void): void {
+  for (let [start, number] = [0, 1]; start < text.length; number++) {
+    const found = text.indexOf("\n", start);
+    const end = found < 0 ? text.length : found;
+    const line = text.slice(start, end).trim();
+    if (line !== "") visit(line, number);
+    start = end + 1;
+  }
+}

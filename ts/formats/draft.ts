@@ -1,0 +1,145 @@
+// A graph as a reader collects it, and the steps that every format shares afterwards.
+import { show } from "../errors.js";
+import { Components } from "../graph/components.js";
+import { largestComponent } from "../graph/inspect.js";
+import { LIMITS, checkLimit } from "../limits.js";
+import { IdIndex } from "../problem/id-index.js";
+import type { Edge, Graph, Id, Vertex } from "../problem/types.js";
+import { isLonLat, lineLength } from "./geodesy.js";
+import type { GraphOptions } from "./options.js";
+import { type Warnings, badFile } from "./report.js";
+import { findReversed } from "./reversed.js";
+
+export class Draft {
+  geographic?: boolean;
+  /** Whether the format's edges have a direction, so that a road may be listed once for each. */
+  directed = false;
+  readonly #index = new IdIndex();
+  readonly #vertices: Vertex[] = [];
+  readonly #edges: Edge[] = [];
+  readonly #tail: number[] = [];
+  readonly #head: number[] = [];
+
+  constructor(
+    readonly options: GraphOptions,
+    readonly warnings: Warnings,
+  ) {}
+
+  has(id: Id): boolean {
+    return this.#index.find(id) >= 0;
+  }
+
+  #intern(id: Id): number {
+    const v = this.#index.intern(id);
+    if (v === this.#vertices.length) this.#vertices.push({ id });
+    return v;
+  }
+
+  /** The vertex with this id, added if it is new. */
+  vertex(id: Id): Vertex {
+    return this.#vertices[this.#intern(id)];
+  }
+
+  /** A vertex that the file lists, which it may do only once. */
+  declare(id: Id, line?: number): Vertex {
+    if (this.has(id)) throw badFile(`the vertex ${show(id)} is listed twice. Give each its own id.`, line);
+    return this.vertex(id);
+  }
+
+  /** A length of 0 marks a link to contract. */
+  add(edge: Edge, line?: number): void {
+    if (edge.length !== undefined && !(edge.length >= 0 && edge.length < Infinity)) {
+      throw badFile(
+        `the edge from ${show(edge.from)} to ${show(edge.to)} has the length ${show(edge.length)}. It must be finite and not negative.`,
+        line,
+      );
+    }
+    checkLimit("file", this.#edges.length + 1, LIMITS.edges, "edges", "Export a part of the network.");
+    const [tail, head] = [this.#intern(edge.from), this.#intern(edge.to)];
+    // All edges at a vertex then share one string.
+    edge.from = this.#vertices[tail].id;
+    edge.to = this.#vertices[head].id;
+    this.#edges.push(edge);
+    this.#tail.push(tail);
+    this.#head.push(head);
+  }
+
+  finish(): Graph {
+    const { options, warnings } = this;
+    if (this.#edges.length === 0) throw badFile("The file holds no edges.");
+    const geographic = options.geographic ?? this.geographic ?? false;
+    if (options.lengths === "unit") for (const edge of this.#edges) edge.length &&= 1;
+    if (options.lengths === "coordinates") this.#measure(geographic);
+    const dropped = new Set(
+      this.directed || options.mergeReverse
+        ? findReversed(this.#edges, this.#tail, this.#head, this.#vertices.length)
+        : [],
+    );
+    if (dropped.size > 0) {
+      const count = `${String(dropped.size)} ${dropped.size > 1 ? "edges repeat" : "edge repeats"} another in the opposite direction`;
+      warnings.add(
+        options.mergeReverse
+          ? `${count}, and each pair was merged`
+          : `${count}, and both were kept. If each pair is one road, set mergeReverse`,
+      );
+    }
+    const merged = options.mergeReverse ? this.#edges.filter((_, e) => !dropped.has(e)) : this.#edges;
+    const graph: Graph = { ...this.#contract(merged), ...(geographic && { geographic }) };
+    if (graph.edges.length === 0) throw badFile("No edge in the file has a length above 0.");
+    if (!options.largestComponent) return graph;
+    const kept = largestComponent(graph);
+    const [vertices, edges] = [
+      (graph.vertices?.length ?? 0) - (kept.vertices?.length ?? 0),
+      graph.edges.length - kept.edges.length,
+    ];
+    if (vertices > 0)
+      warnings.add(
+        `Only the largest component was kept, which drops ${String(vertices)} vertices and ${String(edges)} edges`,
+      );
+    return kept;
+  }
+
+  #measure(geographic: boolean): void {
+    const point = (v: number): number[] => {
+      const { id, x, y } = this.#vertices[v];
+      if (x === undefined || y === undefined)
+        throw badFile(`Lengths cannot come from coordinates, since vertex ${show(id)} has none.`);
+      return [x, y];
+    };
+    let mayBeDegrees = !geographic && (this.options.geographic ?? this.geographic) === undefined;
+    this.#edges.forEach((edge, e) => {
+      const line = edge.geometry ?? [point(this.#tail[e]), point(this.#head[e])];
+      mayBeDegrees &&= line.every(isLonLat);
+      if (edge.length !== 0) edge.length = lineLength(line, geographic);
+    });
+    if (mayBeDegrees)
+      this.warnings.add("Coordinates were taken as planar. If they are longitude and latitude, set geographic");
+  }
+
+  /** Joins the two ends of each link without length. The first listed keeps its id, and the other becomes an alias. */
+  #contract(edges: Edge[]): { edges: Edge[]; vertices: Vertex[] } {
+    const links = edges.filter((edge) => edge.length === 0);
+    if (links.length === 0) return { edges, vertices: this.#vertices };
+    const joined = new Components(this.#vertices.length);
+    for (const { from, to, id } of links) {
+      joined.join(this.#index.find(from), this.#index.find(to));
+      this.warnings.add(
+        "A link without length was contracted: it is no edge, and its ends are one vertex that either id finds",
+        `${id === undefined ? "" : `${show(id)} `}from ${show(from)} to ${show(to)}`,
+      );
+    }
+    this.#vertices.forEach((vertex, v) => {
+      const kept = this.#vertices[joined.root(v)];
+      if (kept === vertex) return;
+      ((kept.aliases ??= []) as Id[]).push(vertex.id, ...(vertex.aliases ?? []));
+      if (kept.x === undefined && vertex.x !== undefined) Object.assign(kept, { x: vertex.x, y: vertex.y });
+    });
+    const keptId = (id: Id): Id => this.#vertices[joined.root(this.#index.find(id))].id;
+    return {
+      edges: edges
+        .filter((edge) => edge.length !== 0)
+        .map((edge) => ({ ...edge, from: keptId(edge.from), to: keptId(edge.to) })),
+      vertices: this.#vertices.filter((_, v) => joined.root(v) === v),
+    };
+  }
+}

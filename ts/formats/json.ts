@@ -1,0 +1,73 @@
+import { printParseErrorCode, visit } from "jsonc-parser";
+import { messageOf, show } from "../errors.js";
+import { LIMITS, checkLimit } from "../limits.js";
+import { type Warnings, badFile, lineAt } from "./report.js";
+
+/** Walks the text outside its strings. Checks the nesting, and finds the NaN and Infinity that Python writes. */
+function scan(text: string): RegExpExecArray[] {
+  const [token, words] = [/["[\]{}]|-?\b(?:NaN|Infinity)\b/g, [] as RegExpExecArray[]];
+  for (let depth = 0, found = token.exec(text); found; found = token.exec(text)) {
+    if (found[0] === '"') {
+      let end = token.lastIndex;
+      while (end < text.length && text[end] !== '"') end += text[end] === "\\" ? 2 : 1;
+      token.lastIndex = end + 1;
+    } else if (found[0].length > 1) {
+      words.push(found);
+    } else {
+      depth += "[{".includes(found[0]) ? 1 : -1;
+      checkLimit("file", depth, LIMITS.nesting, "levels of nesting", "No problem or network needs so many.");
+    }
+  }
+  return words;
+}
+
+/** Throws at the first syntax error or repeated key. */
+function examine(text: string): void {
+  const keys: Set<string>[] = [];
+  const onError = (code: number, offset: number): never => {
+    const near = show(text.slice(Math.max(0, offset - 15), offset + 15));
+    const fault = printParseErrorCode(code)
+      .replace(/(?<=.)[A-Z]/g, " $&")
+      .toLowerCase();
+    throw badFile(
+      `this is not valid JSON (${fault}) near ${near}. JSON has straight double quotes, decimal points, no comments and no trailing commas.`,
+      lineAt(text, offset),
+    );
+  };
+  const onObjectProperty = (key: string, offset: number): void => {
+    if (keys.at(-1)?.has(key)) throw badFile(`the key ${show(key)} is given twice. Remove one.`, lineAt(text, offset));
+    keys.at(-1)?.add(key);
+  };
+  visit(
+    text,
+    { onError, onObjectProperty, onObjectBegin: () => void keys.push(new Set()), onObjectEnd: () => void keys.pop() },
+    { disallowComments: true },
+  );
+}
+
+function parse(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    examine(text);
+    throw badFile(`This is not valid JSON: ${messageOf(error)}`);
+  }
+}
+
+/** For files that people write, where a repeated key would silently lose a value. */
+export function parseStrictJson(text: string): unknown {
+  scan(text);
+  examine(text);
+  return parse(text);
+}
+
+/** For files that programs write. */
+export function parseExportedJson(text: string, warnings: Warnings): unknown {
+  let [cleaned, from] = ["", 0];
+  for (const { 0: word, index } of scan(text)) {
+    warnings.add("NaN and Infinity were read as missing values");
+    cleaned += `${text.slice(from, index)}null`;
+    from = index + word.length;
+  }
+  return parse(cleaned + text.slice(from));
+}

@@ -1,0 +1,88 @@
+// Problem files and result files.
+import type { SavedResult } from "../api.js";
+import { NetpdeError } from "../errors.js";
+import type { Problem } from "../problem/types.js";
+import { check, checkVersion, isObject, validateProblem } from "../problem/validate.js";
+import { decode } from "./decode.js";
+import { parseStrictJson } from "./json.js";
+import { parseArcs, parseGraph } from "./networks.js";
+import { type FileContents, graphFileSchema, networkFileSchema } from "./options.js";
+import { Warnings, badFile } from "./report.js";
+
+export interface ParseProblemOptions {
+  /** Gets a file that the problem names. */
+  open?: (path: string) => FileContents | Promise<FileContents>;
+}
+
+export interface ParsedProblem {
+  problem: Problem;
+  warnings: string[];
+}
+
+/** Puts a file's name before the messages of errors that arise from it. */
+export async function inFile<Value>(name: string, read: () => Value | Promise<Value>): Promise<Value> {
+  try {
+    return await read();
+  } catch (error) {
+    if (!(error instanceof NetpdeError) || error.message.startsWith(`${name}: `)) throw error;
+    throw new NetpdeError(error.code, `${name}: ${error.message}`, error);
+  }
+}
+
+/** Replaces `graph.file` or `network.file` by the file's contents. */
+export async function resolveFiles(json: unknown, { open }: ParseProblemOptions): Promise<ParsedProblem> {
+  let [problem, warnings]: [unknown, string[]] = [json, []];
+  if (isObject(json) && open) {
+    checkVersion(json.version, "problem");
+    const names = (key: string): boolean =>
+      isObject(json[key]) && Object.keys(json[key]).some((inner) => inner.trim().toLowerCase() === "file");
+    if (names("graph")) {
+      const { file, coordinates, ...options } = check(graphFileSchema, json.graph, ["graph"]);
+      const positions = coordinates === undefined ? undefined : await inFile(coordinates, () => open(coordinates));
+      const parsed = await inFile(file, async () =>
+        parseGraph(await open(file), { ...options, name: file, coordinates: positions }),
+      );
+      [problem, warnings] = [{ ...json, graph: parsed.graph }, parsed.warnings.map((warning) => `${file}: ${warning}`)];
+    } else if (names("network")) {
+      const { file, ...options } = check(networkFileSchema, json.network, ["network"]);
+      const parsed = await inFile(file, async () => parseArcs(await open(file), options));
+      [problem, warnings] = [
+        { ...json, network: parsed.network },
+        parsed.warnings.map((warning) => `${file}: ${warning}`),
+      ];
+    }
+  }
+  validateProblem(problem);
+  return { problem, warnings };
+}
+
+/** Reads a problem file from its text or bytes. */
+export async function parseProblem(contents: FileContents, options: ParseProblemOptions = {}): Promise<ParsedProblem> {
+  const own = new Warnings();
+  const { problem, warnings } = await resolveFiles(parseStrictJson(decode(contents, undefined, own)), options);
+  return { problem, warnings: [...own.list(), ...warnings] };
+}
+
+/** Reads a result file, as `netpde solve --json` and `JSON.stringify(result)` write it. */
+export function parseResult(contents: FileContents): SavedResult {
+  const json = parseStrictJson(decode(contents, undefined, new Warnings()));
+  const saved = isObject(json) ? json : {};
+  checkVersion(saved.version, "result");
+  const decisions =
+    saved.kind === "supply"
+      ? saved.routing
+      : saved.kind === "elliptic" || saved.kind === "parabolic"
+        ? saved.controls
+        : undefined;
+  if (
+    saved.version !== 1 ||
+    typeof saved.status !== "string" ||
+    typeof saved.objective !== "number" ||
+    !Array.isArray(decisions)
+  ) {
+    throw badFile(
+      "This is not a netpde result, which has a version, a kind, a status, an objective and its controls or routing.",
+    );
+  }
+  return saved as unknown as SavedResult;
+}

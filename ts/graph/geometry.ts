@@ -1,0 +1,53 @@
+// Where on the map a point of the graph lies.
+import type { FlatGraph } from "./flat.js";
+
+export type Point = readonly number[];
+
+/** How much shorter a unit of x is than a unit of y near `y`. */
+export function squeeze(geographic: boolean | undefined, y: number): number {
+  return geographic ? Math.cos((y * Math.PI) / 180) : 1;
+}
+
+/** The points of an edge, or `undefined` where the graph has no coordinates for it. */
+export function polyline(flat: FlatGraph, e: number): readonly Point[] | undefined {
+  const curve = flat.geometry[e];
+  if (curve && curve.length > 1) return curve;
+  const ends = [flat.tail[e], flat.head[e]].map((v) => [flat.x[v], flat.y[v]]);
+  return ends.flat().every(Number.isFinite) ? ends : undefined;
+}
+
+/** For each point, the share of the line that lies before it. */
+export function sharesAlong(line: readonly Point[], geographic?: boolean): number[] {
+  const scale = squeeze(geographic, line[0][1]);
+  let sum = 0;
+  const sums = line.map(
+    ([x, y], i) => (sum += i > 0 ? Math.hypot(scale * (x - line[i - 1][0]), y - line[i - 1][1]) : 0),
+  );
+  return sums.map((part, i) => (sum > 0 ? part / sum : i / (line.length - 1)));
+}
+
+/** A function from the share of the way, 0 to 1, to the point there. */
+export function walk(line: readonly Point[], geographic?: boolean): (share: number) => [number, number] {
+  const shares = sharesAlong(line, geographic);
+  let i = 1;
+  return (share) => {
+    if (share < shares[i - 1]) i = 1;
+    while (i < line.length - 1 && shares[i] < share) i++;
+    const part = (share - shares[i - 1]) / (shares[i] - shares[i - 1] || 1);
+    return [
+      line[i - 1][0] + part * (line[i][0] - line[i - 1][0]),
+      line[i - 1][1] + part * (line[i][1] - line[i - 1][1]),
+    ];
+  };
+}
+
+/** The vertex with coordinates that is nearest to a point, or −1. */
+export function nearestVertex(flat: FlatGraph, x: number, y: number): number {
+  const scale = squeeze(flat.geographic, y);
+  let [nearest, least] = [-1, Infinity];
+  for (let v = 0; v < flat.x.length; v++) {
+    const distance = Math.hypot(scale * (flat.x[v] - x), flat.y[v] - y);
+    if (distance < least) [nearest, least] = [v, distance];
+  }
+  return nearest;
+}

@@ -1,0 +1,24 @@
+export { assemble, exportLp, gradient, prepare, simulate, solve } from "./api.js";
+export { NetpdeError } from "./errors.js";
+export { gridGraph, lShapeGraph, pathGraph, randomGraph, starGraph } from "./graph/builders.js";
+export { inspect, largestComponent } from "./graph/inspect.js";
+export { init, wasmMemory } from "./runtime/modules.js";
+
+export type { GradientOptions, Result, SavedResult } from "./api.js";
+export type { ControlValues, CsrMatrix, Matrices } from "./diffusion/operations.js";
+export type { Changes, Prepared } from "./diffusion/prepared.js";
+export type {
+  DiffusionGradient,
+  DiffusionSimulation,
+  EllipticResult,
+  ParabolicResult,
+  SteadyControl,
+  TransientControl,
+} from "./diffusion/results.js";
+export type { EdgeProfile, Place } from "./diffusion/solution.js";
+export type { ErrorCode } from "./errors.js";
+export type { GraphSummary } from "./graph/inspect.js";
+export type * from "./problem/types.js";
+export type { InitOptions } from "./runtime/modules.js";
+export type { Decisions } from "./supply/decisions.js";
+export type { ArcHistory, SupplyGradient, SupplyResult, SupplySimulation } from "./supply/results.js";

@@ -1,0 +1,28 @@
+import { NetpdeError } from "./errors.js";
+
+/** docs/limits.md explains each. */
+export const LIMITS = {
+  fileBytes: 500_000_000,
+  nesting: 64,
+  edges: 10_000_000,
+  /** Mesh nodes × steps. */
+  unknowns: 100_000_000,
+  steps: 1_000_000,
+  /** Arcs × steps × cells. */
+  arcSteps: 20_000_000,
+  mipArcSteps: 1_000_000,
+  formulaLength: 2000,
+  objectiveTerms: 100,
+} as const;
+
+export function checkLimit(path: string, count: number, limit: number, what: string, advice: string): void {
+  if (count <= limit) return;
+  const amount = (n: number): string => (n < 1e15 ? n.toLocaleString("en") : n.toPrecision(2));
+  throw new NetpdeError(
+    "limit",
+    `${path}: ${amount(count)} ${what} are past the limit of ${amount(limit)}. ${advice}`,
+    {
+      path,
+    },
+  );
+}

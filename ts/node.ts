@@ -1,0 +1,49 @@
+// "netpde/node": the readers of "netpde/formats", from paths.
+import { dirname } from "node:path";
+import { fileURLToPath } from "node:url";
+import type { SavedResult } from "./api.js";
+import { openerIn, readBytes } from "./files.js";
+import { type ParsedGraph, parseGraph } from "./formats/networks.js";
+import type { GraphOptions } from "./formats/options.js";
+import { inFile, parseProblem, parseResult } from "./formats/problems.js";
+import type { Problem } from "./problem/types.js";
+
+export interface ReadProblemOptions {
+  /** Hears whatever a reader changed, assumed or skipped. By default these are process warnings. */
+  onWarning?: (warning: string) => void;
+}
+
+const pathOf = (file: string | URL): string => (file instanceof URL ? fileURLToPath(file) : file);
+
+function warnProcess(warning: string): void {
+  process.emitWarning(warning, "NetpdeWarning");
+}
+
+/** Reads a problem file, and the network file that it names. */
+export async function readProblem(
+  file: string | URL,
+  { onWarning = warnProcess }: ReadProblemOptions = {},
+): Promise<Problem> {
+  const path = pathOf(file);
+  const { problem, warnings } = await inFile(path, async () =>
+    parseProblem(await readBytes(path), { open: openerIn(dirname(path)) }),
+  );
+  for (const warning of warnings) onWarning(warning);
+  return problem;
+}
+
+/** Reads a network file of any supported format. `coordinates` is the path of a Matrix Market array. */
+export async function readGraph(
+  file: string | URL,
+  { coordinates, ...options }: GraphOptions & { coordinates?: string | URL } = {},
+): Promise<ParsedGraph> {
+  const name = pathOf(file);
+  const positions =
+    coordinates === undefined ? undefined : await inFile(pathOf(coordinates), () => readBytes(pathOf(coordinates)));
+  return inFile(name, async () => parseGraph(await readBytes(name), { ...options, name, coordinates: positions }));
+}
+
+/** Reads a result that was saved as JSON. */
+export async function readResult(file: string | URL): Promise<SavedResult> {
+  return inFile(pathOf(file), async () => parseResult(await readBytes(pathOf(file))));
+}

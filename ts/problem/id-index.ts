@@ -1,0 +1,73 @@
+import { invalid, show } from "../errors.js";
+import { suggestion } from "./schema-parts.js";
+import type { Id } from "./types.js";
+
+/** Small integer ids go in a table, which is several times faster than a map. */
+const TABLE_LIMIT = 1 << 22;
+const SUGGESTED_AMONG = 20_000;
+
+export function isId(value: unknown): value is Id {
+  return typeof value === "string" || Number.isSafeInteger(value);
+}
+
+/** The whole number below `TABLE_LIMIT` that `id` is or spells exactly, or −1. */
+function slotOf(id: Id): number {
+  if (typeof id === "number") return id >= 0 && id < TABLE_LIMIT ? id : -1;
+  if (id.length === 0 || id.length > 7 || (id.length > 1 && id.charCodeAt(0) === 48)) return -1;
+  let value = 0;
+  for (let i = 0; i < id.length; i++) {
+    const digit = id.charCodeAt(i) - 48;
+    if (digit < 0 || digit > 9) return -1;
+    value = 10 * value + digit;
+  }
+  return value < TABLE_LIMIT ? value : -1;
+}
+
+/** Numbers ids in the order in which they are first seen. */
+export class IdIndex {
+  /** As first written. */
+  readonly ids: Id[] = [];
+  /** Holds index + 1. */
+  #table = new Int32Array(0);
+  readonly #map = new Map<string, number>();
+
+  /** −1 for an unknown id. */
+  find(id: Id): number {
+    const slot = slotOf(id);
+    if (slot < 0) return this.#map.get(String(id)) ?? -1;
+    return slot < this.#table.length ? this.#table[slot] - 1 : -1;
+  }
+
+  intern(id: Id): number {
+    const known = this.find(id);
+    if (known >= 0) return known;
+    this.alias(id, this.ids.length);
+    return this.ids.push(id) - 1;
+  }
+
+  alias(id: Id, index: number): void {
+    const slot = slotOf(id);
+    if (slot < 0) {
+      this.#map.set(String(id), index);
+      return;
+    }
+    if (slot >= this.#table.length) {
+      const larger = new Int32Array(Math.min(2 * slot + 256, TABLE_LIMIT));
+      larger.set(this.#table);
+      this.#table = larger;
+    }
+    this.#table[slot] = index + 1;
+  }
+
+  /** `what` is "vertex", "edge" or "arc". */
+  require(id: unknown, path: string, what: string): number {
+    if (!isId(id)) throw invalid(path, `must be the id of a ${what}, but is ${show(id)}.`);
+    const index = this.find(id);
+    if (index >= 0) return index;
+    const hint =
+      this.ids.length > 0
+        ? ` The nearest id is ${show(suggestion(String(id), this.ids.slice(0, SUGGESTED_AMONG).map(String)))}.`
+        : "";
+    throw invalid(path, `unknown ${what} ${show(id)}.${hint}`);
+  }
+}

@@ -1,0 +1,231 @@
+// The problem format's schema. It validates every problem, and the published JSON Schema is generated from it.
+import * as z from "zod/mini";
+import {
+  about,
+  count,
+  expecting,
+  filledList,
+  flag,
+  id,
+  list,
+  nonNegative,
+  number,
+  object,
+  oneOf,
+  optional,
+  positive,
+  schedule,
+  type ShapeOf,
+  text,
+} from "./schema-parts.js";
+import type * as T from "./types.js";
+
+const field = z.union(
+  [
+    number,
+    filledList(number),
+    text,
+    z.custom<Exclude<T.Field, number | string>>(
+      (value) => typeof value === "function" || (value instanceof Float64Array && value.length > 0),
+    ),
+  ],
+  expecting("a finite number, a list of samples, a formula or a function"),
+);
+
+const fields = {
+  diffusion: optional("Diffusion coefficient, above 0. Default 1.", field),
+  reaction: optional("Reaction coefficient, at least 0. Default 0.", field),
+  source: optional("Right-hand side. Default 0.", field),
+  target: optional("The desired state. Default 0.", field),
+} satisfies ShapeOf<T.Fields>;
+const initial = optional("The state at time 0. Default 0.", field);
+
+export const vertexSchema = object({
+  id,
+  x: z.optional(number),
+  y: z.optional(number),
+  aliases: optional("Other ids that find this vertex.", list(id)),
+} satisfies ShapeOf<T.Vertex>);
+
+export const edgeSchema = object({
+  from: id,
+  to: id,
+  id: z.optional(id),
+  length: optional("Default 1.", positive),
+  ...fields,
+  initial,
+  geometry: optional(
+    "The [x, y] points of a curved edge.",
+    list(list(number).check(z.minLength(2, expecting("[x, y]")))),
+  ),
+} satisfies ShapeOf<T.Edge>);
+
+export const graphSchema = object({
+  edges: list(edgeSchema),
+  vertices: z.optional(list(vertexSchema)),
+  geographic: optional("Whether x and y are longitude and latitude.", flag),
+} satisfies ShapeOf<T.Graph>);
+
+const bound = (open: number): z.ZodMiniType<number> =>
+  z.union([number, z.custom<number>((value) => value === open)], expecting("a number"));
+const bounds = {
+  lower: optional("The least value of a control.", bound(-Infinity)),
+  upper: optional("The greatest value of a control.", bound(Infinity)),
+};
+
+const control = z.union(
+  [
+    id,
+    object({ vertex: id, ...bounds }),
+    object({ nearest: object({ x: number, y: number }), ...bounds }),
+    object({ all: oneOf("leaves"), ...bounds }),
+  ],
+  expecting('a vertex id, or an object with "vertex", "nearest" or "all"'),
+);
+
+const solverLimits = {
+  tolerance: optional("Relative accuracy. For mip, the gap.", positive),
+  maxIterations: z.optional(z.int(expecting("a whole number")).check(z.minimum(0, expecting("at least 0")))),
+  timeLimit: optional("In seconds.", nonNegative),
+};
+
+const versioned = { $schema: z.optional(text), version: z.optional(z.literal(1, expecting("1"))) };
+
+/** What a prepared problem may change. */
+const changeable = {
+  source: fields.source,
+  target: fields.target,
+  ...bounds,
+  controls: about("The vertices whose values are chosen.", list(control)),
+  fixed: optional("Given values, by vertex id.", z.record(text, number, expecting("an object of values by vertex id"))),
+  beta: about("The cost of control.", positive),
+  solver: z.optional(
+    object({
+      method: z.optional(oneOf("auto", "cg", "minres", "gmres")),
+      preconditioner: z.optional(oneOf("S1", "S2", "S3", "none")),
+      restart: optional("The restart length of gmres.", count),
+      ...solverLimits,
+    } satisfies ShapeOf<T.DiffusionSolver>),
+  ),
+};
+const changeableOverTime = {
+  ...changeable,
+  initial,
+  sourceSchedule: optional("Multiplies the source.", schedule(number)),
+  targetSchedule: optional("Multiplies the target.", schedule(number)),
+};
+
+export const changesSchemas = {
+  elliptic: z.partial(object(changeable)),
+  parabolic: z.partial(object(changeableOverTime)),
+};
+
+const diffusion = {
+  ...versioned,
+  ...fields,
+  graph: graphSchema,
+  mesh: optional(
+    "Elements on each edge.",
+    z.union(
+      [object({ intervals: count }), object({ maxStep: positive }), oneOf("exact")],
+      expecting('{"intervals": n}, {"maxStep": h} or "exact"'),
+    ),
+  ),
+};
+
+export const networkSchema = object({
+  arcs: filledList(
+    object({
+      id,
+      from: id,
+      to: id,
+      capacity: about("Parts per unit time.", schedule(nonNegative)),
+      length: z.optional(positive),
+      velocity: z.optional(positive),
+      buffer: optional("The most that the queue may hold.", nonNegative),
+      maintenance: optional("One stop, at a time that the solver picks.", object({ duration: nonNegative })),
+      switching: optional(
+        "Lets the solver switch the arc off.",
+        object({
+          minUp: z.optional(nonNegative),
+          minDown: z.optional(nonNegative),
+          runningCost: z.optional(nonNegative),
+        }),
+      ),
+    } satisfies ShapeOf<T.Arc>),
+  ),
+});
+
+const inventory = { kind: oneOf("inventory") };
+const squaredInventory = { kind: oneOf("squaredInventory") };
+const throughput = {
+  kind: oneOf("throughput"),
+  arcs: filledList(id),
+  weight: z.optional(oneOf("uniform", "harmonic")),
+};
+const tracking = { kind: oneOf("tracking"), arcs: filledList(id), demand: schedule(nonNegative) };
+const factor = optional("The term's weight in the sum. Default 1.", nonNegative);
+const simpleKinds = '"inventory", "squaredInventory", "throughput" or "tracking"';
+const term = z.discriminatedUnion(
+  "kind",
+  [
+    object({ ...inventory, factor }),
+    object({ ...squaredInventory, factor }),
+    object({ ...throughput, factor }),
+    object({ ...tracking, factor }),
+  ],
+  expecting(`of the kind ${simpleKinds}`),
+);
+
+export const inflowSchema = z.union(
+  [
+    schedule(nonNegative),
+    object({
+      lower: z.optional(schedule(nonNegative)),
+      upper: schedule(nonNegative),
+      total: z.optional(nonNegative),
+    } satisfies ShapeOf<T.FreeInflow>),
+  ],
+  expecting('a schedule, or {"lower", "upper", "total"}'),
+);
+
+export const problemSchemas = {
+  elliptic: object({ kind: oneOf("elliptic"), ...diffusion, ...changeable } satisfies ShapeOf<T.EllipticProblem>),
+  parabolic: object({
+    kind: oneOf("parabolic"),
+    ...diffusion,
+    ...changeableOverTime,
+    horizon: positive,
+    steps: count,
+  } satisfies ShapeOf<T.ParabolicProblem>),
+  supply: object({
+    kind: oneOf("supply"),
+    ...versioned,
+    network: networkSchema,
+    inflow: about(
+      "Parts per unit time, by vertex id.",
+      z.record(text, inflowSchema, expecting("an object of inflows by vertex id")),
+    ),
+    horizon: positive,
+    steps: z.optional(count),
+    epsilon: optional("A queue releases at most its contents over this time.", positive),
+    cells: optional("Upwind cells on each arc. Default 1.", count),
+    objective: z.discriminatedUnion(
+      "kind",
+      [
+        object(inventory),
+        object(squaredInventory),
+        object(throughput),
+        object(tracking),
+        object({ kind: oneOf("sum"), terms: filledList(term) }),
+      ],
+      expecting(`of the kind "sum", ${simpleKinds}`),
+    ),
+    solver: z.optional(
+      object({
+        method: z.optional(oneOf("auto", "adjoint", "steepest", "mip")),
+        ...solverLimits,
+      } satisfies ShapeOf<T.SupplySolver>),
+    ),
+  } satisfies ShapeOf<T.SupplyProblem>),
+};

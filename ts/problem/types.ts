@@ -1,0 +1,193 @@
+// The problem format. schema.ts is checked against these types, key by key.
+
+/** `7` and `"7"` are the same id. */
+export type Id = string | number;
+
+/** A constant, or pieces in rising order. At time t it is the first piece with t ≤ `until`, and 0 after the last. */
+export type Schedule = number | readonly { until: number; value: number }[];
+
+/** The edge that a field function is asked about. */
+export interface EdgeInfo {
+  /** Its position in `graph.edges`. */
+  index: number;
+  /** Its position, where it has no id. */
+  id: Id;
+  from: Id;
+  to: Id;
+  length: number;
+}
+
+/**
+ * A number; evenly spaced samples from `from` to `to`; a formula such as `"sin(pi*x)*exp(-t)"`; or a function of the
+ * edge, the distance from its `from` end, and time. Formulas and functions are sampled at the mesh nodes.
+ */
+export type Field =
+  number | readonly number[] | Float64Array | string | ((edge: EdgeInfo, x: number, t: number) => number);
+
+/** Given for the whole problem, or on an edge to override it there. */
+export interface Fields {
+  /** Above 0. Default 1. */
+  diffusion?: Field;
+  /** At least 0. Default 0. */
+  reaction?: Field;
+  /** Default 0. */
+  source?: Field;
+  /** Default 0. */
+  target?: Field;
+}
+
+export interface Vertex {
+  id: Id;
+  x?: number;
+  y?: number;
+  /** Other ids that find this vertex. Readers set them when they contract a link without length. */
+  aliases?: readonly Id[];
+}
+
+export interface Edge extends Fields {
+  from: Id;
+  to: Id;
+  id?: Id;
+  /** Default 1. */
+  length?: number;
+  /** Overrides a parabolic problem's initial state. */
+  initial?: Field;
+  /** The points of a curved edge from `from` to `to`, ends included. It shapes pictures and X and Y, not the length. */
+  geometry?: readonly (readonly number[])[];
+}
+
+export interface Graph {
+  edges: readonly Edge[];
+  /** Gives coordinates and the vertices' order. Vertices that only the edges name follow these. */
+  vertices?: readonly Vertex[];
+  /** Whether x and y are longitude and latitude. */
+  geographic?: boolean;
+}
+
+export interface Bounds {
+  lower?: number;
+  upper?: number;
+}
+
+/** A vertex, the vertex nearest to a point, or every leaf that is not yet a control or fixed. */
+export type Control = Id | (Bounds & ({ vertex: Id } | { nearest: { x: number; y: number } } | { all: "leaves" }));
+
+/** `"exact"` is the continuous solution of an elliptic problem with constant data on each edge. */
+export type Mesh = { intervals: number } | { maxStep: number } | "exact";
+
+export interface SolverLimits {
+  tolerance?: number;
+  maxIterations?: number;
+  /** In seconds. */
+  timeLimit?: number;
+}
+
+export interface DiffusionSolver extends SolverLimits {
+  /** `auto` runs `cg`: conjugate gradients on the controls. */
+  method?: "auto" | "cg" | "minres" | "gmres";
+  /** The Schur complement approximation of `minres` and `gmres`. Default `S2`. */
+  preconditioner?: "S1" | "S2" | "S3" | "none";
+  /** The restart length of `gmres`. */
+  restart?: number;
+}
+
+interface Versioned {
+  $schema?: string;
+  version?: 1;
+}
+
+interface DiffusionBase extends Versioned, Fields, Bounds {
+  graph: Graph;
+  mesh?: Mesh;
+  controls: readonly Control[];
+  fixed?: Readonly<Record<string, number>>;
+  /** The cost of control, above 0. */
+  beta: number;
+  solver?: DiffusionSolver;
+}
+
+export interface EllipticProblem extends DiffusionBase {
+  kind: "elliptic";
+}
+
+export interface ParabolicProblem extends DiffusionBase {
+  kind: "parabolic";
+  horizon: number;
+  steps: number;
+  /** Default 0. */
+  initial?: Field;
+  sourceSchedule?: Schedule;
+  targetSchedule?: Schedule;
+}
+
+export type DiffusionProblem = EllipticProblem | ParabolicProblem;
+
+export interface Arc {
+  id: Id;
+  from: Id;
+  to: Id;
+  capacity: Schedule;
+  /** Default 1. */
+  length?: number;
+  /** Default 1. */
+  velocity?: number;
+  /** The most that its queue may hold. */
+  buffer?: number;
+  /** One stop of this duration, at a time that the solver picks. */
+  maintenance?: { duration: number };
+  /** Lets the solver switch the arc off. Times are the least for each run; the cost is per unit of time switched on. */
+  switching?: { minUp?: number; minDown?: number; runningCost?: number };
+}
+
+export interface SupplyNetwork {
+  arcs: readonly Arc[];
+}
+
+/** An inflow that the solver picks between its limits, so that `total` parts enter if that is given. */
+export interface FreeInflow {
+  lower?: Schedule;
+  upper: Schedule;
+  total?: number;
+}
+
+export type SimpleObjective =
+  | { kind: "inventory" }
+  | { kind: "squaredInventory" }
+  | { kind: "throughput"; arcs: readonly Id[]; weight?: "uniform" | "harmonic" }
+  | { kind: "tracking"; arcs: readonly Id[]; demand: Schedule };
+
+export type Objective = SimpleObjective | { kind: "sum"; terms: readonly (SimpleObjective & { factor?: number })[] };
+
+export interface SupplySolver extends SolverLimits {
+  method?: "auto" | "adjoint" | "steepest" | "mip";
+}
+
+export interface SupplyProblem extends Versioned {
+  kind: "supply";
+  network: SupplyNetwork;
+  inflow: Readonly<Record<string, Schedule | FreeInflow>>;
+  horizon: number;
+  steps?: number;
+  epsilon?: number;
+  /** Upwind cells on each arc. Default 1. */
+  cells?: number;
+  objective: Objective;
+  solver?: SupplySolver;
+}
+
+export type Problem = DiffusionProblem | SupplyProblem;
+
+export type Status = "optimal" | "local" | "stopped" | "infeasible";
+
+export interface Progress {
+  iteration: number;
+  /** The entry that this iteration adds to the result's `history`. */
+  value: number;
+}
+
+export interface SolveOptions {
+  /** Called at each iteration. Returning `false` ends the solve as `stopped`. */
+  onProgress?: (progress: Progress) => unknown;
+  /** Checked before the solve and at each iteration. A solve blocks its thread: see `solveBatch` to abort from outside. */
+  signal?: AbortSignal;
+}

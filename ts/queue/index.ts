@@ -1,0 +1,22 @@
+// "netpde/queue": a batch across machines, on BullMQ and Redis. It needs the packages bullmq and ioredis.
+import type { SavedResult } from "../api.js";
+import { openSource } from "../batch/stream.js";
+import type { BatchItem, BatchSource, Task } from "../batch/types.js";
+import { type QueueBatchOptions, runOnQueue } from "./producer.js";
+
+export { startWorker } from "./worker.js";
+export type { QueueBatchOptions } from "./producer.js";
+export type { QueueWorker, WorkerOptions } from "./worker.js";
+
+/** Like `solveBatch`, on the workers that `startWorker` or `netpde worker` runs. Results are those of a result file. */
+export async function* solveBatchOnQueue(
+  source: BatchSource,
+  options: QueueBatchOptions,
+): AsyncGenerator<BatchItem<SavedResult>, void> {
+  const { items, base } = openSource(source);
+  const taskOf = (item: unknown): Task =>
+    base ? { variation: item, base, saved: true } : { problem: item, saved: true };
+  for await (const item of runOnQueue(items, taskOf, options)) {
+    yield item.error ? item : { index: item.index, result: JSON.parse(item.result) as SavedResult };
+  }
+}

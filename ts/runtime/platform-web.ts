@@ -1,0 +1,11 @@
+export async function compileFrom(location: string | URL): Promise<WebAssembly.Module> {
+  const response = await fetch(location);
+  if (!response.ok) throw new Error(`${response.url} answered ${String(response.status)}`);
+  return response.headers.get("content-type") === "application/wasm"
+    ? WebAssembly.compileStreaming(response)
+    : WebAssembly.compile(await response.arrayBuffer());
+}
+
+export function allocate(length: number): Float64Array {
+  return new Float64Array(length);
+}
