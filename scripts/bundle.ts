@@ -1,0 +1,43 @@
+// What the build adds to the compiler's output: the JSON Schema, and bundles for pages without a bundler.
+import { chmodSync, rmSync, writeFileSync } from "node:fs";
+import { build } from "esbuild";
+import * as z from "zod/mini";
+import { graphFileSchema, networkFileSchema } from "../dist/formats/options.js";
+import { graphSchema, networkSchema, problemSchemas } from "../dist/problem/schema.js";
+
+const graph = z.union([graphSchema, graphFileSchema]);
+const problemFile = z.discriminatedUnion("kind", [
+  z.safeExtend(problemSchemas.elliptic, { graph } as never),
+  z.safeExtend(problemSchemas.parabolic, { graph } as never),
+  z.safeExtend(problemSchemas.supply, { network: z.union([networkSchema, networkFileSchema]) } as never),
+]);
+const schema = z.toJSONSchema(problemFile, {
+  target: "draft-7",
+  io: "input",
+  // Functions and infinite bounds exist only in TypeScript, so those alternatives match nothing in a file.
+  unrepresentable: "any",
+  override: ({ zodSchema, jsonSchema }) => {
+    if (zodSchema._zod.def.type === "custom") jsonSchema.not = {};
+  },
+});
+writeFileSync("dist/schema.json", `${JSON.stringify({ title: "netpde problem", ...schema }, null, 1)}\n`);
+chmodSync("dist/cli/bin.js", 0o755);
+
+// Every file lands two folders below the package, so that the modules' relative URLs still hold.
+rmSync("standalone", { recursive: true, force: true });
+await build({
+  entryPoints: {
+    netpde: "dist/index.js",
+    formats: "dist/formats/index.js",
+    batch: "dist/batch/index.js",
+    plot: "dist/plot/index.js",
+    "worker-web": "dist/batch/worker-web.js",
+  },
+  outdir: "standalone/esm",
+  bundle: true,
+  splitting: true,
+  minify: true,
+  format: "esm",
+  target: "es2022",
+  logLevel: "warning",
+});

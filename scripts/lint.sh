@@ -1,0 +1,16 @@
+#!/usr/bin/env bash
+# Formatters, linters, type checkers, and whether pkg/ matches the Rust sources.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+[ "${1:-}" = ready ] || exec bash scripts/with-toolchain.sh bash scripts/lint.sh ready
+
+cargo clippy --version >/dev/null 2>&1 && cargo fmt --version >/dev/null 2>&1 || rustup component add clippy rustfmt
+tsx scripts/wasm-sources.ts
+cargo fmt --check
+cargo clippy --locked --workspace --all-targets -- -D warnings
+prettier --log-level warn --check .
+eslint --max-warnings 0 .
+tsc
+ruff format --quiet --check reference
+ruff check --quiet reference
+mypy --disallow-untyped-defs --ignore-missing-imports reference
