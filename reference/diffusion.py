@@ -98,8 +98,8 @@ def closed_form(graph: Graph) -> Discrete:
     """The continuous problem on the vertices alone: constant data per edge, reaction > 0."""
     L, d, c, f, target = (graph.data[name][:, 0] for name in DEFAULTS)
     n, a, b, w = len(graph.index), graph.tail, graph.head, np.sqrt(c / d)
-    x, weight = np.polynomial.legendre.leggauss(60)
-    x, weight = np.outer(L, (x + 1) / 2), np.outer(L, weight / 2)
+    unit_x, unit_weight = np.polynomial.legendre.leggauss(60)
+    x, weight = np.outer(L, (unit_x + 1) / 2), np.outer(L, unit_weight / 2)
     right = np.sinh(w[:, None] * x) / np.sinh(w * L)[:, None]
     left = right[:, ::-1]
     misfit = target[:, None] - (f / c)[:, None] * (1 - left - right)
@@ -188,7 +188,8 @@ class Control:
 
     def solve_cg(self, tolerance: float = 1e-8) -> tuple[np.ndarray, int]:
         """Without bounds; the fastest way found with stock SciPy."""
-        n, count = len(self.lower), []
+        n = len(self.lower)
+        count: list[np.ndarray] = []
         hessian = spla.LinearOperator((n, n), lambda u: self.gradient(u, False), dtype=float)
         scale = np.asarray(self.fe.M[self.controlled].sum(1)).ravel() / self.fe.M.diagonal().min()
         jacobi = sp.diags(np.tile(1 / scale, self.steps))
@@ -208,7 +209,8 @@ class Control:
             y, u, p = np.split(r, [len(F), len(F) + len(D)])
             return np.r_[mass.solve(y), schur.solve(u), self.lu.solve(MFF @ self.lu.solve(p))]
 
-        rhs, count = np.r_[self.fe.target[F], self.fe.target[D], self.fe.source[F]], []
+        rhs = np.r_[self.fe.target[F], self.fe.target[D], self.fe.source[F]]
+        count: list[int] = []
         inverse = spla.LinearOperator(kkt.shape, precondition, dtype=float)
         x, _ = spla.minres(kkt, rhs, rtol=tolerance, maxiter=2000, M=inverse, callback=lambda _: count.append(1))
         return x[len(F) : len(F) + len(D)], len(count)

@@ -1,4 +1,4 @@
-"""The discrete supply network model of contract.md: simulation, LP bound and MIP."""
+"""The discrete supply network model of docs/supply.md: simulation, LP bound and MIP."""
 
 import numpy as np
 import scipy.sparse as sp

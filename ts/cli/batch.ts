@@ -16,10 +16,10 @@ import { interruption, loadQueue, numberFlag, readArguments, say, usageError, wa
 /** Turns a line into its task. Each warning is said once, however many lines name the same file. */
 function taskMaker(path: string, base: Problem | undefined): (line: Line) => Promise<Task> {
   const [open, said] = [openerIn(dirname(path)), new Set<string>()];
-  return async ({ text }) => {
+  return async ({ text, number }) => {
     if (text.includes("\ufffd"))
       throw new NetpdeError("invalid-file", "This line is not valid UTF-8. Save the file as UTF-8.");
-    const json = parseStrictJson(text);
+    const json = parseStrictJson(text, number);
     if (base) return { variation: json, base, saved: true };
     const { problem, warnings } = await resolveFiles(json, { open });
     for (const warning of warnings) if (said.size < said.add(warning).size) warn(warning);

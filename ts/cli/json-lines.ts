@@ -16,12 +16,16 @@ export interface Line {
 /** `-` is standard input. Blank lines are counted, but not yielded. */
 export async function* readLines(path: string): AsyncGenerator<Line> {
   let [decoder, rest, number]: [TextDecoder | undefined, string, number] = [undefined, "", 0];
+  let afterCr = false;
   try {
     for await (const chunk of (path === "-" ? process.stdin : createReadStream(path)) as AsyncIterable<Buffer>) {
       decoder ??= new TextDecoder(
         chunk[0] === 0xff || chunk[1] === 0 ? "utf-16le" : chunk[0] === 0xfe || chunk[0] === 0 ? "utf-16be" : "utf-8",
       );
-      const parts = decoder.decode(chunk, { stream: true }).split("\n");
+      const decoded = decoder.decode(chunk, { stream: true });
+      // A chunk may end in the middle of a CRLF.
+      const parts = decoded.slice(Number(afterCr && decoded.startsWith("\n"))).split(/\r\n?|\n/);
+      afterCr = decoded.endsWith("\r");
       parts[0] = rest + parts[0];
       rest = parts.pop() ?? "";
       checkFileSize(rest.length);

@@ -5,7 +5,6 @@ import type { Edge, Vertex } from "../problem/types.js";
 import type { Draft } from "./draft.js";
 import { findRole, warnOfUnitLengths } from "./names.js";
 import { NumberReader, parseNumber } from "./numbers.js";
-import { badFile } from "./report.js";
 
 export type Attributes = Record<string, unknown>;
 

@@ -6,6 +6,7 @@ import { LIMITS, checkLimit } from "../limits.js";
 import { IdIndex } from "../problem/id-index.js";
 import type { Edge, Graph, Id, Vertex } from "../problem/types.js";
 import { isLonLat, lineLength } from "./geodesy.js";
+import { warnOfLookalikes } from "./lookalikes.js";
 import type { GraphOptions } from "./options.js";
 import { type Warnings, badFile } from "./report.js";
 import { findReversed } from "./reversed.js";
@@ -67,6 +68,7 @@ export class Draft {
   finish(): Graph {
     const { options, warnings } = this;
     if (this.#edges.length === 0) throw badFile("The file holds no edges.");
+    warnOfLookalikes(this.#index.ids, (id) => this.has(id), warnings);
     const geographic = options.geographic ?? this.geographic ?? false;
     if (options.lengths === "unit") for (const edge of this.#edges) edge.length &&= 1;
     if (options.lengths === "coordinates") this.#measure(geographic);
@@ -94,7 +96,7 @@ export class Draft {
     ];
     if (vertices > 0)
       warnings.add(
-        `Only the largest component was kept, which drops ${String(vertices)} vertices and ${String(edges)} edges`,
+        `Only the largest component was kept, which drops ${String(vertices)} of the vertices and ${String(edges)} of the edges`,
       );
     return kept;
   }

@@ -22,7 +22,8 @@ function scan(text: string): RegExpExecArray[] {
 }
 
 /** Throws at the first syntax error or repeated key. */
-function examine(text: string): void {
+function examine(text: string, firstLine = 1): void {
+  const lineOf = (offset: number): number => firstLine - 1 + lineAt(text, offset);
   const keys: Set<string>[] = [];
   const onError = (code: number, offset: number): never => {
     const near = show(text.slice(Math.max(0, offset - 15), offset + 15));
@@ -31,11 +32,11 @@ function examine(text: string): void {
       .toLowerCase();
     throw badFile(
       `this is not valid JSON (${fault}) near ${near}. JSON has straight double quotes, decimal points, no comments and no trailing commas.`,
-      lineAt(text, offset),
+      lineOf(offset),
     );
   };
   const onObjectProperty = (key: string, offset: number): void => {
-    if (keys.at(-1)?.has(key)) throw badFile(`the key ${show(key)} is given twice. Remove one.`, lineAt(text, offset));
+    if (keys.at(-1)?.has(key)) throw badFile(`the key ${show(key)} is given twice. Remove one.`, lineOf(offset));
     keys.at(-1)?.add(key);
   };
   visit(
@@ -55,9 +56,9 @@ function parse(text: string): unknown {
 }
 
 /** For files that people write, where a repeated key would silently lose a value. */
-export function parseStrictJson(text: string): unknown {
+export function parseStrictJson(text: string, firstLine?: number): unknown {
   scan(text);
-  examine(text);
+  examine(text, firstLine);
   return parse(text);
 }
 

@@ -5,6 +5,7 @@ import type { Problem } from "../problem/types.js";
 import { check, checkVersion, isObject, validateProblem } from "../problem/validate.js";
 import { decode } from "./decode.js";
 import { parseStrictJson } from "./json.js";
+import { warnOfLookalikes } from "./lookalikes.js";
 import { parseArcs, parseGraph } from "./networks.js";
 import { type FileContents, graphFileSchema, networkFileSchema } from "./options.js";
 import { Warnings, badFile } from "./report.js";
@@ -53,7 +54,17 @@ export async function resolveFiles(json: unknown, { open }: ParseProblemOptions)
     }
   }
   validateProblem(problem);
+  if (problem.kind === "supply") warnings.push(...lookalikeEnds(problem.network.arcs));
+  else if (problem === json) warnings.push(...lookalikeEnds(problem.graph.edges));
   return { problem, warnings };
+}
+
+/** The entries of `links` may not have been checked yet. */
+function lookalikeEnds(links: readonly unknown[]): string[] {
+  const ends = links.flatMap((link) => (isObject(link) ? [link.from, link.to] : []));
+  const [ids, warnings] = [new Set(ends.filter((end) => typeof end === "string")), new Warnings()];
+  warnOfLookalikes([...ids], (id) => ids.has(id), warnings);
+  return warnings.list();
 }
 
 /** Reads a problem file from its text or bytes. */

@@ -1,8 +1,9 @@
 import * as Plot from "@observablehq/plot";
 import type { SupplyResult, SupplySimulation } from "../supply/results.js";
-import { type Diffusion, type NetworkPlotOptions, plotState, plotUtilisation } from "./network.js";
+import { plotState, plotUtilisation } from "./network.js";
+import type { Diffusion, NetworkPlotOptions, PlotOptions } from "./options.js";
 import { plotSeries } from "./series.js";
-import { type PlotOptions, TITLE_HEIGHT, render, shortened } from "./svg.js";
+import { TITLE_HEIGHT, render, shortened } from "./svg.js";
 
 const NAMED_BARS = 30;
 

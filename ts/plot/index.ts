@@ -2,5 +2,4 @@
 export { plotControls, plotNetwork, plotOutflow, plotQueues, plotRouting } from "./charts.js";
 export { report } from "./report.js";
 
-export type { NetworkPlotOptions } from "./network.js";
-export type { PlotOptions } from "./svg.js";
+export type { NetworkPlotOptions, PlotOptions } from "./options.js";

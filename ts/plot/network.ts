@@ -1,18 +1,11 @@
 // The network in colour: by state for diffusion, and by utilisation for supply.
 import * as Plot from "@observablehq/plot";
-import type { DiffusionSimulation } from "../diffusion/results.js";
 import { type Point, sharesAlong, walk } from "../graph/geometry.js";
 import { figure } from "../summary.js";
 import type { SupplySimulation } from "../supply/results.js";
+import type { Diffusion, NetworkPlotOptions, PlotOptions } from "./options.js";
 import { type Shapes, fitted, shapesOf } from "./shapes.js";
-import { type PlotOptions, TITLE_HEIGHT, escapeXml, label, render, shortened } from "./svg.js";
-
-export type Diffusion = DiffusionSimulation<"elliptic"> | DiffusionSimulation<"parabolic">;
-
-export interface NetworkPlotOptions extends PlotOptions {
-  /** For a parabolic result: from 0, and the last by default. */
-  step?: number;
-}
+import { TITLE_HEIGHT, escapeXml, label, render, shortened } from "./svg.js";
 
 /** Pieces of one colour are drawn as one path, which keeps large pictures small. */
 const SHADES = 48;

@@ -1,6 +1,7 @@
 // Lines over time, with a legend.
 import * as Plot from "@observablehq/plot";
-import { LEGEND_ENTRIES, type PlotOptions, TITLE_HEIGHT, label, render, seriesColour, shortened } from "./svg.js";
+import type { PlotOptions } from "./options.js";
+import { LEGEND_ENTRIES, TITLE_HEIGHT, label, render, seriesColour, shortened } from "./svg.js";
 
 export interface Series {
   name: string;

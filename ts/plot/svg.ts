@@ -2,13 +2,6 @@
 import { createDocument } from "#plot-platform";
 import * as Plot from "@observablehq/plot";
 
-export interface PlotOptions {
-  /** In pixels. Default 800. */
-  width?: number;
-  height?: number;
-  title?: string;
-}
-
 const PALETTE = [
   "#4269d0",
   "#e49a0b",

@@ -198,22 +198,32 @@ impl Solver {
     /// The state at every node, step after step.
     pub fn state(&mut self, u: &[f64], sink: Sink) -> Result<(), Error> {
         self.keep(u)?;
-        self.model.reduced.stream_state(Problem { network: &self.network, data: &self.data }, sink);
-        Ok(())
+        let problem = Problem { network: &self.network, data: &self.data };
+        finite(sink, |sink| self.model.reduced.stream_state(problem, sink))
     }
 
     /// The adjoint state p of (3.8b), in the order of the state.
     pub fn adjoint(&mut self, u: &[f64], sink: Sink) -> Result<(), Error> {
         self.keep(u)?;
         self.model.kept = None;
-        self.model.reduced.stream_adjoint(Problem { network: &self.network, data: &self.data }, sink);
-        Ok(())
+        let problem = Problem { network: &self.network, data: &self.data };
+        finite(sink, |sink| self.model.reduced.stream_adjoint(problem, sink))
     }
 
     fn keep(&mut self, u: &[f64]) -> Result<&[f64], Error> {
         require(u.len() == self.network.controls.len() * self.network.steps(), "controls")?;
         Ok(self.model.tracking_gradient(Problem { network: &self.network, data: &self.data }, u))
     }
+}
+
+/// An edge's interior can overflow although its condensed blocks did not.
+fn finite(sink: Sink, stream: impl FnOnce(Sink)) -> Result<(), Error> {
+    let mut finite = true;
+    stream(&mut |values| {
+        finite &= dot(values, values).is_finite();
+        sink(values);
+    });
+    if finite { Ok(()) } else { Err(Error::Overflow) }
 }
 
 /// The reduced Hessian with its β·I.

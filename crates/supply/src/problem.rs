@@ -98,6 +98,9 @@ impl Problem {
             require(*vertex < self.vertices && sized && ordered && amounts(lower) && amounts(upper), "inflow")?;
         }
         require(self.objective.fits(self.arcs.len(), self.steps), "objective")?;
+        if self.rates().iter().any(|rate| !rate.is_normal()) {
+            return Err(Error::Overflow);
+        }
         let stable = self.rates().into_iter().chain([self.dt / self.epsilon]).all(|rate| rate <= 1.0 + 1e-11);
         if stable { Ok(()) } else { Err(Error::Unstable) }
     }

@@ -57,8 +57,10 @@ impl Family {
 /// Intervals, length, diffusion and reaction.
 type Key = (usize, [f64; 3]);
 
+type ReducedEdge = ([Family; 2], Block);
+
 /// The odd and the even family, and the mass matrix of the two end functions.
-fn reduce((n, [length, diffusion, reaction]): Key, network: &Network) -> ([Family; 2], Block) {
+fn reduce((n, [length, diffusion, reaction]): Key, network: &Network) -> ReducedEdge {
     let (h, shift, steps) = (length / n as f64, reaction + network.rate(), network.steps() as f64);
     let element = Block::element(h, diffusion, [shift / 2.0, shift / 2.0, shift / 6.0], [0.0; 3], [0.0; 3]);
     let family = |first: usize| {
@@ -88,7 +90,7 @@ struct Chain {
 impl Chain {
     fn new(keys: &[Key], network: &Network) -> Self {
         let edges: Vec<_> = keys.iter().map(|&key| reduce(key, network)).collect();
-        let lanes = |value: &dyn Fn(&([Family; 2], Block)) -> f64| {
+        let lanes = |value: &dyn Fn(&ReducedEdge) -> f64| {
             f64x4::from_array(std::array::from_fn(|lane| edges.get(lane).map_or(0.0, value)))
         };
         let longest = |family: usize| edges.iter().map(|edge| edge.0[family].entries.len()).max().unwrap_or(0).max(1);

@@ -1,0 +1,34 @@
+// Usage: npm run bench -- [PROBLEM.json ...] [--only SECTION,...] [--network FILE ...]
+import { execFileSync } from "node:child_process";
+import { basename } from "node:path";
+import { parseArgs } from "node:util";
+import { readProblem } from "netpde/node";
+import { hardware, inTurn } from "../measure.js";
+import { largest, sweeps, tenfold } from "./growth.js";
+import { type Named, againstPeer, generated } from "./peer.js";
+import { throughput } from "./throughput.js";
+import { downloads, slider } from "./web.js";
+
+const { values, positionals: files } = parseArgs({
+  options: { only: { type: "string" }, network: { type: "string", multiple: true } },
+  allowPositionals: true,
+});
+const given = await inTurn(files, async (file): Promise<Named> => [basename(file, ".json"), await readProblem(file)]);
+
+const sections = new Map<string, () => string | Promise<string>>([
+  ["peer", () => againstPeer(given.length > 0 ? given : generated())],
+  ["tenfold", tenfold],
+  ["largest", largest],
+  ["sweeps", sweeps],
+  ["throughput", throughput],
+  ["downloads", downloads],
+  ["slider", () => slider(values.network ?? [])],
+]);
+
+execFileSync("cargo", ["build", "--quiet", "--locked", "--release", "-p", "netpde-native"], { stdio: "inherit" });
+console.log(hardware());
+for (const name of values.only?.split(",") ?? (given.length > 0 ? ["peer"] : sections.keys())) {
+  const section = sections.get(name);
+  if (!section) throw new Error(`--only takes ${[...sections.keys()].join(", ")}.`);
+  console.log(`\n## ${name}\n\n${await section()}`);
+}

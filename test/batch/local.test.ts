@@ -1,0 +1,91 @@
+import { NetpdeError, solve } from "netpde";
+import { solveBatch } from "netpde/batch";
+import { expect, test } from "vitest";
+import { expectedOf, inProcess, loadCase } from "../support/files.js";
+import { expectNear, range, valuesOf } from "../support/numbers.js";
+import { collect, endless, rod, rodOptimum } from "./items.js";
+
+test("every kind is solved, and a bad problem fails alone", async () => {
+  const names = ["l-shape-bounded", "l-shape-heat", "seven-arcs-buffers", "twelve-arcs"];
+  const problems = [...names.map(loadCase), { ...rod, beta: -1 }, { ...rod, target: () => 1 }, null, rod];
+  const progress = [];
+  const items = await collect(solveBatch(problems, { workers: 2, onProgress: (state) => progress.push(state) }));
+  names.forEach((name, i) => expectNear(items[i].result.objective, expectedOf(name).objective, 1e-5));
+  expect(items[1].result.state).toEqual((await solve(problems[1])).state);
+  expect(items[4].error).toBeInstanceOf(NetpdeError);
+  expect(items.slice(4).map(({ error }) => error?.code)).toEqual([...Array(3).fill("invalid-input"), undefined]);
+  expect(items[4].error.path).toBe("beta");
+  expect(progress.map(({ completed }) => completed)).toEqual(range(8).map((i) => i + 1));
+  expect(progress.at(-1)).toEqual({ completed: 8, failed: 3, total: 8 });
+});
+
+test("each variation changes the problem for itself alone", async () => {
+  const variations = range(300).map((i) => [{ beta: i + 1 }, { target: i }, { upper: 0.25 }][i % 3]);
+  const items = await collect(solveBatch({ problem: rod, variations }, { workers: 2 }));
+  expectNear(
+    items.map(({ result }) => valuesOf(result)),
+    variations.map(rodOptimum),
+    1e-12,
+  );
+});
+
+test("inflows can be varied", async () => {
+  const variations = [1, 2].map((rate) => ({ inflow: { in: rate } }));
+  const items = await collect(solveBatch({ problem: loadCase("seven-arcs"), variations }));
+  expectNear(
+    items.map(({ result }) => result.balance.entered),
+    [4, 8],
+    1e-12,
+  );
+});
+
+test("an endless source is drawn only a little ahead", async () => {
+  let [drawn, seen, closed] = [0, 0, false];
+  async function* problems() {
+    try {
+      for (;;) yield { ...rod, beta: ++drawn };
+    } finally {
+      closed = true;
+    }
+  }
+  for await (const _ of solveBatch(problems(), { workers: 2 })) {
+    expect(drawn - seen).toBeLessThanOrEqual(20);
+    if (++seen === 200) break;
+  }
+  await expect.poll(() => closed).toBe(true);
+});
+
+test("a signal stops a running solve, so that the process can end", async () => {
+  const outcome = await inProcess(`
+    import { solveBatch } from "netpde/batch";
+    const controller = new AbortController();
+    const seen = [];
+    try {
+      for await (const { index } of solveBatch(${JSON.stringify([rod, endless, endless])}, { workers: 2, signal: controller.signal })) {
+        seen.push(index);
+        setTimeout(() => controller.abort(), 300);
+      }
+    } catch (error) {
+      console.log(JSON.stringify([seen, error.code]));
+    }`);
+  expect(outcome).toEqual([[0], "aborted"]);
+});
+
+test("a dead worker fails its item alone", async () => {
+  const outcome = await inProcess(`
+    import { solveBatch } from "netpde/batch";
+    const [workers, codes] = [[], []];
+    process.on("worker", (worker) => workers.push(worker));
+    for await (const { index, result, error } of solveBatch(${JSON.stringify([rod, endless, rod, rod])}, { workers: 1 })) {
+      codes[index] = error?.code ?? result.status;
+      if (index === 0) setTimeout(() => workers[0].terminate(), 300);
+    }
+    console.log(JSON.stringify(codes));`);
+  expect(outcome).toEqual(["optimal", "worker", "optimal", "optimal"]);
+});
+
+test("a bad source or option is refused", async () => {
+  await expect(collect(solveBatch(rod))).rejects.toMatchObject({ path: "source" });
+  await expect(collect(solveBatch([rod], { workers: 0 }))).rejects.toMatchObject({ path: "workers" });
+  expect(await collect(solveBatch([]))).toEqual([]);
+});

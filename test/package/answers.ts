@@ -1,0 +1,31 @@
+import { expect } from "vitest";
+import { expectedOf, loadCase } from "../support/files.js";
+import { expectNear } from "../support/numbers.js";
+
+const NAMES = ["l-shape-bounded", "l-shape-heat", "seven-arcs-congested", "seven-arcs-buffers"];
+export const PROBLEMS = NAMES.map((name, i) => ({
+  ...loadCase(name),
+  solver: { method: ["auto", "minres", "adjoint", "mip"][i] },
+}));
+
+/** A consumer's program, which sets `answers`. It needs solve, solveBatch, parseGraph and plotNetwork in scope. */
+export const PROGRAM = `
+  const problems = ${JSON.stringify(PROBLEMS)};
+  const answers = (async () => {
+    const [direct, batch] = [[], []];
+    for (const problem of problems) direct.push((await solve(problem)).objective);
+    for await (const { index, result, error } of solveBatch(problems, { workers: 2 })) batch[index] = result?.objective ?? error.message;
+    const { graph } = parseGraph(new TextEncoder().encode("from;to;length\\na;b;1,5"));
+    const rod = await solve({ kind: "elliptic", graph, controls: ["a"], target: "2*x", beta: 0.75 });
+    return { direct, batch, rod: rod.controls[0].value, picture: plotNetwork?.(rod).slice(0, 4) };
+  })();`;
+
+export async function expectAnswers({ direct, batch, rod, picture }, pictures = true) {
+  const { solve } = await import("netpde");
+  for (const [i, name] of NAMES.entries()) {
+    expectNear([direct[i], batch[i]], Array(2).fill((await solve(PROBLEMS[i])).objective), 1e-12);
+    expectNear(direct[i], expectedOf(name).objective, 5e-4);
+  }
+  expectNear(rod, 1, 1e-12);
+  expect(picture).toBe(pictures ? "<svg" : undefined);
+}

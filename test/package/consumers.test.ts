@@ -1,0 +1,202 @@
+// The packed tarball, installed into a fresh project and used as people use it.
+import { once } from "node:events";
+import { cpSync, existsSync, mkdirSync, readFileSync } from "node:fs";
+import { createServer as createHttpServer } from "node:http";
+import { dirname, extname, join, resolve } from "node:path";
+import { promisify } from "node:util";
+import { build, createServer } from "vite";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import webpack from "webpack";
+import { launchChromium } from "../../scripts/browser.js";
+import { outputOf, run, scratch } from "../support/files.js";
+import { PROBLEMS, PROGRAM, expectAnswers } from "./answers.js";
+
+const [source, project] = [scratch(), scratch()];
+const { folder, path, write } = project;
+const tool = (name) => resolve("node_modules/.bin", name);
+const INSTALL = ["install", "--no-audit", "--no-fund", "--prefer-offline"];
+const ENTRIES = {
+  solve: "netpde",
+  solveBatch: "netpde/batch",
+  parseGraph: "netpde/formats",
+  plotNetwork: "netpde/plot",
+};
+const imports = (place = (entry) => entry) =>
+  Object.entries(ENTRIES)
+    .map(([name, entry]) => `import { ${name} } from "${place(entry)}";`)
+    .join("\n");
+const PRINT = "answers.then((found) => console.log(JSON.stringify(found)));";
+let tarball;
+
+beforeAll(async () => {
+  // Packing builds, so it happens in a copy, away from the other tests.
+  const files = await outputOf("git", ["ls-files", "-z", "--cached", "--others", "--exclude-standard"]);
+  for (const file of files.split("\0").filter(existsSync)) cpSync(file, source.path(file));
+  const git = (...args) =>
+    outputOf("git", ["-c", "user.name=test", "-c", "user.email=test", ...args], { cwd: source.folder });
+  await git("init");
+  await git("add", ".");
+  await git("commit", "--no-gpg-sign", "-m", "Copy");
+  await outputOf("npm", ["ci", "--ignore-scripts", ...INSTALL.slice(1)], { cwd: source.folder });
+  tarball = source.path((await outputOf("npm", ["pack", "--silent"], { cwd: source.folder })).trim());
+  write("package.json", { name: "consumer", private: true, type: "module" });
+  await outputOf("npm", [...INSTALL, tarball], { cwd: folder });
+});
+
+const node = async (...args) => JSON.parse(await outputOf(process.execPath, args, { cwd: folder }));
+
+test("Node imports it", async () => expectAnswers(await node(write("esm.js", imports() + PROGRAM + PRINT))));
+
+test.runIf(process.features.require_module)("Node requires it", async () => {
+  const requires = imports().replace(/import (.*) from (.*);/g, "const $1 = require($2);");
+  await expectAnswers(await node(write("common.cjs", requires + PROGRAM + PRINT)));
+});
+
+test("the bin solves a shipped example, and says what a queue needs", async () => {
+  const bin = path("node_modules/.bin/netpde");
+  expect(await outputOf(bin, ["solve", path("node_modules/netpde/examples/neuron.json")])).toMatch(/optimal/);
+  expect((await run(bin, ["worker", "--redis", "unused"])).stderr).toMatch(/npm install bullmq ioredis/);
+});
+
+test("the .wasm files may lie elsewhere", async () => {
+  cpSync(path("node_modules/netpde/pkg/core_bg.wasm"), path("moved.wasm"));
+  const program = `import { init, solve } from "netpde";
+    const missing = await init({ wasm: "absent.wasm" }).catch((error) => error.code);
+    await init({ wasm: "moved.wasm" });
+    console.log(JSON.stringify([missing, (await solve(${JSON.stringify(PROBLEMS[0])})).status]));`;
+  expect(await node(write("moved.js", program))).toEqual(["load", "optimal"]);
+});
+
+test.each(["nodenext", "preserve"])(
+  "strict TypeScript infers the result from the kind, with the module %s",
+  async (module) => {
+    cpSync("test/package/typed-consumer.ts", path("typed.ts"));
+    const compilerOptions = { strict: true, noEmit: true, module, target: "es2022", types: [] };
+    const config = write("tsconfig.json", { compilerOptions, files: ["typed.ts"] });
+    expect(await run(tool("tsc"), ["-p", config])).toMatchObject({ status: 0, stdout: "" });
+  },
+);
+
+test("publint and are-the-types-wrong find nothing", async () => {
+  expect(await run(tool("publint"), ["run", tarball, "--strict"])).toMatchObject({ status: 0 });
+  const assets = ["--exclude-entrypoints", "core.wasm", "mip.wasm"];
+  expect(await run(tool("attw"), [tarball, "--profile", "esm-only", ...assets])).toMatchObject({ status: 0 });
+});
+
+test("a git URL installs with no Rust", async () => {
+  const cwd = path("from-git");
+  mkdirSync(path("from-git/bin"), { recursive: true });
+  write("from-git/package.json", { private: true });
+  for (const name of ["cargo", "rustc", "wasm-pack"])
+    cpSync("/bin/false", join(cwd, "bin", name), { dereference: true });
+  const env = { ...process.env, PATH: `${join(cwd, "bin")}:${process.env.PATH}` };
+  await outputOf("npm", [...INSTALL, `git+file://${source.folder}`], { cwd, env });
+  expect(await outputOf(join(cwd, "node_modules/.bin/netpde"), ["solve", resolve("test/cases/star.json")])).toMatch(
+    /optimal/,
+  );
+});
+
+describe("in Chromium", () => {
+  const TYPES = { ".html": "text/html", ".js": "text/javascript", ".wasm": "application/wasm" };
+  const files = createHttpServer(({ url }, response) => {
+    if (!existsSync(path(url))) return response.writeHead(404).end();
+    response.writeHead(200, { "content-type": TYPES[extname(url)] }).end(readFileSync(path(url)));
+  });
+  let browser, origin;
+  beforeAll(async () => {
+    await once(files.listen(0, "127.0.0.1"), "listening");
+    [browser, origin] = [await launchChromium(), `http://127.0.0.1:${files.address().port}`];
+  });
+  afterAll(() => Promise.all([browser.close(), files.close()]));
+
+  function writePage(name, program, script = "main.js") {
+    mkdirSync(path(name), { recursive: true });
+    write(`${name}/main.js`, `${program}\nglobalThis.answers = answers;`);
+    return write(`${name}/index.html`, `<!doctype html><script type="module" src="./${script}"></script>`);
+  }
+
+  async function visit(url) {
+    const [page, requested] = [await browser.newPage(), []];
+    page.on("request", (request) => requested.push(new URL(request.url()).pathname));
+    const crashed = new Promise((_, fail) => page.on("pageerror", fail));
+    await page.goto(url);
+    const answers = await Promise.race([
+      crashed,
+      page.waitForFunction("globalThis.answers", null, { timeout: 120_000 }),
+    ]);
+    return { answers: await answers.jsonValue(), requested };
+  }
+
+  const viteBuild = (page) => build({ root: dirname(page), base: "./", configFile: false, logLevel: "error" });
+  const standalone = (entry) => `/node_modules/netpde/standalone/esm/${entry.replace("netpde/", "")}.js`;
+
+  test("Vite's development server", async () => {
+    const root = dirname(writePage("dev", imports() + PROGRAM));
+    const server = await createServer({ root, configFile: false, logLevel: "error", server: { host: "127.0.0.1" } });
+    try {
+      await expectAnswers((await visit((await server.listen()).resolvedUrls.local[0])).answers);
+    } finally {
+      await server.close();
+    }
+  });
+
+  test("Vite's build", async () => {
+    await viteBuild(writePage("vite", imports() + PROGRAM));
+    await expectAnswers((await visit(`${origin}/vite/dist/index.html`)).answers);
+  });
+
+  test("webpack", async () => {
+    const context = dirname(writePage("webpack", imports() + PROGRAM, "dist/main.js"));
+    const output = { path: join(context, "dist"), publicPath: "/webpack/dist/" };
+    const stats = await promisify(webpack)({
+      mode: "production",
+      context,
+      entry: "./main.js",
+      output,
+      performance: false,
+    });
+    expect([...stats.compilation.errors, ...stats.compilation.warnings].map(String)).toEqual([]);
+    await expectAnswers((await visit(`${origin}/webpack/index.html`)).answers);
+  });
+
+  test("a plain module script", async () => {
+    writePage("plain", imports(standalone) + PROGRAM);
+    await expectAnswers((await visit(`${origin}/plain/index.html`)).answers);
+  });
+
+  test("a Worker", async () => {
+    const worker = 'new Worker(new URL("./worker.js", import.meta.url), { type: "module" })';
+    const page = writePage(
+      "worker",
+      `const answers = new Promise((done) => (${worker}.onmessage = ({ data }) => done(data)));`,
+    );
+    const withoutPlots = imports().replace(/import { plotNetwork.*/, "const plotNetwork = undefined;");
+    write(
+      "worker/worker.js",
+      `${withoutPlots}${PROGRAM}answers.then(postMessage, (error) => postMessage(String(error)));`,
+    );
+    await viteBuild(page);
+    await expectAnswers((await visit(`${origin}/worker/dist/index.html`)).answers, false);
+  });
+
+  test.each(["vite", "standalone"])(
+    "a %s page for diffusion downloads no MIP solver, parser or plots",
+    async (kind) => {
+      const program = `import { solve } from "${kind === "vite" ? "netpde" : standalone("netpde")}";
+      const answers = solve(${JSON.stringify(PROBLEMS[0])}).then(({ status }) => status);`;
+      const page = writePage(`lean-${kind}`, program);
+      if (kind === "vite") await viteBuild(page);
+      const { answers, requested } = await visit(`${origin}/lean-${kind}/${kind === "vite" ? "dist/" : ""}index.html`);
+      expect(answers).toBe("optimal");
+      expect(requested.filter((name) => name.endsWith(".wasm"))).toEqual([expect.stringMatching(/core/)]);
+      const scripts = requested.filter((name) => name.endsWith(".js")).map((name) => readFileSync(path(name), "utf8"));
+      // Words from the CSV, XML, formula and plotting libraries.
+      const marks = ["UndetectableDelimiter", "unclosed tag", "IVARNAME", "tabular-nums"];
+
+      for (const mark of marks) {
+        expect((await run("grep", ["-rl", mark, path("node_modules/netpde/standalone")])).status).toBe(0);
+        expect(scripts.join()).not.toContain(mark);
+      }
+    },
+  );
+});

@@ -1,0 +1,12 @@
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  test: {
+    include: ["test/**/*.test.ts"],
+    // These only catch a hang. Speed is measured by the benchmark.
+    testTimeout: 600_000,
+    hookTimeout: 600_000,
+    // Node loads the built package itself, as it does for users.
+    server: { deps: { external: [/\/(dist|pkg)\//] } },
+  },
+});
