@@ -12,8 +12,9 @@ import scipy.io
 import scipy.linalg
 import scipy.sparse as sp
 import scipy.sparse.linalg as spla
-from schedule import sample
 from scipy.optimize import lsq_linear
+
+from schedule import sample
 
 DEFAULTS = {"length": 1, "diffusion": 1, "reaction": 0, "source": 0, "target": 0}
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 import scipy.sparse as sp
-from schedule import sample
 from scipy.optimize import Bounds, LinearConstraint, linprog, milp
+
+from schedule import sample
 
 
 class Supply:

@@ -7,9 +7,9 @@ import { graphSchema, networkSchema, problemSchemas } from "../dist/problem/sche
 
 const graph = z.union([graphSchema, graphFileSchema]);
 const problemFile = z.discriminatedUnion("kind", [
-  z.safeExtend(problemSchemas.elliptic, { graph } as never),
-  z.safeExtend(problemSchemas.parabolic, { graph } as never),
-  z.safeExtend(problemSchemas.supply, { network: z.union([networkSchema, networkFileSchema]) } as never),
+  z.safeExtend(problemSchemas.elliptic, { graph }),
+  z.safeExtend(problemSchemas.parabolic, { graph }),
+  z.safeExtend(problemSchemas.supply, { network: z.union([networkSchema, networkFileSchema]) }),
 ]);
 const schema = z.toJSONSchema(problemFile, {
   target: "draft-7",

@@ -39,6 +39,10 @@ async function request(problem: Problem): Promise<{ entry: string; input: Input 
   };
 }
 
+export function buildNative(): void {
+  execFileSync("cargo", ["build", "--quiet", "--locked", "--release", "-p", "netpde-native"], { stdio: "inherit" });
+}
+
 export async function runNative(problem: Problem, options: NativeOptions = {}): Promise<NativeOutput> {
   const input = JSON.stringify({ ...(await request(problem)), ...options }, (_, value: unknown) => {
     if (value instanceof Float64Array || value instanceof Uint32Array) return Array.from(value);

@@ -1,9 +1,9 @@
 // Usage: npm run bench -- [PROBLEM.json ...] [--only SECTION,...] [--network FILE ...]
-import { execFileSync } from "node:child_process";
 import { basename } from "node:path";
 import { parseArgs } from "node:util";
 import { readProblem } from "netpde/node";
 import { hardware, inTurn } from "../measure.js";
+import { buildNative } from "../native.js";
 import { largest, sweeps, tenfold } from "./growth.js";
 import { type Named, againstPeer, generated } from "./peer.js";
 import { throughput } from "./throughput.js";
@@ -25,7 +25,7 @@ const sections = new Map<string, () => string | Promise<string>>([
   ["slider", () => slider(values.network ?? [])],
 ]);
 
-execFileSync("cargo", ["build", "--quiet", "--locked", "--release", "-p", "netpde-native"], { stdio: "inherit" });
+buildNative();
 console.log(hardware());
 for (const name of values.only?.split(",") ?? (given.length > 0 ? ["peer"] : sections.keys())) {
   const section = sections.get(name);

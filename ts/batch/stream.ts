@@ -53,7 +53,7 @@ export async function* stream<Item, Result>(
     try {
       while (!source.ended && source.drawn - progress.completed < capacity()) {
         const next = await iterator.next();
-        if (next.done === true || (source.ended as boolean)) {
+        if (next.done === true || source.ended) {
           source.ended = true;
           break;
         }

@@ -46,7 +46,7 @@ export function readArguments<const Flags extends Options>(
   }
   if (parsed.positionals.length !== (file === undefined ? 0 : 1))
     throw usageError(`Give ${file === undefined ? "no file" : `one ${file}`}. See netpde --help.`);
-  return { flags: parsed.values as Values<Flags>, path: parsed.positionals[0] };
+  return { flags: parsed.values, path: parsed.positionals[0] };
 }
 
 export function numberFlag(name: string, text: string | undefined): number | undefined {

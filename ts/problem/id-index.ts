@@ -1,5 +1,6 @@
 import { invalid, show } from "../errors.js";
 import { suggestion } from "./schema-parts.js";
+import { StringTable } from "./string-table.js";
 import type { Id } from "./types.js";
 
 /** Small integer ids go in a table, which is several times faster than a map. */
@@ -29,12 +30,12 @@ export class IdIndex {
   readonly ids: Id[] = [];
   /** Holds index + 1. */
   #table = new Int32Array(0);
-  readonly #map = new Map<string, number>();
+  readonly #map = new StringTable();
 
   /** −1 for an unknown id. */
   find(id: Id): number {
     const slot = slotOf(id);
-    if (slot < 0) return this.#map.get(String(id)) ?? -1;
+    if (slot < 0) return this.#map.get(String(id));
     return slot < this.#table.length ? this.#table[slot] - 1 : -1;
   }
 
