@@ -4,12 +4,13 @@ import { build } from "esbuild";
 import * as z from "zod/mini";
 import { graphFileSchema, networkFileSchema } from "../dist/formats/options.js";
 import { graphSchema, networkSchema, problemSchemas } from "../dist/problem/schema.js";
+import { object } from "../dist/problem/schema-parts.js";
 
 const graph = z.union([graphSchema, graphFileSchema]);
 const problemFile = z.discriminatedUnion("kind", [
-  z.safeExtend(problemSchemas.elliptic, { graph }),
-  z.safeExtend(problemSchemas.parabolic, { graph }),
-  z.safeExtend(problemSchemas.supply, { network: z.union([networkSchema, networkFileSchema]) }),
+  object({ ...problemSchemas.elliptic.shape, graph }),
+  object({ ...problemSchemas.parabolic.shape, graph }),
+  object({ ...problemSchemas.supply.shape, network: z.union([networkSchema, networkFileSchema]) }),
 ]);
 const schema = z.toJSONSchema(problemFile, {
   target: "draft-7",

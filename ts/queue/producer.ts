@@ -37,7 +37,7 @@ export async function* runOnQueue<Item>(
   queue.on("error", ignore);
   events.on("error", ignore);
   events.on("completed", ({ jobId, returnvalue }) => {
-    settle(jobId, returnvalue);
+    settle(jobId, returnvalue as JobValue);
   });
   events.on("failed", ({ jobId, failedReason }) => {
     settle(jobId, died(failedReason));

@@ -13,6 +13,14 @@ pub(crate) enum Relaxed {
     Bounded { bound: f64, values: Vec<f64>, multipliers: Vec<f64> },
 }
 
+/// Clarabel can stall short of 1e-6 on these long recurrences, but seldom with both settings.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Care {
+    Quick,
+    /// Clarabel's defaults, with scaling and refinement, at twice the cost.
+    Thorough,
+}
+
 pub(crate) enum Integer {
     Infeasible,
     Failed,
@@ -25,7 +33,7 @@ fn constraint(model: &Model, row: &Row) -> Constraint {
 }
 
 /// The linear relaxation, with some binaries fixed.
-pub(crate) fn relax(model: &Model, fixed: &[(usize, bool)], gap: f64, seconds: f64) -> Relaxed {
+pub(crate) fn relax(model: &Model, fixed: &[(usize, bool)], gap: f64, seconds: f64, care: Care) -> Relaxed {
     let mut ranges: Vec<Range> = model.columns.iter().map(|column| column.range).collect();
     if ranges.is_empty() {
         return Relaxed::Bounded { bound: model.objective.constant, values: Vec::new(), multipliers: Vec::new() };
@@ -52,8 +60,9 @@ pub(crate) fn relax(model: &Model, fixed: &[(usize, bool)], gap: f64, seconds: f
     let accuracy = (0.02 * gap).clamp(1e-11, 1e-5);
     let settings = problem.settings().time_limit(seconds.max(0.0)).max_iter(200);
     settings.tol_gap_rel(accuracy).tol_gap_abs(1e-12).tol_feas(0.1 * accuracy);
-    // With its defaults, Clarabel stalls short of 1e-6 on these long recurrences, and each iteration takes longer.
-    settings.static_regularization_constant(1e-7).equilibrate_enable(false).iterative_refinement_enable(false);
+    if care == Care::Quick {
+        settings.static_regularization_constant(1e-7).equilibrate_enable(false).iterative_refinement_enable(false);
+    }
     let Ok(mut solver) = problem.try_into_solver() else {
         return Relaxed::Bounded {
             bound: f64::NEG_INFINITY,

@@ -1,6 +1,6 @@
 //! Best-first branch and bound over Clarabel's relaxations, for models that microlp cannot take or did not finish.
 
-use crate::backend::{Relaxed, relax};
+use crate::backend::{Care, Relaxed, relax};
 use crate::formulation::Formulation;
 use netpde_linalg::budget::Budget;
 use netpde_supply::Outcome;
@@ -21,7 +21,9 @@ pub(crate) fn search(formulation: &Formulation, gap: f64, best: &mut Outcome, bu
             break;
         }
         let node = open.swap_remove(lowest);
-        if let Relaxed::Bounded { bound, values, .. } = relax(model, &node.fixed, gap, budget.seconds_left()) {
+        if let Relaxed::Bounded { bound, values, .. } =
+            relax(model, &node.fixed, gap, budget.seconds_left(), Care::Quick)
+        {
             let bound = bound.max(node.bound);
             formulation.offer(&values, best);
             // Real decisions go before kinks, which they often settle.

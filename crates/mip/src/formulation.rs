@@ -3,12 +3,15 @@
 //! - A state that no decision can change is a constant. That covers all steps before parts can reach an arc.
 //! - The release and the routed flow are substituted out, which leaves a queue and an outflow for each arc and step.
 //! - A kink needs a binary only where the queue can be on either side of it, and then the envelope gives a small M.
-//! - Where sooner is always better and Δt = ε, parts may as well wait at a vertex and pick their arc as they are
-//!   released. The relaxation then has one queue a vertex, which makes its factorisation several times cheaper.
+//! - Where sooner is always better, parts may as well wait at a vertex, and join an arc's queue only as its release
+//!   needs them. The relaxation then has one queue a vertex, which makes its factorisation many times cheaper.
 
 use crate::model::{Linear, Model};
 use good_lp::Expression;
 use netpde_supply::{Envelope, Junction, Problem, Range, Switching};
+
+/// With steps much shorter than ε, a pool's rows are second differences, on which Clarabel stalls.
+const MOST_LINGERING: f64 = 0.81;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Kinks {
@@ -16,12 +19,14 @@ pub(crate) enum Kinks {
     Exact,
     /// Its convex hull: queues may hold parts back.
     Relaxed,
+    /// The same, with one queue a vertex where that loses nothing.
+    Pooled,
 }
 
 pub(crate) struct Formulation<'a> {
     pub problem: &'a Problem,
     pub model: Model,
-    /// For each arc and step, the flow into its queue; or its release, where the queue is pooled.
+    /// For each arc and step, the flow into its queue.
     pub routed: Vec<Vec<Linear>>,
     /// For each arc with maintenance, whether it has started by each step at which it may.
     pub started: Vec<Vec<Linear>>,
@@ -47,8 +52,10 @@ struct Builder<'a> {
 impl<'a> Formulation<'a> {
     pub fn new(problem: &'a Problem, envelope: &Envelope, kinks: Kinks) -> Self {
         let mut pooled = vec![false; problem.vertices];
-        if kinks == Kinks::Relaxed && problem.is_monotone() && problem.dt >= problem.epsilon * (1.0 - 1e-11) {
-            problem.choices().iter().for_each(|junction| pooled[junction.vertex] = true);
+        if kinks == Kinks::Pooled && problem.is_monotone() && lingering(problem) <= MOST_LINGERING {
+            for Junction { vertex, leaving } in problem.choices() {
+                pooled[vertex] = leaving.iter().all(|&e| fades_freely(problem, e));
+            }
         }
         let mut builder = Builder {
             problem,
@@ -82,7 +89,7 @@ impl<'a> Formulation<'a> {
                 if pooled[vertex] {
                     let high = leaving.iter().map(|&e| envelope.queue[(j + 1) * problem.arcs.len() + e].high).sum();
                     let next = model.unknown(('p', vertex, j + 1), Range { low: 0.0, high });
-                    model.at_most(sent.clone(), pool.clone() / problem.epsilon);
+                    model.at_most(sent.clone(), pool.clone() / problem.dt);
                     model.equal((next.clone() - pool) / problem.dt + sent, arriving);
                     pool = next;
                 } else {
@@ -164,6 +171,7 @@ impl Builder<'_> {
         let (n, dt, arc, last) = (problem.arcs.len(), problem.dt, &problem.arcs[e], problem.cells - 1);
         let (mut queue, mut cells) = (Expression::from(0), vec![Expression::from(0); problem.cells]);
         let (mut routed, mut outflow, mut most_released) = (Vec::new(), Vec::new(), 0.0);
+        let mut last_release = Expression::from(0);
         for j in 0..problem.steps {
             let i = j * n + e;
             most_released = envelope.release[i].high.max(most_released);
@@ -179,7 +187,8 @@ impl Builder<'_> {
             if self.pooled[arc.from] {
                 let row = limit_release(&mut self.model, &release, problem.capacity[i], &stoppages);
                 self.capacity_rows.extend(row.map(|row| (i, row)));
-                routed.push(release.clone());
+                let before = std::mem::replace(&mut last_release, release.clone());
+                routed.push((release.clone() - before * lingering(problem)) / (1.0 - lingering(problem)));
             } else {
                 self.release_rule(e, j, &release, &queue, &stoppages);
             }
@@ -226,11 +235,11 @@ impl Builder<'_> {
         let (ceiling, stopped) = (capacity.min(most), stoppages.iter().sum::<Expression>());
         model.at_most(release.clone(), wanted.clone());
         self.capacity_rows.extend(limit_release(model, release, ceiling, stoppages).map(|row| (i, row)));
-        if most <= capacity || least >= capacity || self.kinks == Kinks::Relaxed {
+        if most <= capacity || least >= capacity || self.kinks != Kinks::Exact {
             // The chord under the minimum, which is the minimum itself where the queue stays on one side of the kink.
             let floor = least.min(capacity);
             let slope = if most > least { (ceiling - floor) / (most - least) } else { 0.0 };
-            if problem.is_monotone() && self.kinks == Kinks::Relaxed {
+            if problem.is_monotone() && self.kinks != Kinks::Exact {
                 return model.at_most(0, release.clone());
             }
             model.at_most((wanted - least) * slope + floor - stopped * ceiling, release.clone());
@@ -243,6 +252,18 @@ impl Builder<'_> {
             model.at_most(0, release.clone());
         }
     }
+}
+
+/// The share of a release that goes on in the next step although nothing arrives.
+fn lingering(problem: &Problem) -> f64 {
+    Some(1.0 - problem.dt / problem.epsilon).filter(|&share| share > 1e-11).unwrap_or(0.0)
+}
+
+/// Whether the arc's capacity never cuts off a release that lingers.
+fn fades_freely(problem: &Problem, e: usize) -> bool {
+    let (share, capacity) = (lingering(problem), problem.capacity[e..].iter().step_by(problem.arcs.len()));
+    let steady = capacity.clone().zip(capacity.skip(1)).all(|(now, next)| *next >= share * now);
+    share == 0.0 || (steady && !problem.arcs[e].may_be_down())
 }
 
 /// Returns the first row that it adds, if that is an inequality.

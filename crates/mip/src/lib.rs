@@ -11,7 +11,7 @@ mod formulation;
 mod lp_file;
 mod model;
 
-use backend::{Integer, Relaxed};
+use backend::{Care, Integer, Relaxed};
 use formulation::{Formulation, Kinks};
 use netpde_linalg::budget::{Budget, Status};
 use netpde_supply::{Envelope, Error, Outcome, Problem, Range, adjoint_descent, bound_from_tolls};
@@ -66,33 +66,24 @@ fn close_gap(problem: &Problem, gap: f64, backends: Backends, best: &mut Outcome
         return false;
     }
     let envelope = Envelope::new(problem);
-    let relaxed = Formulation::new(problem, &envelope, Kinks::Relaxed);
-    match backend::relax(&relaxed.model, &[], gap, budget.seconds_left()) {
-        Relaxed::Infeasible if !best.score.is_feasible() => return true,
-        Relaxed::Infeasible => {}
-        Relaxed::Bounded { bound, values, multipliers } => {
-            // Without a row, a capacity either always binds or never does.
-            let always = |(queue, &capacity): (&Range, &f64)| {
-                if queue.low / problem.epsilon >= capacity { f64::INFINITY } else { 0.0 }
-            };
-            let mut tolls: Vec<f64> = envelope.queue.iter().zip(&problem.capacity).map(always).collect();
-            relaxed.capacity_rows.iter().for_each(|&(i, row)| tolls[i] = multipliers[row]);
-            bound_from_tolls(problem, &tolls).inspect(|&bound| best.raise_bound(bound));
-            best.raise_bound(bound);
-            relaxed.offer(&values, best);
-        }
+    let pooled = Formulation::new(problem, &envelope, Kinks::Pooled);
+    if !use_relaxation(&pooled, &envelope, gap, Care::Quick, best, budget) {
+        return true;
     }
-    budget.record(best.score.objective);
     if best.is_proved(gap) || budget.spent() {
         return false;
     }
     // Where holding back never pays, the relaxed kinks lose nothing.
-    let exact = if problem.is_monotone() { relaxed } else { Formulation::new(problem, &envelope, Kinks::Exact) };
-    if problem.is_monotone()
-        && !exact.model.columns.iter().any(|column| column.binary)
-        && exact.model.rows.len() > MICROLP_ROWS
-    {
-        return false;
+    let exact = if problem.is_monotone() { pooled } else { Formulation::new(problem, &envelope, Kinks::Exact) };
+    if !exact.model.columns.iter().any(|column| column.binary) {
+        // With nothing to branch on, the gap comes from an inexact solve.
+        let plain = Formulation::new(problem, &envelope, Kinks::Relaxed);
+        if !use_relaxation(&plain, &envelope, gap, Care::Thorough, best, budget) {
+            return true;
+        }
+        if best.is_proved(gap) || budget.spent() || exact.model.rows.len() > MICROLP_ROWS {
+            return false;
+        }
     }
     if backends == Backends::Both && exact.model.rows.len() <= MICROLP_ROWS {
         match backend::branch(&exact.model, 0.7 * budget.seconds_left()) {
@@ -113,4 +104,33 @@ fn close_gap(problem: &Problem, gap: f64, backends: Backends, best: &mut Outcome
         budget.record(best.score.objective);
     }
     !best.is_proved(gap) && branch::search(&exact, gap, best, budget)
+}
+
+/// Takes a bound and a plan from the relaxation. False if it shows that there is no plan.
+fn use_relaxation(
+    relaxed: &Formulation,
+    envelope: &Envelope,
+    gap: f64,
+    care: Care,
+    best: &mut Outcome,
+    budget: &mut Budget,
+) -> bool {
+    let problem = relaxed.problem;
+    match backend::relax(&relaxed.model, &[], gap, budget.seconds_left(), care) {
+        Relaxed::Infeasible if !best.score.is_feasible() => return false,
+        Relaxed::Infeasible => {}
+        Relaxed::Bounded { bound, values, multipliers } => {
+            // Without a row, a capacity either always binds or never does.
+            let always = |(queue, &capacity): (&Range, &f64)| {
+                if queue.low / problem.epsilon >= capacity { f64::INFINITY } else { 0.0 }
+            };
+            let mut tolls: Vec<f64> = envelope.queue.iter().zip(&problem.capacity).map(always).collect();
+            relaxed.capacity_rows.iter().for_each(|&(i, row)| tolls[i] = multipliers[row]);
+            bound_from_tolls(problem, &tolls).inspect(|&bound| best.raise_bound(bound));
+            best.raise_bound(bound);
+            relaxed.offer(&values, best);
+        }
+    }
+    budget.record(best.score.objective);
+    true
 }
