@@ -2,7 +2,7 @@ import { exportLp, simulate, solve } from "netpde";
 import { beforeAll, describe, expect, test } from "vitest";
 import { expectedOf, inProcess, loadCase, outputOf, scratch } from "../support/files.js";
 import { expectNear, range, sum } from "../support/numbers.js";
-import { randomSupply } from "../support/random.js";
+import { dice, randomSupply } from "../support/random.js";
 import { solveByReference } from "../support/reference.js";
 
 const { write } = scratch();
@@ -25,6 +25,7 @@ print(h.getObjectiveValue())`;
 
 describe.each([
   ["throughput", (seed) => randomSupply(seed, undefined, 48), "lp"],
+  ["throughput with very short steps", (seed) => randomSupply(seed, undefined, 240), "lp"],
   ["inventory", (seed) => ({ ...randomSupply(seed, { kind: "inventory" }, 12), horizon: 6 }), "mip"],
 ])("%s on random networks", (_, make, peer) => {
   let expected;
@@ -42,6 +43,14 @@ describe.each([
       if (method === "mip") expect(result.status).toBe("optimal");
     }
   });
+});
+
+test.each(range(4))("descent stays within 5e-4 on the factory with other capacities, seed %i", async (seed) => {
+  const [factory, { between }] = [loadCase("factory"), dice(seed)];
+  const arcs = factory.network.arcs.map((arc) => ({ ...arc, capacity: arc.capacity * between(0.6, 1.4) }));
+  const problem = { ...factory, network: { arcs } };
+  const [{ objective }] = await solveByReference([problem], "lp");
+  expectNear((await by("adjoint", problem)).objective, objective, 5e-4);
 });
 
 test("steepest descent sends all parts round the long arcs, as in the paper", async () => {

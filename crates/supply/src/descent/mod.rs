@@ -166,7 +166,7 @@ impl Descent<'_> {
                 break;
             }
             let window = ((budget.iterations() - began) / 6).max(10);
-            let effort = Effort { iterations: 5000, window, gain: self.tolerance * (0.2 + 0.5 * smoothing) };
+            let effort = Effort { iterations: 5000, window, gain: self.tolerance * (0.3 + 2.0 * smoothing) };
             let setting = Setting { capacity: &capacity, inflow: &plan.inflow, smoothing };
             self.momentum.run(setting, &mut plan.shares, effort, budget);
             for _ in 0..if problem.has_buffers() { MULTIPLIER_ROUNDS } else { 0 } {
