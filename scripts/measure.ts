@@ -5,13 +5,18 @@ export function median(values: readonly number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1];
 }
 
+export const mean = (values: readonly number[]): number => values.reduce((sum, value) => sum + value) / values.length;
+
 export async function timed<Value>(action: () => Value | Promise<Value>): Promise<{ value: Value; ms: number }> {
   const began = performance.now();
   const value = await action();
   return { value, ms: performance.now() - began };
 }
 
-/** The median time of at least three runs, after a warm-up. Each phase goes on for `seconds`. */
+/**
+ * The mean time of at least three runs, after a warm-up. Each phase goes on for `seconds`. A median would hide the
+ * garbage collections that small results cause only now and then.
+ */
 export async function warmMs(action: () => unknown, seconds = 1): Promise<number> {
   const runs = async (least: number): Promise<number[]> => {
     const [times, end] = [[] as number[], performance.now() + 1000 * seconds];
@@ -19,8 +24,11 @@ export async function warmMs(action: () => unknown, seconds = 1): Promise<number
     return times;
   };
   await runs(1);
-  return median(await runs(3));
+  return mean(await runs(3));
 }
+
+/** The floor for any solve that returns so many numbers. */
+export const fillMs = (length: number): Promise<number> => warmMs(() => new Float64Array(length).fill(1), 0.5);
 
 export function rounded(value: number, digits = 3): string {
   return value.toLocaleString("en", { maximumSignificantDigits: digits });

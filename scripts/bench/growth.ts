@@ -1,9 +1,9 @@
 // How time and memory grow with the size of the input.
 import { execFileSync } from "node:child_process";
-import { type Problem, gradient, lShapeGraph, solve } from "netpde";
+import { type DiffusionProblem, type EllipticProblem, type Problem, gradient, lShapeGraph, solve } from "netpde";
 import { parseGraph } from "netpde/formats";
 import { overTime, roads, stages, steadyOn, varying } from "../experiments/problems.js";
-import { duration, inTurn, rounded, table, times, warmMs, whole } from "../measure.js";
+import { duration, fillMs, inTurn, rounded, table, times, warmMs, whole } from "../measure.js";
 
 function edgeTable(edges: number): Uint8Array {
   const rows = Array.from({ length: edges }, (_, e) => [
@@ -15,32 +15,33 @@ function edgeTable(edges: number): Uint8Array {
 }
 
 export async function tenfold(): Promise<string> {
-  const solving = (problem: Problem) => () => solve(problem);
   const steady = steadyOn(roads(52), 100, 256);
-  const jobs: [string, (scale: number) => () => unknown][] = [
-    ["Finer mesh: 0.9 to 9 million unknowns", (scale) => solving({ ...steady, mesh: { intervals: 256 * scale } })],
-    [
-      "The same, varying along every edge",
-      (scale) => solving({ ...varying(steady), mesh: { intervals: 256 * scale } }),
-    ],
-    [
-      "More edges: 3,400 to 34,000",
-      (scale) => solving(steadyOn(roads(Math.round(52 * Math.sqrt(scale))), 100 * scale, 256)),
-    ],
-    ["More steps: 20 to 200", (scale) => solving(overTime({ ...steady, mesh: { intervals: 16 } }, 20 * scale))],
-    [
-      "Reading CSV: 100,000 to a million edges",
-      (scale) => {
-        const bytes = edgeTable(100_000 * scale);
-        return () => parseGraph(bytes);
-      },
-    ],
-  ];
-  const rows = await inTurn(jobs, async ([name, make]) => {
-    const [small, large] = await inTurn([1, 10], (scale) => warmMs(make(scale), 2));
-    return [name, duration(small), duration(large), times(large / small)];
+  const finer = (problem: EllipticProblem, intervals: number) => (scale: number) => ({
+    ...problem,
+    mesh: { intervals: intervals * scale },
   });
-  return table(["Growth", "Before", "After", "Ratio"], rows);
+  const growths: [string, (scale: number) => DiffusionProblem][] = [
+    ["A finer mesh", finer(steady, 26)],
+    ["A finer mesh", finer(steady, 256)],
+    ["A finer mesh", finer(steady, 2560)],
+    ["A finer mesh, varying along every edge", finer(varying(steady), 256)],
+    ["More edges", (scale) => steadyOn(roads(Math.round(52 * Math.sqrt(scale))), 100 * scale, 64)],
+    ["More steps", (scale) => overTime({ ...steady, mesh: { intervals: 4 } }, 20 * scale)],
+  ];
+  const cells = ([small, large]: number[]): string[] => [duration(small), duration(large), times(large / small)];
+  const rows = await inTurn(growths, async ([name, make]) => {
+    const problems = [make(1), make(10)];
+    const sizes = await inTurn(problems, async (problem) => (await solve(problem)).state.length);
+    const [small, large] = await inTurn(sizes, fillMs);
+    const ms = await inTurn(problems, (problem) => warmMs(() => solve(problem)));
+    return [name, sizes.map((size) => rounded(size / 1e6, 2)).join(" to "), ...cells(ms), times(large / small)];
+  });
+  const reading = await inTurn([1e5, 1e6], (edges) => {
+    const bytes = edgeTable(edges);
+    return warmMs(() => parseGraph(bytes), 5);
+  });
+  rows.push(["Reading CSV", "0.1 to 1 (edges)", ...cells(reading), ""]);
+  return table(["Growth", "Million unknowns", "Before", "After", "Ratio", "Ratio of a fill"], rows);
 }
 
 /** Each runs in a process of its own, since WebAssembly memory never shrinks. */
@@ -50,7 +51,7 @@ export function largest(): string {
     const [problem, began] = [JSON.parse(readFileSync(0, "utf8")), performance.now()];
     const { status, state } = await solve(problem);
     console.log(JSON.stringify([status, state.length, performance.now() - began, wasmMemory(), process.resourceUsage().maxRSS]));`;
-  const [steady, heat] = [steadyOn(roads(52), 100, 9500), overTime(steadyOn(roads(52), 100, 230), 40)];
+  const [steady, heat] = [steadyOn(roads(52), 100, 9700), overTime(steadyOn(roads(52), 100, 236), 40)];
   const problems: [string, Problem][] = [
     ["Steady", steady],
     ["Steady, varying along every edge", varying(steady)],

@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { type Problem, randomGraph, solve } from "netpde";
 import { loadCase, overTime, roads, steadyOn, uneven, varying } from "../experiments/problems.js";
-import { duration, inTurn, median, table, times, warmMs, whole } from "../measure.js";
+import { duration, fillMs, inTurn, mean, table, times, warmMs, whole } from "../measure.js";
 import { runNative } from "../native.js";
 
 export type Named = [name: string, problem: Problem];
@@ -51,7 +51,7 @@ function pairings(problem: Problem, unknowns: number): [string, string[]][] {
 async function rowsOf([name, given]: Named): Promise<string[][]> {
   const first = await solve({ ...given, solver: { maxIterations: 0 } });
   const unknowns = first.kind === "supply" ? first.arcs.length * first.steps : first.state.length;
-  const fill = first.kind === "supply" ? undefined : await warmMs(() => new Float64Array(unknowns).fill(1), 0.3);
+  const fill = first.kind === "supply" ? undefined : await fillMs(unknowns);
   const groups = await inTurn(pairings(given, unknowns), ([theirs, ours]) => {
     const peer = askPeer(given, theirs);
     return inTurn(ours, async (method) => {
@@ -60,7 +60,7 @@ async function rowsOf([name, given]: Named): Promise<string[][]> {
       const native = await runNative(problem, { repeats: ms < 500 ? 15 : 3, brief: true });
       return [
         ...[name, whole(unknowns), method, `${status}, ${String(iterations)}`],
-        ...[duration(ms), duration(1000 * median(native.seconds)), fill === undefined ? "" : times(ms / fill)],
+        ...[duration(ms), duration(1000 * mean(native.seconds.slice(1))), fill === undefined ? "" : times(ms / fill)],
         peer ? `${duration(1000 * peer.seconds)} (${theirs})` : "failed",
         peer ? `**${times((1000 * peer.seconds) / ms)}**` : "",
         peer ? Math.abs(objective / peer.objective - 1).toExponential(0) : "",
