@@ -65,14 +65,14 @@ export async function preconditionedSpectra(): Promise<string> {
   ]);
   // Equal eigenvalues would only be drawn over each other.
   const ticks = spectra.flatMap(({ schur, beta, values }) =>
-    [...new Set(values.map((value) => Number(value.toPrecision(2))))].map((x) => ({
+    [...new Set(values.map((value) => Number(value.toFixed(2))))].map((x) => ({
       x,
       y: `${schur}, β = ${power(beta)}`,
     })),
   );
   const frame = { width: 760, height: 300, marginTop: 40, marginLeft: 110, marginRight: 30 };
   const marks = [Plot.tickX(ticks, { x: "x", y: "y", stroke: "#4269d0" })];
-  const x = { type: "symlog", label: null, grid: true, ticks: [-30, -10, -3, -1, 0, 1, 3, 10, 30] } as const;
+  const x = { label: null, grid: true, nice: true };
   const picture = render(
     { ...frame, x, y: { label: null }, marks },
     "Eigenvalues of the preconditioned system",

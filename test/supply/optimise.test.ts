@@ -53,6 +53,18 @@ test.each(range(4))("descent stays within 5e-4 on the factory with other capacit
   expectNear((await by("adjoint", problem)).objective, objective, 5e-4);
 });
 
+test.each([
+  [5, 0.002],
+  [4, 0.05],
+])("descent keeps buffers of %f all over the factory, at a loss below %f", async (buffer, loss) => {
+  const factory = loadCase("factory");
+  const arcs = factory.network.arcs.map((arc) => (arc.from === "in" ? arc : { ...arc, buffer }));
+  const result = await by("adjoint", { ...factory, network: { arcs } });
+  expect(result.status).toBe("local");
+  expect(Math.max(...result.arcs.slice(4).flatMap(({ queue }) => [...queue]))).toBeLessThanOrEqual(buffer + 1e-7);
+  expectNear(result.objective, expectedOf("factory").objective, loss);
+});
+
 test("steepest descent sends all parts round the long arcs, as in the paper", async () => {
   const result = await by("steepest", loadCase("seven-arcs"));
   expectNear(result.objective, expectedOf("seven-arcs").objective, 1e-5);

@@ -18,6 +18,8 @@ use netpde_supply::{Envelope, Error, Outcome, Problem, Range, adjoint_descent, b
 
 /// microlp's simplex takes too long on more rows than this.
 const MICROLP_ROWS: usize = 2500;
+/// Clarabel cannot be stopped before its first iteration, which takes about this many times as long as the formulation.
+const SET_UP_COST: f64 = 10.0;
 
 /// The back ends that may be used. In WebAssembly a panic is a trap, so the caller retries without the suspect.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,8 +67,11 @@ fn close_gap(problem: &Problem, gap: f64, backends: Backends, best: &mut Outcome
     if budget.spent() {
         return false;
     }
-    let envelope = Envelope::new(problem);
+    let (before, envelope) = (budget.seconds_left(), Envelope::new(problem));
     let pooled = Formulation::new(problem, &envelope, Kinks::Pooled);
+    if budget.seconds_left() < SET_UP_COST * (before - budget.seconds_left()) {
+        return false;
+    }
     if !use_relaxation(&pooled, &envelope, gap, Care::Quick, best, budget) {
         return true;
     }

@@ -27,10 +27,11 @@ struct Cheapest<'a, Slope> {
 }
 
 impl<'a> DualBound<'a> {
-    /// `None` for the problems that this bound does not cover. It ignores buffers.
+    /// `None` for the problems that this bound does not cover. It ignores buffers, and maintenance too, which breaks only
+    /// the chord that inventory needs.
     pub fn new(problem: &'a Problem) -> Option<Self> {
-        let covered =
-            problem.objective.is_linear() && !problem.has_maintenance() && !problem.has_switching_or_free_inflow();
+        let chord_breaks = problem.has_maintenance() && problem.objective.inventory > 0.0;
+        let covered = problem.objective.is_linear() && !chord_breaks && !problem.has_switching_or_free_inflow();
         let envelope = || (problem.objective.inventory > 0.0).then(|| Envelope::new(problem));
         covered.then(|| Self { problem, junctions: problem.junctions(), envelope: envelope() })
     }

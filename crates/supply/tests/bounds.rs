@@ -5,14 +5,23 @@ use netpde_supply::{Arc, Envelope, Error, Objective, Plan, Problem, Source, Traj
 
 fn random_problem(rng: &mut Rng) -> Problem {
     let (vertices, count, steps) = (4, 9, 30);
+    let maintained = rng.bool();
     let arc = |_| {
         let (from, to, length) = (rng.usize(..vertices - 1), rng.usize(..vertices), 1.0 + rng.f64());
-        Arc { from, to, length, velocity: 1.0, buffer: f64::INFINITY, pause: 0, switching: None }
+        Arc {
+            from,
+            to,
+            length,
+            velocity: 1.0,
+            buffer: f64::INFINITY,
+            pause: rng.usize(..4) * usize::from(maintained),
+            switching: None,
+        }
     };
     let arcs: Vec<Arc> = (0..count).map(arc).collect();
     let inflow: Vec<f64> = (0..steps).map(|_| 3.0 * rng.f64()).collect();
     let objective = Objective {
-        inventory: f64::from(rng.bool()),
+        inventory: f64::from(!maintained && rng.bool()),
         uniform: (0..count).map(|_| f64::from(rng.bool())).collect(),
         harmonic: vec![1.0; count],
         ..Objective::default()
@@ -33,6 +42,7 @@ fn random_problem(rng: &mut Rng) -> Problem {
 /// Each vertex sends all parts to one arc, which brings the states close to their extremes.
 fn random_plan(problem: &Problem, rng: &mut Rng) -> Plan {
     let (mut plan, steadiness) = (Plan::even(problem), rng.usize(1..=problem.steps));
+    plan.starts = problem.arcs.iter().map(|arc| rng.usize(..=problem.steps - arc.pause)).collect();
     for junction in problem.choices() {
         for steps in plan.shares.chunks_mut(steadiness * problem.arcs.len()) {
             let chosen = junction.leaving[rng.usize(..junction.leaving.len())];

@@ -199,7 +199,7 @@ impl Descent<'_> {
     fn tighten(&mut self, smoothing: f64) {
         let (n, Momentum { penalty, trajectory, .. }) = (self.problem.arcs.len(), &mut self.momentum);
         let Trajectory { queue, .. } = trajectory;
-        penalty.stiffness *= 2.0;
+        penalty.stiffness *= 10.0;
         for (e, limit) in penalty.limits.iter_mut().filter(|_| smoothing < 0.01) {
             let buffer = self.problem.arcs[*e].buffer;
             let excess = queue[*e..].iter().step_by(n).fold(0.0, |most, queue| f64::max(most, queue - buffer));

@@ -1,7 +1,7 @@
 //! Projected gradient steps with momentum (Nesterov, 1983), at one smoothing.
 //!
-//! The momentum starts afresh only with each run. The cost rises now and then as some queue crosses its kink, and
-//! restarting there would stall a large network far from its optimum.
+//! The cost rises a little whenever some queue crosses its kink, and restarting the momentum there would stall a large
+//! network far from its optimum. So only a real setback restarts it, as a stiff penalty can cause.
 //!
 //! Steps are taken in the flows, not in the shares, and each arc moves in proportion to its capacity. Each step is
 //! divided by what time is worth at that moment, so that late parts are routed as briskly as early ones.
@@ -20,6 +20,8 @@ const GROWTH: f64 = 1.1;
 const SHRINKAGE: f64 = 0.3;
 /// Progress is judged over ever longer windows, since momentum needs time to build, up to this many iterations.
 const LONGEST_WINDOW: usize = 60;
+/// The momentum restarts once the cost has risen by this share of its best.
+const SETBACK: f64 = 1e-3;
 
 /// When a run at one smoothing ends: after `iterations`, or once `window` of them gain less than `gain` of the cost.
 #[derive(Clone, Copy)]
@@ -85,7 +87,7 @@ impl<'a> Momentum<'a> {
         self.ahead.clone_from(shares);
         self.previous.clone_from(shares);
         let (mut last, mut best, mut checkpoint) = (f64::INFINITY, f64::INFINITY, f64::INFINITY);
-        let (mut slope, mut distance) = (0.0, 0.0);
+        let (mut streak, mut slope, mut distance) = (0.0, 0.0, 0.0);
         let mut next_look = effort.window;
         for iteration in 1..=effort.iterations {
             self.trajectory.sweep(problem, setting, &mut &self.ahead[..]);
@@ -98,12 +100,13 @@ impl<'a> Momentum<'a> {
                     if curvature > 0.0 { greater(1.0 / curvature, SHRINKAGE * self.stride) } else { f64::INFINITY };
                 self.stride = lesser(GROWTH * self.stride, limit).clamp(1e-12, 1e6);
             }
+            streak = if cost > last && cost - best > SETBACK * best.abs() { 0.0 } else { streak + 1.0 };
             (last, best) = (cost, lesser(best, cost));
             let mut pricing = Penalised(Routed { trajectory: &self.trajectory, shares: &self.ahead }, &self.penalty);
             sweep_back(problem, &self.trajectory, &mut pricing, &mut self.prices);
             std::mem::swap(shares, &mut self.previous);
             (slope, distance) =
-                self.step(shares, self.stride * setting.smoothing, (iteration - 1) as f64 / (iteration + 2) as f64);
+                self.step(shares, self.stride * setting.smoothing, greater(streak - 1.0, 0.0) / (streak + 2.0));
             budget.record(cost);
             if iteration == next_look {
                 next_look += effort.window.max(iteration / 2).min(LONGEST_WINDOW);
