@@ -1,5 +1,6 @@
-import { NetpdeError, pathGraph, solve } from "netpde";
-import { parseGraph, parseProblem } from "netpde/formats";
+import { NetpdeError, pathGraph, simulate, solve } from "netpde";
+import { parseGraph, parseProblem, toCsv } from "netpde/formats";
+import { plotControls, plotNetwork, plotQueues } from "netpde/plot";
 import { expect, test } from "vitest";
 import { expectedOf, inProcess, loadCase } from "./support/files.js";
 import { expectNear, valuesOf } from "./support/numbers.js";
@@ -71,6 +72,19 @@ test.each([{ ...rod, target: 1e300 }, withArc({ velocity: 5e-324 })])(
   "overflow is a typed error, for $kind",
   (problem) => expectRefusal(problem, "numerical", undefined, /units/),
 );
+
+test("a setting among the options is refused", () =>
+  expect(solve(rod, { method: "minres" })).rejects.toThrow(/"method".*problem's solver/));
+
+test("plots and writers say what to do with a result that they cannot take", async () => {
+  const result = await solve(rod);
+  const saved = result.toJSON();
+  expect(() => plotNetwork(solve(rod))).toThrow(/await/);
+  expect(() => plotQueues(result)).toThrow(/kind "elliptic"/);
+  expect(() => toCsv(saved)).toThrow(/simulate/);
+  expect(toCsv(await simulate(rod, saved.controls))).toBe(toCsv(result));
+  expect(plotControls(saved)).toBe(plotControls(result));
+});
 
 test("ids that objects inherit are ids like any other", async () => {
   const graph = { edges: [{ from: "constructor", to: "__proto__" }] };

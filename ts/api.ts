@@ -19,7 +19,7 @@ import type {
 } from "./diffusion/results.js";
 import { invalid, show } from "./errors.js";
 import type { DiffusionProblem, Problem, SolveOptions, SupplyProblem } from "./problem/types.js";
-import { validateProblem } from "./problem/validate.js";
+import { checkSolveOptions, validateProblem } from "./problem/validate.js";
 import { succeeded } from "./runtime/engine.js";
 import { core, mip } from "./runtime/modules.js";
 import { type Decisions, planInput } from "./supply/decisions.js";
@@ -68,6 +68,7 @@ export async function solve<Kind extends Problem["kind"]>(
 ): Promise<Result<Kind>> {
   const checked: unknown = problem;
   validateProblem(checked);
+  checkSolveOptions(options);
   const result =
     checked.kind === "supply"
       ? await solveSupply(buildSupplyModel(checked), options)

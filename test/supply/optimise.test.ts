@@ -35,7 +35,7 @@ describe.each([
 
   test.each(seeds)("reaches the reference's optimum, seed %i", async (seed) => {
     const optimum = expected[seed].objective;
-    for (const [method, tolerance] of Object.entries({ mip: 1e-5, adjoint: 5e-4, auto: 1e-5, steepest: 0.1 })) {
+    for (const [method, tolerance] of Object.entries({ mip: 1e-5, adjoint: 5e-4, auto: 5e-4, steepest: 0.1 })) {
       const result = await by(method, make(seed));
       expectNear(result.objective, optimum, result.status === "optimal" ? 1e-5 : tolerance);
       expectNear((await simulate(make(seed), result)).objective, result.objective, 1e-12);

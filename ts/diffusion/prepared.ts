@@ -3,7 +3,7 @@ import { FIELD_NAMES, snapshot } from "../graph/flat.js";
 import { changesSchemas } from "../problem/schema.js";
 import { number } from "../problem/schema-parts.js";
 import type { DiffusionProblem, ParabolicProblem, SolveOptions } from "../problem/types.js";
-import { check, checkProtoEntry } from "../problem/validate.js";
+import { check, checkProtoEntry, checkSolveOptions, isObject } from "../problem/validate.js";
 import type { Input } from "../runtime/caller.js";
 import type { Session } from "../runtime/engine.js";
 import { core } from "../runtime/modules.js";
@@ -60,8 +60,9 @@ export class Prepared<Kind extends DiffusionKind = DiffusionKind> {
   /** Gives what `solve({ ...problem, ...changes })` does. Only other control or fixed vertices need a new factorisation. */
   async solve(changes: Changes<Kind> = {}, options?: SolveOptions): Promise<DiffusionResult<Kind>> {
     this.#checkAlive();
+    checkSolveOptions(options);
     const base = this.#model;
-    check<unknown>(changesSchemas[base.kind], changes, typeof changes === "object" ? [] : ["changes"]);
+    check<unknown>(changesSchemas[base.kind], changes, isObject(changes) ? [] : ["changes"]);
     checkProtoEntry((changes as Changes).fixed, number, "fixed");
     const given = Object.entries(changes).filter(
       ([key, value]) => value !== undefined || (key !== "beta" && key !== "controls"),

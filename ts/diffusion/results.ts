@@ -135,6 +135,8 @@ export class DiffusionResult<Kind extends DiffusionKind> extends DiffusionSimula
   }
 }
 
+/** A simulation or a result, of either kind. */
+export type Diffusion = DiffusionSimulation<"elliptic"> | DiffusionSimulation<"parabolic">;
 export type EllipticResult = DiffusionResult<"elliptic">;
 export type ParabolicResult = DiffusionResult<"parabolic">;
 

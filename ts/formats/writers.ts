@@ -1,13 +1,12 @@
 // Results as CSV and GeoJSON.
 import Papa from "papaparse";
-import type { Result } from "../api.js";
-import type { EllipticResult, ParabolicResult } from "../diffusion/results.js";
+import type { Diffusion } from "../diffusion/results.js";
 import { invalid, show } from "../errors.js";
 import type { Id } from "../problem/types.js";
-import type { SupplyResult } from "../supply/results.js";
+import { checkResult } from "../result-check.js";
+import type { SupplyResult, SupplySimulation } from "../supply/results.js";
 
 type Cell = string | number | boolean | null | undefined;
-type Diffusion = EllipticResult | ParabolicResult;
 
 function diffusionRows(result: Diffusion): Cell[][] {
   const vertices = result.graph.vertices ?? [];
@@ -32,14 +31,14 @@ function diffusionRows(result: Diffusion): Cell[][] {
   return [["vertex", ...(result.times ? ["time"] : []), "x", "y", "state", "control", "flux", "active"], ...rows];
 }
 
-function supplyRows({ arcs, routing, dt, steps }: SupplyResult): Cell[][] {
-  const shares = new Map<Id, number[]>(routing.map(({ arc, values }) => [arc, values]));
+function supplyRows({ arcs, routing, dt, steps }: SupplySimulation & Partial<SupplyResult>): Cell[][] {
+  const shares = new Map<Id, number[]>(routing?.map(({ arc, values }) => [arc, values]));
   const rows = arcs.flatMap(({ arc, queue, release, outflow }) =>
     Array.from(queue, (parts, j): Cell[] => [
       arc,
       j,
       j * dt,
-      j < steps ? (shares.get(arc)?.[j] ?? 1) : null,
+      routing && j < steps ? (shares.get(arc)?.[j] ?? 1) : null,
       parts,
       release[j],
       outflow[j],
@@ -49,7 +48,8 @@ function supplyRows({ arcs, routing, dt, steps }: SupplyResult): Cell[][] {
 }
 
 /** One row for each vertex or arc, and step. An id that a spreadsheet would run as a formula gets a leading apostrophe. */
-export function toCsv(result: Result): string {
+export function toCsv(result: Diffusion | SupplySimulation): string {
+  checkResult(result, "supply", "state");
   const rows = result.kind === "supply" ? supplyRows(result) : diffusionRows(result);
   return `${Papa.unparse(rows, { newline: "\n", escapeFormulae: /^(?!-\d+$)(\s*[=+\-@]|[\t\r\n])/ })}\n`;
 }
@@ -64,7 +64,8 @@ export interface GeoJsonFeature {
 
 /** A line for each edge and a point for each vertex, with the state at `step`: the last by default. */
 export function toGeoJson(result: Diffusion, step?: number): { type: "FeatureCollection"; features: GeoJsonFeature[] } {
-  if ((result as Result).kind === "supply")
+  checkResult(result, "supply", "state");
+  if ((result.kind as string) === "supply")
     throw invalid("result", "a supply network has no coordinates. Write it as CSV or JSON.");
   const { vertices = [], edges } = result.graph;
   const controls = new Set(result.controls.map(({ vertex }) => result.vertexIndex(vertex)));

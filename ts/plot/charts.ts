@@ -1,7 +1,10 @@
 import * as Plot from "@observablehq/plot";
+import type { Diffusion } from "../diffusion/results.js";
+import { invalid } from "../errors.js";
+import { checkResult } from "../result-check.js";
 import type { SupplyResult, SupplySimulation } from "../supply/results.js";
 import { plotState, plotUtilisation } from "./network.js";
-import type { Diffusion, NetworkPlotOptions, PlotOptions } from "./options.js";
+import type { NetworkPlotOptions, PlotOptions } from "./options.js";
 import { plotSeries } from "./series.js";
 import { TITLE_HEIGHT, render, shortened } from "./svg.js";
 
@@ -9,6 +12,7 @@ const NAMED_BARS = 30;
 
 /** A diffusion network coloured by its state with the controls marked, or a supply network coloured by utilisation. */
 export function plotNetwork(result: Diffusion | SupplySimulation, options: NetworkPlotOptions = {}): string {
+  checkResult(result, "supply", "state");
   return result.kind === "supply" ? plotUtilisation(result, options) : plotState(result, options);
 }
 
@@ -17,6 +21,7 @@ export function plotControls(
   result: Diffusion,
   { title = "Controls", width = 800, height = 280 }: PlotOptions = {},
 ): string {
+  checkResult(result, "controls");
   if (result.kind === "parabolic") {
     const series = result.controls.map(({ vertex, values }) => ({
       name: String(vertex),
@@ -58,7 +63,9 @@ export function plotControls(
   );
 }
 
-export function plotQueues({ arcs, dt }: SupplySimulation, options: PlotOptions = {}): string {
+export function plotQueues(result: SupplySimulation, options: PlotOptions = {}): string {
+  checkResult(result, "supply");
+  const { arcs, dt } = result;
   return plotSeries(
     arcs.map(({ arc, queue }) => ({ name: String(arc), values: queue })),
     (j) => j * dt,
@@ -68,7 +75,9 @@ export function plotQueues({ arcs, dt }: SupplySimulation, options: PlotOptions 
 }
 
 /** The flow out of the arcs by which parts leave the network, or of all arcs if there is none. */
-export function plotOutflow({ arcs, dt }: SupplySimulation, options: PlotOptions = {}): string {
+export function plotOutflow(result: SupplySimulation, options: PlotOptions = {}): string {
+  checkResult(result, "supply");
+  const { arcs, dt } = result;
   const starts = new Set(arcs.map(({ from }) => String(from)));
   const exits = arcs.filter(({ to }) => !starts.has(String(to)));
   const series = (exits.length > 0 ? exits : arcs).map(({ arc, outflow }) => ({ name: String(arc), values: outflow }));
@@ -77,9 +86,12 @@ export function plotOutflow({ arcs, dt }: SupplySimulation, options: PlotOptions
 
 /** The share of each arc that leaves a vertex with a choice: one row an arc, darker where it gets more. */
 export function plotRouting(
-  { routing, arcs, dt, steps }: Omit<SupplyResult, "toJSON">,
+  result: Omit<SupplyResult, "toJSON">,
   { title = "Routing: each arc's share of the parts at its vertex", width = 800, height }: PlotOptions = {},
 ): string {
+  checkResult(result, "supply");
+  const { routing, arcs, dt, steps } = result;
+  if (!Array.isArray(routing)) throw invalid("result", "has no routing. Pass what solve returned.");
   const starts = new Map(arcs.map(({ arc, from }) => [arc, String(from)]));
   const start = ({ arc }: (typeof routing)[0]): string => starts.get(arc) ?? "";
   const order = [...new Set(routing.map(start))];

@@ -1,9 +1,10 @@
 // The network in colour: by state for diffusion, and by utilisation for supply.
 import * as Plot from "@observablehq/plot";
+import type { Diffusion } from "../diffusion/results.js";
 import { type Point, sharesAlong, walk } from "../graph/geometry.js";
 import { figure } from "../summary.js";
 import type { SupplySimulation } from "../supply/results.js";
-import type { Diffusion, NetworkPlotOptions, PlotOptions } from "./options.js";
+import type { NetworkPlotOptions, PlotOptions } from "./options.js";
 import { type Shapes, fitted, shapesOf } from "./shapes.js";
 import { TITLE_HEIGHT, escapeXml, label, render, shortened } from "./svg.js";
 

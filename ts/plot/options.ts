@@ -1,7 +1,4 @@
 // The types that users see. They stay clear of the plotting library's, which users would otherwise have to install.
-import type { DiffusionSimulation } from "../diffusion/results.js";
-
-export type Diffusion = DiffusionSimulation<"elliptic"> | DiffusionSimulation<"parabolic">;
 
 export interface PlotOptions {
   /** In pixels. Default 800. */

@@ -1,4 +1,6 @@
 import type { Result } from "../api.js";
+import { invalid } from "../errors.js";
+import { checkResult } from "../result-check.js";
 import { details, headline } from "../summary.js";
 import { plotControls, plotNetwork, plotOutflow, plotQueues, plotRouting } from "./charts.js";
 import { escapeXml } from "./svg.js";
@@ -13,6 +15,8 @@ const row = (cells: readonly string[], tag: (i: number) => string): string =>
 
 /** One HTML page with the figures and pictures of a result. It has no scripts, and loads nothing. */
 export function report(result: Result, { title = "netpde result" }: { title?: string } = {}): string {
+  checkResult(result, "supply", "state");
+  if (!Object.hasOwn(result, "status")) throw invalid("result", "is a simulation. A report needs what solve returned.");
   const pictures =
     result.kind === "supply"
       ? [

@@ -55,6 +55,20 @@ export function checkProtoEntry(record: unknown, schema: z.ZodMiniType, name: st
   if (isObject(record) && Object.hasOwn(record, "__proto__")) check(schema, record.__proto__, [name, "__proto__"]);
 }
 
+/** A key such as `method` would otherwise be passed over in silence. */
+export function checkSolveOptions(options: unknown): void {
+  if (options === undefined) return;
+  if (!isObject(options)) throw invalid("options", `must be an object, but is ${show(options)}.`);
+  const stray = Object.keys(options).find((key) => key !== "onProgress" && key !== "signal");
+  if (stray !== undefined)
+    throw invalid(
+      "options",
+      `unknown key ${show(stray)}. Use onProgress and signal; settings go in the problem's solver.`,
+    );
+  if (options.onProgress !== undefined && typeof options.onProgress !== "function")
+    throw invalid("options.onProgress", `must be a function, but is ${show(options.onProgress)}.`);
+}
+
 export function checkVersion(version: unknown, what: string): void {
   if (typeof version === "number" && version > 1) {
     throw invalid(
