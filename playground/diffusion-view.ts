@@ -1,16 +1,11 @@
 import type { Remote } from "comlink";
 import { type Control, type DiffusionProblem, inspect } from "netpde";
+import { extent } from "../dist/extent.js";
 import { NetworkMap } from "./map.js";
 import { element, latestOnly, short, showStatus } from "./page.js";
 import type { Picture, Solver } from "./solver.js";
 
 const TIME_KEYS = ["horizon", "steps", "initial", "sourceSchedule", "targetSchedule"];
-
-function extent(values: Iterable<number>): [number, number] {
-  let [least, most] = [Infinity, -Infinity];
-  for (const value of values) [least, most] = [Math.min(least, value), Math.max(most, value)];
-  return [least, most];
-}
 
 /** The problem as steady or over time. A steady one gets the time that diffusion takes to cross a few edges. */
 function inTime(problem: DiffusionProblem, transient: boolean): DiffusionProblem {

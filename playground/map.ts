@@ -1,5 +1,5 @@
 // The network on a canvas, which redraws thousands of edges within a frame.
-import { sharesAlong, walk } from "../dist/graph/geometry.js";
+import { piecesOf } from "../dist/graph/geometry.js";
 import { type Shapes, fitted } from "../dist/plot/shapes.js";
 import { short } from "./page.js";
 
@@ -22,14 +22,7 @@ export class NetworkMap {
     this.count = count;
     this.#canvas = canvas;
     this.#shapes = shapes;
-    this.#pieces = shapes.edges.flatMap((line) => {
-      const [pointAt, shares] = [walk(line), sharesAlong(line)];
-      return Array.from({ length: count }, (_, i) => [
-        pointAt(i / count),
-        ...line.filter((_, k) => shares[k] > i / count && shares[k] < (i + 1) / count),
-        pointAt((i + 1) / count),
-      ]);
-    });
+    this.#pieces = shapes.edges.flatMap((line) => piecesOf(line, count));
   }
 
   /** The index of the vertex under the pointer, or −1. */

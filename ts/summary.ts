@@ -1,14 +1,9 @@
 // A result in a few rows of text, for the terminal and for the report page.
 import type { Result } from "./api.js";
+import { extent } from "./extent.js";
 
 export function figure(value: number, digits = 7): string {
   return String(Number(value.toPrecision(digits)));
-}
-
-function range(values: ArrayLike<number>): [number, number] {
-  let [least, most] = [Infinity, -Infinity];
-  for (let i = 0; i < values.length; i++) [least, most] = [Math.min(least, values[i]), Math.max(most, values[i])];
-  return [least, most];
 }
 
 /** Pairs of a name and a value. */
@@ -67,7 +62,7 @@ export function details(result: Result): string[][] {
   if (result.kind === "parabolic") {
     const rows = result.controls.map(({ vertex, values, active }) => [
       String(vertex),
-      ...range(values).map((value) => figure(value)),
+      ...extent(values).map((value) => figure(value)),
       String(active.filter(Boolean).length),
     ]);
     return [["control", "least", "greatest", "steps at a bound"], ...rows];
@@ -77,7 +72,7 @@ export function details(result: Result): string[][] {
     String(from),
     String(to),
     `${(100 * utilisation).toFixed(1)}%`,
-    figure(Number(range(queue)[1].toFixed(9)), 4),
+    figure(Number(extent(queue)[1].toFixed(9)), 4),
   ]);
   return [["arc", "from", "to", "utilisation", "longest queue"], ...rows];
 }

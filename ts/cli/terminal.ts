@@ -13,7 +13,7 @@ export function exitFor(status: Status): number {
 }
 
 /** Users' ids must not steer the terminal. */
-export function printable(text: string): string {
+function printable(text: string): string {
   return text.replace(/[^\P{Cc}\n]/gu, "\ufffd");
 }
 

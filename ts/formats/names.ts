@@ -66,7 +66,7 @@ export function plainName(name: string): string {
 }
 
 /** The position of the name that the user chose, or −1. */
-export function findChosen(names: readonly string[], chosen: Column): number {
+function findChosen(names: readonly string[], chosen: Column): number {
   if (typeof chosen === "number") return chosen - 1;
   return names.includes(chosen) ? names.indexOf(chosen) : names.map(plainName).indexOf(plainName(chosen));
 }

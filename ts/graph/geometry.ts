@@ -17,7 +17,7 @@ export function polyline(flat: FlatGraph, e: number): readonly Point[] | undefin
 }
 
 /** For each point, the share of the line that lies before it. */
-export function sharesAlong(line: readonly Point[], geographic?: boolean): number[] {
+function sharesAlong(line: readonly Point[], geographic?: boolean): number[] {
   const scale = squeeze(geographic, line[0][1]);
   let sum = 0;
   const sums = line.map(
@@ -50,4 +50,14 @@ export function nearestVertex(flat: FlatGraph, x: number, y: number): number {
     if (distance < least) [nearest, least] = [v, distance];
   }
   return nearest;
+}
+
+/** The line cut into `count` pieces of equal length, each with the bends that lie within it. */
+export function piecesOf(line: readonly Point[], count: number): Point[][] {
+  const [pointAt, shares] = [walk(line), sharesAlong(line)];
+  return Array.from({ length: count }, (_, i) => [
+    pointAt(i / count),
+    ...line.filter((_, k) => shares[k] > i / count && shares[k] < (i + 1) / count),
+    pointAt((i + 1) / count),
+  ]);
 }

@@ -22,12 +22,10 @@ function hops(neighbours: number[][], start: number): number[] {
 function unfolded(neighbours: number[][]): { x: number; y: number }[] {
   const best = (score: (v: number) => number, reached: number[]): number =>
     reached.reduce((top, v) => (score(v) > score(top) ? v : top));
-  const fromHub = hops(
-    neighbours,
-    best((v) => neighbours[v].length, [...neighbours.keys()]),
-  );
+  const hub = best((v) => neighbours[v].length, [...neighbours.keys()]);
+  const fromHub = hops(neighbours, hub);
   const farthest = fromHub.reduce((most, steps) => Math.max(most, steps), 0);
-  const inner = [...neighbours.keys()].filter((v) => fromHub[v] < farthest || v === fromHub.indexOf(0));
+  const inner = [...neighbours.keys()].filter((v) => fromHub[v] < farthest || v === hub);
   const a = hops(
     neighbours,
     best((v) => fromHub[v], inner),

@@ -1,7 +1,8 @@
 // The network in colour: by state for diffusion, and by utilisation for supply.
 import * as Plot from "@observablehq/plot";
 import type { Diffusion } from "../diffusion/results.js";
-import { type Point, sharesAlong, walk } from "../graph/geometry.js";
+import { extent } from "../extent.js";
+import { type Point, piecesOf, walk } from "../graph/geometry.js";
 import { figure } from "../summary.js";
 import type { SupplySimulation } from "../supply/results.js";
 import type { NetworkPlotOptions, PlotOptions } from "./options.js";
@@ -62,14 +63,11 @@ function colourBar(
 }
 
 /** Each edge in pieces, with the state at the middle of each. */
-export function statePieces(result: Diffusion, shapes: Shapes, step?: number): { points: Point[]; value: number }[] {
+function statePieces(result: Diffusion, shapes: Shapes, step?: number): { points: Point[]; value: number }[] {
   const count = Math.max(1, Math.min(16, Math.floor(PIECES / shapes.edges.length)));
   return shapes.edges.flatMap((line, e) => {
-    const [values, pointAt, shares] = [result.sampleEdge(e, 2 * count + 1, step), walk(line), sharesAlong(line)];
-    return Array.from({ length: count }, (_, i) => {
-      const bends = line.filter((_, k) => shares[k] > i / count && shares[k] < (i + 1) / count);
-      return { points: [pointAt(i / count), ...bends, pointAt((i + 1) / count)], value: values[2 * i + 1] };
-    });
+    const values = result.sampleEdge(e, 2 * count + 1, step);
+    return piecesOf(line, count).map((points, i) => ({ points, value: values[2 * i + 1] }));
   });
 }
 
@@ -81,9 +79,8 @@ export function plotState(result: Diffusion, options: NetworkPlotOptions): strin
     at: shapes.vertices[result.vertexIndex(vertex)],
     value: result.stateAt(vertex, options.step),
   }));
-  const values = [...pieces, ...controls].map(({ value }) => value);
-  const least = values.reduce((a, b) => Math.min(a, b));
-  const span = Math.max(values.reduce((a, b) => Math.max(a, b)) - least, 1e-9 * Math.abs(least)) || 1;
+  const [least, most] = extent([...pieces, ...controls].map(({ value }) => value));
+  const span = Math.max(most - least, 1e-9 * Math.abs(least)) || 1;
   const paths = Array.from({ length: SHADES }, (): { x: number; y: number; shade: number }[] => []);
   for (const { points, value } of pieces) {
     const i = Math.min(Math.floor(((value - least) / span) * SHADES), SHADES - 1);

@@ -1,4 +1,5 @@
 // The curves along which edges are drawn.
+import { extent } from "../extent.js";
 import { flattenGraph } from "../graph/flat.js";
 import { type Point, polyline, squeeze } from "../graph/geometry.js";
 import type { Graph } from "../problem/types.js";
@@ -48,11 +49,8 @@ export function shapesOf(graph: Graph): Shapes {
   });
   const vertices = Array.from(flat.x, (x, v) => [scale * x, flat.y[v]]);
   const points = [...vertices, ...edges.flat()];
-  const extent = (axis: number): [number, number] => [
-    points.reduce((least, point) => Math.min(least, point[axis]), Infinity),
-    points.reduce((most, point) => Math.max(most, point[axis]), -Infinity),
-  ];
-  return { vertices, edges, box: [extent(0), extent(1)] };
+  const span = (axis: number): [number, number] => extent(points.map((point) => point[axis]));
+  return { vertices, edges, box: [span(0), span(1)] };
 }
 
 /** The box, widened about its centre to the proportions of a frame. */

@@ -16,7 +16,7 @@ export function isList(value: unknown): value is ArrayLike<unknown> {
   return Array.isArray(value) || (ArrayBuffer.isView(value) && "length" in value);
 }
 
-export function pathText(path: Path): string {
+function pathText(path: Path): string {
   const step = (key: PropertyKey): string =>
     typeof key === "string" && /^[$a-z_]\w*$/i.test(key) ? `.${key}` : `[${show(key)}]`;
   return path.map(step).join("").replace(/^\./, "") || "problem";

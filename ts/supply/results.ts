@@ -89,7 +89,7 @@ export function readSimulation(model: SupplyModel, { numbers, arrays }: Output):
 }
 
 /** `toJSON` is not enumerable, so that the result survives `structuredClone`. */
-export function withToJSON(data: Omit<SupplyResult, "toJSON">): SupplyResult {
+function withToJSON(data: Omit<SupplyResult, "toJSON">): SupplyResult {
   const toJSON = (): SavedSupplyResult => ({
     version: 1,
     ...data,
