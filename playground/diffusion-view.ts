@@ -1,6 +1,6 @@
 import type { Remote } from "comlink";
 import { type Control, type DiffusionProblem, inspect } from "netpde";
-import { extent } from "../dist/extent.js";
+import { extent } from "../dist/common/extent.js";
 import { NetworkMap } from "./map.js";
 import { element, latestOnly, short, showStatus } from "./page.js";
 import type { Picture, Solver } from "./solver.js";

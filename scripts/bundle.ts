@@ -2,7 +2,7 @@
 import { chmodSync, rmSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
 import * as z from "zod/mini";
-import { graphFileSchema, networkFileSchema } from "../dist/formats/options.js";
+import { graphFileSchema, networkFileSchema } from "../dist/formats/network/options.js";
 import { graphSchema, networkSchema, problemSchemas } from "../dist/problem/schema.js";
 import { object } from "../dist/problem/schema-parts.js";
 

@@ -1,10 +1,10 @@
-export { assemble, exportLp, gradient, prepare, simulate, solve } from "./api.js";
-export { NetpdeError } from "./errors.js";
+export { assemble, exportLp, gradient, prepare, simulate, solve } from "./api/functions.js";
+export { NetpdeError } from "./common/errors.js";
 export { gridGraph, lShapeGraph, pathGraph, randomGraph, starGraph } from "./graph/builders.js";
 export { inspect, largestComponent } from "./graph/inspect.js";
 export { init, wasmMemory } from "./runtime/modules.js";
 
-export type { GradientOptions, Result, SavedResult } from "./api.js";
+export type { GradientOptions, Result, SavedResult } from "./api/functions.js";
 export type { ControlValues, CsrMatrix, Matrices } from "./diffusion/operations.js";
 export type { Changes, Prepared } from "./diffusion/prepared.js";
 export type {
@@ -16,7 +16,7 @@ export type {
   TransientControl,
 } from "./diffusion/results.js";
 export type { EdgeProfile, Place } from "./diffusion/solution.js";
-export type { ErrorCode } from "./errors.js";
+export type { ErrorCode } from "./common/errors.js";
 export type { GraphSummary } from "./graph/inspect.js";
 export type * from "./problem/types.js";
 export type { InitOptions } from "./runtime/modules.js";

@@ -1,11 +1,11 @@
 // "netpde/node": the readers of "netpde/formats", from paths.
 import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
-import type { SavedResult } from "./api.js";
-import { openerIn, readBytes } from "./files.js";
-import { type ParsedGraph, parseGraph } from "./formats/networks.js";
-import type { GraphOptions } from "./formats/options.js";
-import { inFile, parseProblem, parseResult } from "./formats/problems.js";
+import type { SavedResult } from "./api/functions.js";
+import { openerIn, readBytes } from "./formats/documents/disk.js";
+import { type ParsedGraph, parseGraph } from "./formats/network/networks.js";
+import type { GraphOptions } from "./formats/network/options.js";
+import { inFile, parseProblem, parseResult } from "./formats/documents/problems.js";
 import type { Problem } from "./problem/types.js";
 
 export interface ReadProblemOptions {

@@ -1,7 +1,7 @@
 // Workers that are started as they are needed, and replaced when they die.
 import { cores, spawn } from "#batch-platform";
 import { type Remote, proxy, wrap } from "comlink";
-import { NetpdeError, aborted, invalid, show } from "../errors.js";
+import { NetpdeError, aborted, invalid, show } from "../common/errors.js";
 import type { Problem } from "../problem/types.js";
 import { core, mip } from "../runtime/modules.js";
 import { unsendable } from "./stream.js";

@@ -1,5 +1,5 @@
 // Draws items from a source, keeps a bounded number running, and yields them as they finish.
-import { NetpdeError, aborted, asNetpdeError, invalid, messageOf } from "../errors.js";
+import { NetpdeError, aborted, asNetpdeError, invalid, messageOf } from "../common/errors.js";
 import type { Problem } from "../problem/types.js";
 import { isObject, validateProblem } from "../problem/validate.js";
 import type { BatchItem, BatchSource, CommonBatchOptions, Many } from "./types.js";

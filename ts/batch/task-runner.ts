@@ -1,8 +1,8 @@
 // The worker's side of a batch.
 import { transfer } from "comlink";
-import { type Result, prepare, solve } from "../api.js";
+import { type Result, prepare, solve } from "../api/functions.js";
 import type { Prepared } from "../diffusion/prepared.js";
-import { asNetpdeError, invalid, show } from "../errors.js";
+import { asNetpdeError, invalid, show } from "../common/errors.js";
 import { changesSchemas } from "../problem/schema.js";
 import type { Problem } from "../problem/types.js";
 import { isObject } from "../problem/validate.js";

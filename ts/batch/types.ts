@@ -1,6 +1,6 @@
 import type { Changes } from "../diffusion/prepared.js";
 import type { EllipticResult, ParabolicResult } from "../diffusion/results.js";
-import type { NetpdeError } from "../errors.js";
+import type { NetpdeError } from "../common/errors.js";
 import type { Problem, SupplyProblem } from "../problem/types.js";
 import type { SupplyResult } from "../supply/results.js";
 

@@ -1,7 +1,7 @@
 // The output file of a batch is also its record of what is done, so the two cannot disagree.
 import { appendFileSync, closeSync, existsSync, fstatSync, ftruncateSync, openSync, readSync } from "node:fs";
-import type { SavedResult } from "../api.js";
-import { NetpdeError } from "../errors.js";
+import type { SavedResult } from "../api/functions.js";
+import { NetpdeError } from "../common/errors.js";
 import { readLines } from "./json-lines.js";
 import { EXIT, exitFor, onFile } from "./terminal.js";
 

@@ -1,7 +1,7 @@
-import type { GraphOptions } from "../formats/options.js";
+import type { GraphOptions } from "../formats/network/options.js";
 import { inspect } from "../graph/inspect.js";
 import { readGraph } from "../node.js";
-import { figure } from "../summary.js";
+import { figure } from "../results/summary.js";
 import { EXIT, numberFlag, printTable, readArguments, usageError, warn, withoutUndefined } from "./terminal.js";
 
 function readColumn(assignment: string): [string, string | number] {

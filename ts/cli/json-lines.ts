@@ -1,9 +1,9 @@
 // JSON Lines, streamed, so that a batch's size is not bounded by memory.
 import { createHash } from "node:crypto";
 import { createReadStream } from "node:fs";
-import { NetpdeError } from "../errors.js";
-import { fileError } from "../files.js";
-import { checkFileSize } from "../formats/decode.js";
+import { NetpdeError } from "../common/errors.js";
+import { fileError } from "../formats/documents/disk.js";
+import { checkFileSize } from "../formats/text/decode.js";
 
 export interface Line {
   /** From 1. */

@@ -1,5 +1,5 @@
 import { createRequire } from "node:module";
-import { NetpdeError, messageOf, show } from "../errors.js";
+import { NetpdeError, messageOf, show } from "../common/errors.js";
 import { suggestion } from "../problem/schema-parts.js";
 import { EXIT, say, usageError } from "./terminal.js";
 

@@ -1,10 +1,10 @@
 import { basename, extname } from "node:path";
-import { type Result, exportLp, solve } from "../api.js";
-import { inFile } from "../formats/problems.js";
-import { toCsv, toGeoJson } from "../formats/writers.js";
+import { type Result, exportLp, solve } from "../api/functions.js";
+import { inFile } from "../formats/documents/problems.js";
+import { toCsv, toGeoJson } from "../formats/documents/writers.js";
 import { readProblem } from "../node.js";
 import type { Problem } from "../problem/types.js";
-import { details, headline } from "../summary.js";
+import { details, headline } from "../results/summary.js";
 import {
   exitFor,
   numberFlag,

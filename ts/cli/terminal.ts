@@ -1,9 +1,9 @@
 // What the commands share: arguments, messages and exit statuses.
 import { writeFile } from "node:fs/promises";
 import { type ParseArgsConfig, parseArgs } from "node:util";
-import { NetpdeError, messageOf, show } from "../errors.js";
-import { fileError } from "../files.js";
-import { inFile } from "../formats/problems.js";
+import { NetpdeError, messageOf, show } from "../common/errors.js";
+import { fileError } from "../formats/documents/disk.js";
+import { inFile } from "../formats/documents/problems.js";
 import type { Status } from "../problem/types.js";
 
 export const EXIT = { solved: 0, unsolved: 1, badInput: 2 } as const;

@@ -1,5 +1,5 @@
 // The control and fixed vertices of a problem.
-import { invalid, show } from "../errors.js";
+import { invalid, show } from "../common/errors.js";
 import { type FlatGraph, degrees } from "../graph/flat.js";
 import { nearestVertex } from "../graph/geometry.js";
 import type { DiffusionProblem, Id } from "../problem/types.js";

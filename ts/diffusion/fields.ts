@@ -1,8 +1,8 @@
 // Fields of every form become evenly spaced samples on each edge, for one step or for each.
-import { invalid, show } from "../errors.js";
+import { invalid, show } from "../common/errors.js";
 import { type FieldName, type FlatGraph, edgeInfo } from "../graph/flat.js";
 import { polyline, walk } from "../graph/geometry.js";
-import { LIMITS, checkLimit } from "../limits.js";
+import { LIMITS, checkLimit } from "../common/limits.js";
 import type { Formula } from "../problem/formula.js";
 import type { Field } from "../problem/types.js";
 

@@ -1,6 +1,6 @@
-import { invalid } from "../errors.js";
+import { invalid } from "../common/errors.js";
 import type { FieldName, FlatGraph } from "../graph/flat.js";
-import { LIMITS, checkLimit } from "../limits.js";
+import { LIMITS, checkLimit } from "../common/limits.js";
 import type { Field, Mesh } from "../problem/types.js";
 import { FIELD_DEFAULTS, type FieldSpec, type Formulas, needsMesh } from "./fields.js";
 

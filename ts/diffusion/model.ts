@@ -1,7 +1,7 @@
 // A checked diffusion problem as flat arrays, ready for Rust. It shares nothing mutable with the user's problem.
-import { invalid, show } from "../errors.js";
+import { invalid, show } from "../common/errors.js";
 import { FIELD_NAMES, type FieldName, type FlatGraph, flattenGraph, snapshot } from "../graph/flat.js";
-import { LIMITS, checkLimit } from "../limits.js";
+import { LIMITS, checkLimit } from "../common/limits.js";
 import { sampleSchedule } from "../problem/schedule.js";
 import type { DiffusionProblem, DiffusionSolver, Field, Mesh, ParabolicProblem } from "../problem/types.js";
 import type { Input, Output } from "../runtime/caller.js";

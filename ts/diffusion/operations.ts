@@ -1,5 +1,5 @@
 // Solving, simulating and differentiating a model, through a one-off call or a prepared session.
-import { invalid, show } from "../errors.js";
+import { invalid, show } from "../common/errors.js";
 import type { Id, SolveOptions } from "../problem/types.js";
 import { isList, isObject } from "../problem/validate.js";
 import type { Input, Output } from "../runtime/caller.js";

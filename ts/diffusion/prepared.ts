@@ -1,4 +1,4 @@
-import { NetpdeError } from "../errors.js";
+import { NetpdeError } from "../common/errors.js";
 import { FIELD_NAMES, snapshot } from "../graph/flat.js";
 import { changesSchemas } from "../problem/schema.js";
 import { number } from "../problem/schema-parts.js";

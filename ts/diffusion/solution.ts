@@ -1,5 +1,5 @@
 // A state on the graph, with the ways to look at it.
-import { invalid, show } from "../errors.js";
+import { invalid, show } from "../common/errors.js";
 import { unflatten } from "../graph/flat.js";
 import { IdIndex } from "../problem/id-index.js";
 import type { Graph, Id } from "../problem/types.js";

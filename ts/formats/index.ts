@@ -1,7 +1,7 @@
-export { parseArcs, parseGraph } from "./networks.js";
-export { parseProblem, parseResult } from "./problems.js";
-export { toCsv, toGeoJson } from "./writers.js";
+export { parseArcs, parseGraph } from "./network/networks.js";
+export { parseProblem, parseResult } from "./documents/problems.js";
+export { toCsv, toGeoJson } from "./documents/writers.js";
 
-export type { ParseGraphOptions, ParsedGraph } from "./networks.js";
-export type { ArcOptions, FileContents, Format, GraphOptions } from "./options.js";
-export type { ParseProblemOptions, ParsedProblem } from "./problems.js";
+export type { ParseGraphOptions, ParsedGraph } from "./network/networks.js";
+export type { ArcOptions, FileContents, Format, GraphOptions } from "./network/options.js";
+export type { ParseProblemOptions, ParsedProblem } from "./documents/problems.js";

@@ -1,6 +1,6 @@
 // Graphs for experiments. Edges have length 1 and vertices have coordinates.
-import { invalid, show } from "../errors.js";
-import { LIMITS, checkLimit } from "../limits.js";
+import { invalid, show } from "../common/errors.js";
+import { LIMITS, checkLimit } from "../common/limits.js";
 import type { Edge, Graph, Vertex } from "../problem/types.js";
 
 function checkSize(name: string, value: number, least: number, edges = value): void {

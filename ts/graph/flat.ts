@@ -1,7 +1,7 @@
 // A graph as flat arrays. This loop sees every edge of every solve, so it checks the usual entries itself and asks the
 // schema only about the rest.
-import { invalid, show } from "../errors.js";
-import { LIMITS, checkLimit } from "../limits.js";
+import { invalid, show } from "../common/errors.js";
+import { LIMITS, checkLimit } from "../common/limits.js";
 import { IdIndex, isId } from "../problem/id-index.js";
 import { edgeSchema, graphSchema, vertexSchema } from "../problem/schema.js";
 import type { Edge, EdgeInfo, Field, Graph, Id, Vertex } from "../problem/types.js";

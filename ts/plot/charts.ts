@@ -1,7 +1,7 @@
 import * as Plot from "@observablehq/plot";
 import type { Diffusion } from "../diffusion/results.js";
-import { invalid } from "../errors.js";
-import { checkResult } from "../result-check.js";
+import { invalid } from "../common/errors.js";
+import { checkResult } from "../results/check.js";
 import type { SupplyResult, SupplySimulation } from "../supply/results.js";
 import { plotState, plotUtilisation } from "./network.js";
 import type { NetworkPlotOptions, PlotOptions } from "./options.js";

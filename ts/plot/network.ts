@@ -1,9 +1,9 @@
 // The network in colour: by state for diffusion, and by utilisation for supply.
 import * as Plot from "@observablehq/plot";
 import type { Diffusion } from "../diffusion/results.js";
-import { extent } from "../extent.js";
+import { extent } from "../common/extent.js";
 import { type Point, piecesOf, walk } from "../graph/geometry.js";
-import { figure } from "../summary.js";
+import { figure } from "../results/summary.js";
 import type { SupplySimulation } from "../supply/results.js";
 import type { NetworkPlotOptions, PlotOptions } from "./options.js";
 import { type Shapes, fitted, shapesOf } from "./shapes.js";

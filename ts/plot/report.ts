@@ -1,7 +1,7 @@
-import type { Result } from "../api.js";
-import { invalid } from "../errors.js";
-import { checkResult } from "../result-check.js";
-import { details, headline } from "../summary.js";
+import type { Result } from "../api/functions.js";
+import { invalid } from "../common/errors.js";
+import { checkResult } from "../results/check.js";
+import { details, headline } from "../results/summary.js";
 import { plotControls, plotNetwork, plotOutflow, plotQueues, plotRouting } from "./charts.js";
 import { escapeXml } from "./svg.js";
 

@@ -1,5 +1,5 @@
 // The curves along which edges are drawn.
-import { extent } from "../extent.js";
+import { extent } from "../common/extent.js";
 import { flattenGraph } from "../graph/flat.js";
 import { type Point, polyline, squeeze } from "../graph/geometry.js";
 import type { Graph } from "../problem/types.js";

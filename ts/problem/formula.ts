@@ -1,7 +1,7 @@
 // Loaded only when a problem has a formula. expr-eval-fork interprets formulas itself, and never runs them as JavaScript.
 import { Parser } from "expr-eval-fork";
-import { invalid, messageOf, show } from "../errors.js";
-import { LIMITS, checkLimit } from "../limits.js";
+import { invalid, messageOf, show } from "../common/errors.js";
+import { LIMITS, checkLimit } from "../common/limits.js";
 
 export interface Variables {
   x: number;

@@ -1,4 +1,4 @@
-import { invalid, show } from "../errors.js";
+import { invalid, show } from "../common/errors.js";
 import { suggestion } from "./schema-parts.js";
 import { StringTable } from "./string-table.js";
 import type { Id } from "./types.js";

@@ -1,4 +1,4 @@
-import { invalid } from "../errors.js";
+import { invalid } from "../common/errors.js";
 import type { Schedule } from "./types.js";
 
 /** Fills `values` with the schedule at the times (first + i)·step. */

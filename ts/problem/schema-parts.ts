@@ -1,7 +1,7 @@
 // Building blocks of the schemas. Each carries the words for what it expects.
 import { closest } from "fastest-levenshtein";
 import * as z from "zod/mini";
-import { show } from "../errors.js";
+import { show } from "../common/errors.js";
 
 export function suggestion(word: string, known: readonly string[]): string {
   const short = word.slice(0, 100);

@@ -1,6 +1,6 @@
 // Turns the schema's findings into one message that names the key.
 import type * as z from "zod/mini";
-import { invalid, show } from "../errors.js";
+import { invalid, show } from "../common/errors.js";
 import { inflowSchema, problemSchemas } from "./schema.js";
 import { number } from "./schema-parts.js";
 import type { Problem } from "./types.js";

@@ -1,5 +1,5 @@
 // "netpde/queue": a batch across machines, on BullMQ and Redis. It needs the packages bullmq and ioredis.
-import type { SavedResult } from "../api.js";
+import type { SavedResult } from "../api/functions.js";
 import { openSource } from "../batch/stream.js";
 import type { BatchItem, BatchSource, Task } from "../batch/types.js";
 import { type QueueBatchOptions, runOnQueue } from "./producer.js";

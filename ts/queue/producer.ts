@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { Queue, QueueEvents } from "bullmq";
 import { stream } from "../batch/stream.js";
 import type { BatchItem, CommonBatchOptions, Many, Task } from "../batch/types.js";
-import { NetpdeError, invalid, show } from "../errors.js";
+import { NetpdeError, invalid, show } from "../common/errors.js";
 import { DEFAULT_QUEUE, type JobData, type JobValue, type QueueOptions, connect, toText } from "./protocol.js";
 
 export interface QueueBatchOptions extends QueueOptions, CommonBatchOptions {

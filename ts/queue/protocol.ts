@@ -1,6 +1,6 @@
 // What a batch and its workers agree on, and how both reach Redis.
 import { Redis } from "ioredis";
-import { NetpdeError, invalid, messageOf } from "../errors.js";
+import { NetpdeError, invalid, messageOf } from "../common/errors.js";
 import { unsendable } from "../batch/stream.js";
 
 export interface QueueOptions {

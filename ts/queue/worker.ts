@@ -1,6 +1,6 @@
 import { type Job, Worker } from "bullmq";
 import { Pool } from "../batch/pool.js";
-import { asNetpdeError, invalid, show } from "../errors.js";
+import { asNetpdeError, invalid, show } from "../common/errors.js";
 import type { Problem } from "../problem/types.js";
 import { DEFAULT_QUEUE, type JobData, type JobValue, type QueueOptions, connect, fromText } from "./protocol.js";
 

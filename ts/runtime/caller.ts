@@ -1,5 +1,5 @@
 import { allocate } from "#runtime-platform";
-import { aborted } from "../errors.js";
+import { aborted } from "../common/errors.js";
 import type { SolveOptions } from "../problem/types.js";
 
 /** The named inputs of an entry point in crates/entry. */

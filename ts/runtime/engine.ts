@@ -1,5 +1,5 @@
 import { compileFrom } from "#runtime-platform";
-import { NetpdeError, aborted, messageOf } from "../errors.js";
+import { NetpdeError, aborted, messageOf } from "../common/errors.js";
 import type { SolveOptions } from "../problem/types.js";
 import { Caller, type Input, type Output } from "./caller.js";
 

@@ -1,5 +1,5 @@
 import { createBindings } from "../../pkg/core.js";
-import { invalid } from "../errors.js";
+import { invalid } from "../common/errors.js";
 import { Engine, type WasmSource } from "./engine.js";
 
 export const core = new Engine(

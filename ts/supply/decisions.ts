@@ -1,5 +1,5 @@
 // Decisions as users write them, and as Rust takes and returns them.
-import { invalid, show } from "../errors.js";
+import { invalid, show } from "../common/errors.js";
 import type { Id } from "../problem/types.js";
 import { isList, isObject } from "../problem/validate.js";
 import type { Input } from "../runtime/caller.js";

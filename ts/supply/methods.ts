@@ -1,6 +1,6 @@
 // Which method suits a supply problem, and running it.
-import { NetpdeError, invalid } from "../errors.js";
-import { LIMITS, checkLimit } from "../limits.js";
+import { NetpdeError, invalid } from "../common/errors.js";
+import { LIMITS, checkLimit } from "../common/limits.js";
 import type { SolveOptions } from "../problem/types.js";
 import type { Input } from "../runtime/caller.js";
 import { succeeded } from "../runtime/engine.js";

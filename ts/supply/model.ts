@@ -1,6 +1,6 @@
 // A checked supply problem as flat arrays, ready for Rust. Tables list each arc's steps in a row.
-import { invalid, show } from "../errors.js";
-import { LIMITS, checkLimit } from "../limits.js";
+import { invalid, show } from "../common/errors.js";
+import { LIMITS, checkLimit } from "../common/limits.js";
 import { IdIndex } from "../problem/id-index.js";
 import { sampleSchedule } from "../problem/schedule.js";
 import type { Arc, FreeInflow, Id, Schedule, SupplyProblem, SupplySolver } from "../problem/types.js";

@@ -1,4 +1,4 @@
-import { LIMITS, checkLimit } from "../limits.js";
+import { LIMITS, checkLimit } from "../common/limits.js";
 import type { IdIndex } from "../problem/id-index.js";
 import { sampleSchedule } from "../problem/schedule.js";
 import type { Objective, SimpleObjective } from "../problem/types.js";

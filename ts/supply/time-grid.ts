@@ -1,5 +1,5 @@
-import { invalid, show } from "../errors.js";
-import { LIMITS, checkLimit } from "../limits.js";
+import { invalid, show } from "../common/errors.js";
+import { LIMITS, checkLimit } from "../common/limits.js";
 import type { SupplyProblem } from "../problem/types.js";
 
 export interface TimeGrid {

@@ -1,8 +1,8 @@
 import type { Arc } from "../../problem/types.js";
-import { listed } from "../names.js";
-import { ARC_COLUMNS, type ArcOptions } from "../options.js";
-import { type Warnings, badFile } from "../report.js";
-import { findHeader, noHeader, openTable, readEnd } from "../table.js";
+import { listed } from "../network/names.js";
+import { ARC_COLUMNS, type ArcOptions } from "../network/options.js";
+import { type Warnings, badFile } from "../text/report.js";
+import { findHeader, noHeader, openTable, readEnd } from "../text/table.js";
 
 export function readArcTable(text: string, options: ArcOptions, warnings: Warnings): Arc[] {
   const header = findHeader(text, options);

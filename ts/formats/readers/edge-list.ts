@@ -1,10 +1,10 @@
 // One edge a line, without a header: two ids, and perhaps a value.
-import { show } from "../../errors.js";
-import { eachLine } from "../decode.js";
-import type { Draft } from "../draft.js";
-import { findEnds, findRole } from "../names.js";
-import { readerFor } from "../numbers.js";
-import { badFile } from "../report.js";
+import { show } from "../../common/errors.js";
+import { eachLine } from "../text/decode.js";
+import type { Draft } from "../network/draft.js";
+import { findEnds, findRole } from "../network/names.js";
+import { readerFor } from "../text/numbers.js";
+import { badFile } from "../text/report.js";
 
 const isInteger = (cell: string): boolean => /^-?\d+$/.test(cell);
 const unquoted = (cell: string): string => cell.trim().replace(/^"(.*)"$/, "$1");

@@ -1,10 +1,10 @@
 import { FIELD_NAMES } from "../../graph/flat.js";
 import type { Edge } from "../../problem/types.js";
-import type { Draft } from "../draft.js";
-import { listed, warnOfUnitLengths } from "../names.js";
-import { EDGE_COLUMNS } from "../options.js";
-import { badFile } from "../report.js";
-import { findHeader, noHeader, openTable, readEnd } from "../table.js";
+import type { Draft } from "../network/draft.js";
+import { listed, warnOfUnitLengths } from "../network/names.js";
+import { EDGE_COLUMNS } from "../network/options.js";
+import { badFile } from "../text/report.js";
+import { findHeader, noHeader, openTable, readEnd } from "../text/table.js";
 
 export function readEdgeTable(text: string, draft: Draft): void {
   const { options, warnings } = draft;

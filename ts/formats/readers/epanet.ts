@@ -1,10 +1,10 @@
 // EPANET input files. Pipes are edges; pumps and valves have no length, and are contracted.
-import { show } from "../../errors.js";
+import { show } from "../../common/errors.js";
 import type { Point } from "../../graph/geometry.js";
-import { eachLine } from "../decode.js";
-import type { Draft } from "../draft.js";
-import { readerFor } from "../numbers.js";
-import { badFile } from "../report.js";
+import { eachLine } from "../text/decode.js";
+import type { Draft } from "../network/draft.js";
+import { readerFor } from "../text/numbers.js";
+import { badFile } from "../text/report.js";
 
 interface Entry {
   cells: string[];

@@ -1,14 +1,14 @@
 // GeoJSON lines. They meet where their end points do, and the vertices are numbered from 0 as they appear.
-import { show } from "../../errors.js";
+import { show } from "../../common/errors.js";
 import type { Point } from "../../graph/geometry.js";
 import { isId } from "../../problem/id-index.js";
 import type { Id } from "../../problem/types.js";
 import { isObject } from "../../problem/validate.js";
-import { type AttributedEdge, type Attributes, addEdges } from "../attributes.js";
-import type { Draft } from "../draft.js";
-import { isGeographicCrs, isLonLat, lineLength } from "../geodesy.js";
-import { PointSet } from "../point-set.js";
-import { badFile } from "../report.js";
+import { type AttributedEdge, type Attributes, addEdges } from "../network/attributes.js";
+import type { Draft } from "../network/draft.js";
+import { isGeographicCrs, isLonLat, lineLength } from "../network/geodesy.js";
+import { PointSet } from "../network/point-set.js";
+import { badFile } from "../text/report.js";
 
 interface Line {
   points: Point[];

@@ -1,13 +1,13 @@
 // GraphML, as OSMnx, NetworkX, Gephi and yEd write it.
 import { SaxesParser } from "saxes";
-import { show } from "../../errors.js";
+import { show } from "../../common/errors.js";
 import type { Point } from "../../graph/geometry.js";
-import { LIMITS, checkLimit } from "../../limits.js";
+import { LIMITS, checkLimit } from "../../common/limits.js";
 import type { Edge, Vertex } from "../../problem/types.js";
-import { type AttributedEdge, type Attributes, addEdges, place } from "../attributes.js";
-import type { Draft } from "../draft.js";
-import { isGeographicCrs } from "../geodesy.js";
-import { badFile } from "../report.js";
+import { type AttributedEdge, type Attributes, addEdges, place } from "../network/attributes.js";
+import type { Draft } from "../network/draft.js";
+import { isGeographicCrs } from "../network/geodesy.js";
+import { badFile } from "../text/report.js";
 
 interface Element {
   tag: string;

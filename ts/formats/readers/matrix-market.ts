@@ -1,10 +1,10 @@
 // Matrix Market. Vertices count from 1, and each off-diagonal pair is one edge.
-import { show } from "../../errors.js";
-import { LIMITS, checkLimit } from "../../limits.js";
-import { eachLine } from "../decode.js";
-import type { Draft } from "../draft.js";
-import { readerFor } from "../numbers.js";
-import { badFile } from "../report.js";
+import { show } from "../../common/errors.js";
+import { LIMITS, checkLimit } from "../../common/limits.js";
+import { eachLine } from "../text/decode.js";
+import type { Draft } from "../network/draft.js";
+import { readerFor } from "../text/numbers.js";
+import { badFile } from "../text/report.js";
 
 interface Matrix {
   layout: string;

@@ -1,9 +1,9 @@
 // SWC neuron morphologies: id, type, x, y, z, radius, parent. Each point and its parent make an edge, named after the point.
-import { show } from "../../errors.js";
-import { eachLine } from "../decode.js";
-import type { Draft } from "../draft.js";
-import { readerFor } from "../numbers.js";
-import { badFile } from "../report.js";
+import { show } from "../../common/errors.js";
+import { eachLine } from "../text/decode.js";
+import type { Draft } from "../network/draft.js";
+import { readerFor } from "../text/numbers.js";
+import { badFile } from "../text/report.js";
 
 export function readSwc(text: string, draft: Draft): void {
   const { options, warnings } = draft;

@@ -1,10 +1,10 @@
 // Named attributes of vertices and edges, as GraphML, node-link JSON and GeoJSON have them.
-import { show } from "../errors.js";
-import { FIELD_NAMES } from "../graph/flat.js";
-import type { Edge, Vertex } from "../problem/types.js";
+import { show } from "../../common/errors.js";
+import { FIELD_NAMES } from "../../graph/flat.js";
+import type { Edge, Vertex } from "../../problem/types.js";
 import type { Draft } from "./draft.js";
 import { findRole, warnOfUnitLengths } from "./names.js";
-import { NumberReader, parseNumber } from "./numbers.js";
+import { NumberReader, parseNumber } from "../text/numbers.js";
 
 export type Attributes = Record<string, unknown>;
 

@@ -9,7 +9,7 @@ import {
   optional,
   type ShapeOf,
   text,
-} from "../problem/schema-parts.js";
+} from "../../problem/schema-parts.js";
 
 export type Format = "table" | "edgelist" | "mtx" | "geojson" | "graphml" | "nodelink" | "swc" | "epanet";
 

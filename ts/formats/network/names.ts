@@ -1,7 +1,7 @@
 // The names under which files keep things, most telling first.
-import { show } from "../errors.js";
+import { show } from "../../common/errors.js";
 import type { Column } from "./options.js";
-import { type Warnings, badFile } from "./report.js";
+import { type Warnings, badFile } from "../text/report.js";
 
 const END_PAIRS = [
   ["from", "to"],

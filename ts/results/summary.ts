@@ -1,6 +1,6 @@
 // A result in a few rows of text, for the terminal and for the report page.
-import type { Result } from "./api.js";
-import { extent } from "./extent.js";
+import type { Result } from "../api/functions.js";
+import { extent } from "../common/extent.js";
 
 export function figure(value: number, digits = 7): string {
   return String(Number(value.toPrecision(digits)));

@@ -1,6 +1,6 @@
 import { printParseErrorCode, visit } from "jsonc-parser";
-import { messageOf, show } from "../errors.js";
-import { LIMITS, checkLimit } from "../limits.js";
+import { messageOf, show } from "../../common/errors.js";
+import { LIMITS, checkLimit } from "../../common/limits.js";
 import { type Warnings, badFile, lineAt } from "./report.js";
 
 /** Walks the text outside its strings. Checks the nesting, and finds the NaN and Infinity that Python writes. */

@@ -1,5 +1,5 @@
 // How readers tell of trouble.
-import { NetpdeError } from "../errors.js";
+import { NetpdeError } from "../../common/errors.js";
 
 export function badFile(message: string, line?: number): NetpdeError {
   return new NetpdeError("invalid-file", line === undefined ? message : `line ${String(line)}: ${message}`, { line });

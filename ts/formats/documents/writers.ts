@@ -1,10 +1,10 @@
 // Results as CSV and GeoJSON.
 import Papa from "papaparse";
-import type { Diffusion } from "../diffusion/results.js";
-import { invalid, show } from "../errors.js";
-import type { Id } from "../problem/types.js";
-import { checkResult } from "../result-check.js";
-import type { SupplyResult, SupplySimulation } from "../supply/results.js";
+import type { Diffusion } from "../../diffusion/results.js";
+import { invalid, show } from "../../common/errors.js";
+import type { Id } from "../../problem/types.js";
+import { checkResult } from "../../results/check.js";
+import type { SupplyResult, SupplySimulation } from "../../supply/results.js";
 
 type Cell = string | number | boolean | null | undefined;
 

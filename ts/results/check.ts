@@ -1,5 +1,5 @@
-import { invalid, show } from "./errors.js";
-import { isObject } from "./problem/validate.js";
+import { invalid, show } from "../common/errors.js";
+import { isObject } from "../problem/validate.js";
 
 /** What a plot or a writer can take. Diffusion results from a file or a batch have their controls, but not their graph. */
 type Usable = "supply" | "controls" | "state";

@@ -1,4 +1,4 @@
-import type { Point } from "../graph/geometry.js";
+import type { Point } from "../../graph/geometry.js";
 import { inSpace } from "./geodesy.js";
 
 /** Numbers the distinct places among points. A point within `tolerance` of a known place belongs to the nearest. */

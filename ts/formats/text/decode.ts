@@ -1,7 +1,7 @@
 // The one place where bytes become text.
-import { invalid, show } from "../errors.js";
-import { LIMITS, checkLimit } from "../limits.js";
-import type { FileContents } from "./options.js";
+import { invalid, show } from "../../common/errors.js";
+import { LIMITS, checkLimit } from "../../common/limits.js";
+import type { FileContents } from "../network/options.js";
 import { type Warnings, badFile, lineAt } from "./report.js";
 
 const MARKS: [number[], string][] = [

@@ -1,14 +1,14 @@
 // A graph as a reader collects it, and the steps that every format shares afterwards.
-import { show } from "../errors.js";
-import { Components } from "../graph/components.js";
-import { largestComponent } from "../graph/inspect.js";
-import { LIMITS, checkLimit } from "../limits.js";
-import { IdIndex } from "../problem/id-index.js";
-import type { Edge, Graph, Id, Vertex } from "../problem/types.js";
+import { show } from "../../common/errors.js";
+import { Components } from "../../graph/components.js";
+import { largestComponent } from "../../graph/inspect.js";
+import { LIMITS, checkLimit } from "../../common/limits.js";
+import { IdIndex } from "../../problem/id-index.js";
+import type { Edge, Graph, Id, Vertex } from "../../problem/types.js";
 import { isLonLat, lineLength } from "./geodesy.js";
 import { warnOfLookalikes } from "./lookalikes.js";
 import type { GraphOptions } from "./options.js";
-import { type Warnings, badFile } from "./report.js";
+import { type Warnings, badFile } from "../text/report.js";
 import { findReversed } from "./reversed.js";
 
 export class Draft {

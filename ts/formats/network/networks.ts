@@ -1,12 +1,12 @@
 // The way in to every reader. A new format needs a name in options.ts, a rule in `detect` and an entry in READERS.
 import * as z from "zod/mini";
-import { invalid } from "../errors.js";
-import { object, text as string } from "../problem/schema-parts.js";
-import type { Graph, SupplyNetwork } from "../problem/types.js";
-import { check, isObject } from "../problem/validate.js";
-import { decode } from "./decode.js";
+import { invalid } from "../../common/errors.js";
+import { object, text as string } from "../../problem/schema-parts.js";
+import type { Graph, SupplyNetwork } from "../../problem/types.js";
+import { check, isObject } from "../../problem/validate.js";
+import { decode } from "../text/decode.js";
 import { Draft } from "./draft.js";
-import { parseExportedJson } from "./json.js";
+import { parseExportedJson } from "../text/json.js";
 import {
   type ArcOptions,
   type FileContents,
@@ -15,17 +15,17 @@ import {
   arcOptionsShape,
   graphOptionsShape,
 } from "./options.js";
-import { readArcTable } from "./readers/arc-table.js";
-import { readEdgeList } from "./readers/edge-list.js";
-import { readEdgeTable } from "./readers/edge-table.js";
-import { readEpanet } from "./readers/epanet.js";
-import { readGeoJson } from "./readers/geojson.js";
-import { readGraphml } from "./readers/graphml.js";
-import { readCoordinates, readMatrixMarket } from "./readers/matrix-market.js";
-import { readNodeLink } from "./readers/node-link.js";
-import { readSwc } from "./readers/swc.js";
-import { Warnings, badFile } from "./report.js";
-import { findHeader } from "./table.js";
+import { readArcTable } from "../readers/arc-table.js";
+import { readEdgeList } from "../readers/edge-list.js";
+import { readEdgeTable } from "../readers/edge-table.js";
+import { readEpanet } from "../readers/epanet.js";
+import { readGeoJson } from "../readers/geojson.js";
+import { readGraphml } from "../readers/graphml.js";
+import { readCoordinates, readMatrixMarket } from "../readers/matrix-market.js";
+import { readNodeLink } from "../readers/node-link.js";
+import { readSwc } from "../readers/swc.js";
+import { Warnings, badFile } from "../text/report.js";
+import { findHeader } from "../text/table.js";
 
 export interface ParseGraphOptions extends GraphOptions {
   /** The file's name. Its extension decides between formats that look alike. */

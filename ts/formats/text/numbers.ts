@@ -1,5 +1,5 @@
 // Numbers as people and spreadsheets write them.
-import { show } from "../errors.js";
+import { show } from "../../common/errors.js";
 import { type Warnings, badFile } from "./report.js";
 
 type Mark = "." | ",";

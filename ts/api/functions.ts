@@ -1,5 +1,5 @@
 // The functions that take a problem. Each reads all of the problem before it first pauses, so it may be changed at once.
-import { type Model, type ModelOptions, buildModel } from "./diffusion/model.js";
+import { type Model, type ModelOptions, buildModel } from "../diffusion/model.js";
 import {
   type ControlValues,
   type Matrices,
@@ -8,23 +8,23 @@ import {
   runOnce,
   simulateModel,
   solveModel,
-} from "./diffusion/operations.js";
-import { Prepared, detach } from "./diffusion/prepared.js";
+} from "../diffusion/operations.js";
+import { Prepared, detach } from "../diffusion/prepared.js";
 import type {
   DiffusionGradient,
   DiffusionSimulation,
   EllipticResult,
   ParabolicResult,
   SavedDiffusionResult,
-} from "./diffusion/results.js";
-import { invalid, show } from "./errors.js";
-import type { DiffusionProblem, Problem, SolveOptions, SupplyProblem } from "./problem/types.js";
-import { checkSolveOptions, validateProblem } from "./problem/validate.js";
-import { succeeded } from "./runtime/engine.js";
-import { core, mip } from "./runtime/modules.js";
-import { type Decisions, planInput } from "./supply/decisions.js";
-import { loadMipFor, solveSupply } from "./supply/methods.js";
-import { buildSupplyModel } from "./supply/model.js";
+} from "../diffusion/results.js";
+import { invalid, show } from "../common/errors.js";
+import type { DiffusionProblem, Problem, SolveOptions, SupplyProblem } from "../problem/types.js";
+import { checkSolveOptions, validateProblem } from "../problem/validate.js";
+import { succeeded } from "../runtime/engine.js";
+import { core, mip } from "../runtime/modules.js";
+import { type Decisions, planInput } from "../supply/decisions.js";
+import { loadMipFor, solveSupply } from "../supply/methods.js";
+import { buildSupplyModel } from "../supply/model.js";
 import {
   type SavedSupplyResult,
   type SupplyGradient,
@@ -32,7 +32,7 @@ import {
   type SupplySimulation,
   readGradient,
   readSimulation,
-} from "./supply/results.js";
+} from "../supply/results.js";
 
 interface Results {
   elliptic: EllipticResult;

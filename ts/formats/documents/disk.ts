@@ -1,8 +1,8 @@
 // Reading from disk, with the file system's failures as typed errors.
 import { readFile, stat } from "node:fs/promises";
 import { resolve } from "node:path";
-import { NetpdeError, messageOf } from "./errors.js";
-import { checkFileSize } from "./formats/decode.js";
+import { NetpdeError, messageOf } from "../../common/errors.js";
+import { checkFileSize } from "../text/decode.js";
 
 const REASONS: Partial<Record<string, string>> = {
   ENOENT: "There is no such file or folder. Check the path; one within a problem file is relative to that file.",

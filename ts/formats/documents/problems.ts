@@ -1,14 +1,14 @@
 // Problem files and result files.
-import type { SavedResult } from "../api.js";
-import { NetpdeError } from "../errors.js";
-import type { Problem } from "../problem/types.js";
-import { check, checkVersion, isObject, validateProblem } from "../problem/validate.js";
-import { decode } from "./decode.js";
-import { parseStrictJson } from "./json.js";
-import { warnOfLookalikes } from "./lookalikes.js";
-import { parseArcs, parseGraph } from "./networks.js";
-import { type FileContents, graphFileSchema, networkFileSchema } from "./options.js";
-import { Warnings, badFile } from "./report.js";
+import type { SavedResult } from "../../api/functions.js";
+import { NetpdeError } from "../../common/errors.js";
+import type { Problem } from "../../problem/types.js";
+import { check, checkVersion, isObject, validateProblem } from "../../problem/validate.js";
+import { decode } from "../text/decode.js";
+import { parseStrictJson } from "../text/json.js";
+import { warnOfLookalikes } from "../network/lookalikes.js";
+import { parseArcs, parseGraph } from "../network/networks.js";
+import { type FileContents, graphFileSchema, networkFileSchema } from "../network/options.js";
+import { Warnings, badFile } from "../text/report.js";
 
 export interface ParseProblemOptions {
   /** Gets a file that the problem names. */
