@@ -27,13 +27,13 @@ const supply = [
 
 test.each(diffusion)("WebAssembly gives the native state on $name", async ({ problem }) => {
   const [ours, native] = [await solve(problem), await runNative(problem)];
-  expect(ours.status).toBe(native.status);
-  expectNear(ours.state, native.field, 1e-10);
-  expectNear(ours.objective, native.tracking + native.controlCost, 1e-10);
+  expect(ours.status).toBe(native.reply.status);
+  expectNear(ours.state, native.state, 1e-10);
+  expectNear(ours.objective, native.reply.answer.tracking + native.reply.answer.controlCost, 1e-10);
 });
 
 test.each(supply)("WebAssembly gives the native objective on $name", async ({ problem }) => {
   const [ours, native] = [await solve(problem), await runNative(problem)];
-  expect(ours.status).toBe(native.status);
-  expectNear(ours.objective, native.objective, 1e-10);
+  expect(ours.status).toBe(native.reply.status);
+  expectNear(ours.objective, native.reply.simulated.objective, 1e-10);
 });

@@ -16,7 +16,7 @@ async function spectrum(
   preconditioner: DiffusionSolver["preconditioner"],
 ): Promise<number[]> {
   const problem = { ...problemOn(intervals), beta, solver: { method: "minres", preconditioner } } as const;
-  return (await runNative(problem, { entry: "spectrum" })).eigenvalues;
+  return (await runNative(problem, { spectrum: true })).reply as number[];
 }
 
 const condition = (values: number[]): number => Math.max(...values.map(Math.abs)) / Math.min(...values.map(Math.abs));

@@ -5,6 +5,7 @@ export async function askReference(expression, items) {
   const source = `
 import json, sys
 from pathlib import Path
+from limit import limit
 from solve import solve
 from supply import Supply
 print(json.dumps([${expression} for p in json.load(sys.stdin)]))`;

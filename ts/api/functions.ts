@@ -1,11 +1,10 @@
 // The functions that take a problem. Each reads all of the problem before it first pauses, so it may be changed at once.
-import { type Model, type ModelOptions, buildModel } from "../diffusion/model.js";
+import { type Model, buildModel, refuseExact } from "../diffusion/model.js";
 import {
   type ControlValues,
   type Matrices,
   assembleModel,
   differentiateModel,
-  runOnce,
   simulateModel,
   solveModel,
 } from "../diffusion/operations.js";
@@ -17,10 +16,10 @@ import type {
   ParabolicResult,
   SavedDiffusionResult,
 } from "../diffusion/results.js";
+import { once } from "../diffusion/session.js";
 import { invalid, show } from "../common/errors.js";
 import type { DiffusionProblem, Problem, SolveOptions, SupplyProblem } from "../problem/types.js";
 import { checkSolveOptions, validateProblem } from "../problem/validate.js";
-import { succeeded } from "../runtime/engine.js";
 import { core, mip } from "../runtime/modules.js";
 import { type Decisions, planInput } from "../supply/decisions.js";
 import { loadMipFor, solveSupply } from "../supply/methods.js";
@@ -49,8 +48,8 @@ export type SavedResult = SavedDiffusionResult<"elliptic"> | SavedDiffusionResul
 
 type DiffusionKind = DiffusionProblem["kind"];
 
-async function loadedModel(problem: DiffusionProblem, options?: ModelOptions): Promise<Model> {
-  const model = await buildModel(problem, options);
+async function loadedModel(problem: DiffusionProblem): Promise<Model> {
+  const model = await buildModel(problem);
   await core.load();
   return model;
 }
@@ -69,11 +68,9 @@ export async function solve<Kind extends Problem["kind"]>(
   const checked: unknown = problem;
   validateProblem(checked);
   checkSolveOptions(options);
-  const result =
-    checked.kind === "supply"
-      ? await solveSupply(buildSupplyModel(checked), options)
-      : solveModel(runOnce, await loadedModel(checked), options);
-  return result as Result<Kind>;
+  if (checked.kind === "supply") return (await solveSupply(buildSupplyModel(checked), options)) as Result<Kind>;
+  const model = await loadedModel(checked);
+  return once((session) => solveModel(session, model, options)) as Result<Kind>;
 }
 
 /** Factorises a diffusion problem once, for many solves. Call `dispose()` when done. */
@@ -90,12 +87,17 @@ export function simulate<Kind extends DiffusionKind>(
 export function simulate(problem: SupplyProblem, decisions?: Decisions): Promise<SupplySimulation>;
 export async function simulate(problem: Problem, given?: ControlValues | Decisions): Promise<unknown> {
   validateProblem(problem);
-  if (problem.kind !== "supply")
-    return simulateModel(runOnce, await loadedModel(problem), (given ?? []) as ControlValues);
+  if (problem.kind !== "supply") {
+    const model = await loadedModel(problem);
+    return once((session) => simulateModel(session, model, (given ?? []) as ControlValues));
+  }
   const model = buildSupplyModel(problem);
-  const input = { ...model.input, ...planInput(model, (given ?? {}) as Decisions) };
+  const plan = planInput(model, (given ?? {}) as Decisions);
   await core.load();
-  return readSimulation(model, succeeded(core.call("simulateSupply", input)));
+  return readSimulation(
+    model,
+    core.instance().call((wasm) => wasm.simulateSupply(model.input, plan)),
+  );
 }
 
 export interface GradientOptions {
@@ -119,19 +121,26 @@ export async function gradient(
   { smoothing = 0 }: GradientOptions = {},
 ): Promise<unknown> {
   validateProblem(problem);
-  if (problem.kind !== "supply") return differentiateModel(runOnce, await loadedModel(problem), given as ControlValues);
+  if (problem.kind !== "supply") {
+    const model = await loadedModel(problem);
+    return once((session) => differentiateModel(session, model, given as ControlValues));
+  }
   if (!(typeof smoothing === "number" && smoothing >= 0 && smoothing <= 1))
     throw invalid("smoothing", `must be from 0 to 1, but is ${show(smoothing)}.`);
   const model = buildSupplyModel(problem);
-  const input = { ...model.input, ...planInput(model, (given ?? {}) as Decisions), smoothing };
+  const plan = planInput(model, (given ?? {}) as Decisions);
   await core.load();
-  return readGradient(model, succeeded(core.call("supplyGradient", input)));
+  return readGradient(
+    model,
+    core.instance().call((wasm) => wasm.supplyGradient(model.input, plan, smoothing)),
+  );
 }
 
 /** The finite element matrices and load vectors of a diffusion problem. */
 export async function assemble(problem: DiffusionProblem): Promise<Matrices> {
   validateDiffusion(problem, "assemble");
-  return assembleModel(await loadedModel(problem, { needsNodes: "assemble" }));
+  refuseExact(problem, "assemble");
+  return assembleModel(await loadedModel(problem));
 }
 
 /** The mixed-integer model of a supply problem in CPLEX LP format, which Gurobi and HiGHS read too. */
@@ -141,5 +150,5 @@ export async function exportLp(problem: SupplyProblem): Promise<string> {
   if (checked.kind !== "supply") throw invalid("kind", 'only a "supply" problem has a mixed-integer model.');
   const model = buildSupplyModel(checked);
   await loadMipFor(model);
-  return succeeded(mip.call("exportLp", model.input)).texts.text;
+  return mip.instance().call((wasm) => wasm.exportLp(model.input));
 }

@@ -3,7 +3,7 @@ import { transfer } from "comlink";
 import { type Result, prepare, solve } from "../api/functions.js";
 import type { Prepared } from "../diffusion/prepared.js";
 import { asNetpdeError, invalid, show } from "../common/errors.js";
-import { changesSchemas } from "../problem/schema.js";
+import { isChangeable } from "../problem/parts.js";
 import type { Problem } from "../problem/types.js";
 import { isObject } from "../problem/validate.js";
 import { core, mip } from "../runtime/modules.js";
@@ -56,10 +56,7 @@ export class TaskRunner {
   async #vary(variation: unknown): Promise<Result> {
     const problem = this.#base as Problem;
     if (!isObject(variation)) throw invalid("variation", `must be an object, but is ${show(variation)}.`);
-    if (
-      problem.kind === "supply" ||
-      !Object.keys(variation).every((key) => key in changesSchemas[problem.kind].shape)
-    ) {
+    if (problem.kind === "supply" || !Object.keys(variation).every(isChangeable)) {
       return solve({ ...problem, ...variation });
     }
     // A variation may mend a problem that cannot be prepared as it stands.

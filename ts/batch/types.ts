@@ -21,6 +21,7 @@ type Kept =
   | "iterations"
   | "residual"
   | "history"
+  | "warnings"
   | "times"
   | "controls"
   | "nodes"

@@ -38,6 +38,11 @@ async function* unfinished(path: string, log: BatchLog, markOf: (line: Line) => 
   }
 }
 
+/** The warnings of a saved result, without parsing all of it. */
+function warningsIn(saved: string): string[] {
+  return JSON.parse(/"warnings":(\[(?:"(?:[^"\\]|\\.)*",?)*\])/.exec(saved)?.[1] ?? "[]") as string[];
+}
+
 export async function run(args: string[]): Promise<number> {
   const text = { type: "string" } as const;
   const { flags, path } = readArguments(
@@ -87,6 +92,8 @@ export async function run(args: string[]): Promise<number> {
   try {
     for await (const { index, result, error } of results) {
       const [head, saved] = [JSON.stringify(running.get(index)).slice(0, -1), result as string];
+      for (const warning of error ? [] : warningsIn(saved))
+        warn(`line ${String(running.get(index)?.line)}: ${warning}`);
       running.delete(index);
       log.write(`${head},${error ? `"error":${JSON.stringify(error)}` : `"result":${saved}`}}\n`);
       exit = Math.max(

@@ -56,7 +56,13 @@ export async function run(args: string[]): Promise<number> {
     maxIterations: numberFlag("max-iterations", flags["max-iterations"]),
     timeLimit: numberFlag("time-limit", flags["time-limit"]),
   });
-  const read = await readProblem(path, { onWarning: warn });
+  const aboutFiles: string[] = [];
+  const read = await readProblem(path, {
+    onWarning: (warning) => {
+      aboutFiles.push(warning);
+      warn(warning);
+    },
+  });
   const solver: Record<string, unknown> = { ...read.solver, ...overrides };
   // The file's settings for its own method do not stand in the way of another.
   if (flags.method !== undefined && flags.method !== "gmres") delete solver.restart;
@@ -66,6 +72,8 @@ export async function run(args: string[]): Promise<number> {
     await save(flags.lp, await inFile(path, () => exportLp(problem as Problem & { kind: "supply" })));
 
   const result = await inFile(path, () => solve(problem));
+  result.warnings.forEach(warn);
+  result.warnings.unshift(...aboutFiles);
   if (flags.json) process.stdout.write(`${JSON.stringify(result)}\n`);
   else printSummary(result);
   if (flags.out !== undefined && write) await save(flags.out, write(result));

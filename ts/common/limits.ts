@@ -15,14 +15,12 @@ export const LIMITS = {
   objectiveTerms: 100,
 } as const;
 
-export function checkLimit(path: string, count: number, limit: number, what: string, advice: string): void {
-  if (count <= limit) return;
+export function pastLimit(path: string, count: number, limit: number, what: string, advice: string): NetpdeError {
   const amount = (n: number): string => (n < 1e15 ? n.toLocaleString("en") : n.toPrecision(2));
-  throw new NetpdeError(
-    "limit",
-    `${path}: ${amount(count)} ${what} are past the limit of ${amount(limit)}. ${advice}`,
-    {
-      path,
-    },
-  );
+  const message = `${path}: ${amount(count)} ${what} are past the limit of ${amount(limit)}. ${advice}`;
+  return new NetpdeError("limit", message, { path });
+}
+
+export function checkLimit(path: string, count: number, limit: number, what: string, advice: string): void {
+  if (!(count <= limit)) throw pastLimit(path, count, limit, what, advice);
 }

@@ -1,35 +1,28 @@
-// Fields of every form become evenly spaced samples on each edge, for one step or for each.
-import { invalid, show } from "../common/errors.js";
-import { type FieldName, type FlatGraph, edgeInfo } from "../graph/flat.js";
-import { polyline, walk } from "../graph/geometry.js";
-import { LIMITS, checkLimit } from "../common/limits.js";
+// A problem's fields, with the edges that override them, as Rust takes them.
+import type { Wasm } from "../../pkg/core.js";
+import { type NetpdeError, invalid, show } from "../common/errors.js";
+import { FIELD_NAMES, type FieldName, type FlatGraph, edgeInfo } from "../graph/flat.js";
+import { polyline, sharesAlong } from "../graph/geometry.js";
 import type { Formula } from "../problem/formula.js";
 import type { Field } from "../problem/types.js";
 
 /** The parsed formulas of a problem, by their text. */
 export type Formulas = ReadonlyMap<string, Formula>;
 
-/** The `Field` of crates/diffusion. */
-export interface Samples {
-  values: Float64Array;
-  offsets: Uint32Array;
-}
+const NONE = new Uint32Array(0);
 
-export const FIELD_DEFAULTS: Record<FieldName, number> = {
-  diffusion: 1,
-  reaction: 0,
-  source: 0,
-  target: 0,
-  initial: 0,
-};
-const NO_OFFSETS = new Uint32Array(0);
+/** Words for an edge in a message. */
+export function edgeName(graph: FlatGraph, e: number): string {
+  const { from, to } = edgeInfo(graph, e);
+  return `the edge from ${show(from)} to ${show(to)}`;
+}
 
 /** One of a problem's fields, with the edges that override it. */
 export class FieldSpec {
   constructor(
     readonly name: FieldName,
     readonly graph: FlatGraph,
-    readonly everywhere: Field = FIELD_DEFAULTS[name],
+    readonly everywhere: Field = name === "diffusion" ? 1 : 0,
   ) {}
 
   get #overrides(): readonly (Field | undefined)[] {
@@ -40,137 +33,119 @@ export class FieldSpec {
     return this.#overrides[e] ?? this.everywhere;
   }
 
-  #path(e: number): string {
+  /** The key that gives the field on an edge. */
+  path(e: number): string {
     return this.#overrides[e] === undefined ? this.name : `graph.edges[${String(e)}].${this.name}`;
   }
 
-  /** Visits each distinct use: once where no edge overrides the field, and otherwise for every edge. */
-  #uses(visit: (field: Field, e: number) => void): void {
-    for (let e = 0; e < Math.max(1, this.#overrides.length); e++) visit(this.on(e), e);
-  }
-
-  /** Each formula's text, with a key where it stands. */
-  formulas(): Map<string, string> {
-    const found = new Map<string, string>();
-    this.#uses((field, e) => typeof field === "string" && !found.has(field) && found.set(field, this.#path(e)));
+  /** Each distinct formula and function, with the first edge that has it. */
+  rules(): Map<Field, number> {
+    const found = new Map<Field, number>();
+    for (let e = 0; e < Math.max(1, this.#overrides.length); e++) {
+      const field = this.on(e);
+      if ((typeof field === "string" || typeof field === "function") && !found.has(field)) found.set(field, e);
+    }
     return found;
   }
 
-  /** The first key at which the field may vary along an edge. */
-  varyingPath(formulas: Formulas): string | undefined {
-    let path: string | undefined;
-    this.#uses((field, e) => (path ??= variesAlong(field, formulas) ? this.#path(e) : undefined));
-    return path;
+  usesCoordinates(formulas: Formulas, e: number): boolean {
+    const field = this.on(e);
+    const uses = typeof field === "string" ? formulas.get(field)?.uses : undefined;
+    return uses !== undefined && (uses.has("X") || uses.has("Y"));
   }
 
-  /** Without `intervals`, a function is asked along each edge and must turn out constant. */
-  sample(formulas: Formulas, intervals: Uint32Array | undefined, times: readonly number[]): Samples {
-    const { everywhere, graph } = this;
-    if (this.#overrides.length === 0 && typeof everywhere === "number") {
-      return { values: Float64Array.of(this.#checked(everywhere, 0)), offsets: NO_OFFSETS };
-    }
-    const [edges, offsets] = [graph.length.length, new Uint32Array(graph.length.length + 1)];
-    let [size, timed] = [0, false];
-    for (let e = 0; e < edges; e++) {
-      const field = this.on(e);
-      if (typeof field === "object") size += intervals ? field.length : 1;
-      else size += intervals && variesAlong(field, formulas) ? intervals[e] + 1 : 1;
-      timed ||=
-        typeof field === "function" || (typeof field === "string" && formulas.get(field)?.uses.has("t") === true);
-      offsets[e + 1] = size;
-    }
-    const frames = timed ? times.length : 1;
-    checkLimit(this.name, size * frames, 2 * LIMITS.unknowns, "samples", "Give fewer samples or steps.");
-    let values = new Float64Array(size);
-    this.#fill(formulas, offsets, times[0], values);
-    // A function does not say whether it depends on time. Steps are kept only once one of them differs.
-    for (let k = 1, frame = new Float64Array(frames > 1 ? size : 0); k < frames; k++) {
-      this.#fill(formulas, offsets, times[k], frame);
-      if (values.length === size) {
-        const first = values;
-        if (frame.every((value, i) => value === first[i])) continue;
-        values = new Float64Array(size * frames);
-        for (let earlier = 0; earlier < k; earlier++) values.set(first, earlier * size);
-      }
-      values.set(frame, k * size);
-    }
-    return { values, offsets };
+  message(formulas: Formulas): Wasm.Field {
+    const { everywhere } = this;
+    if (this.#overrides.length > 0) return { value: 1, samples: this.#samplesByEdge(), rules: this.#rules(formulas) };
+    if (typeof everywhere === "number") return { value: everywhere };
+    if (typeof everywhere === "object")
+      return { value: 1, samples: { values: Float64Array.from(everywhere), offsets: NONE, frames: 1 } };
+    return { value: 1, rules: this.#rules(formulas) };
   }
 
-  #fill(formulas: Formulas, offsets: Uint32Array, t: number, values: Float64Array): void {
+  /** An edge with a rule gets a sample that any field may have. */
+  #samplesByEdge(): Wasm.Samples {
+    const offsets = new Uint32Array(this.graph.length.length + 1);
     for (let e = 0; e < offsets.length - 1; e++) {
-      const [field, start, count] = [this.on(e), offsets[e], offsets[e + 1] - offsets[e]];
-      if (typeof field === "number") {
-        values[start] = this.#checked(field, e);
-      } else if (typeof field === "object") {
-        for (let i = 0; i < count; i++) values[start + i] = this.#checked(field[i], e);
-      } else {
-        const at = this.#evaluator(field, formulas, e, t);
-        for (let i = 0; i < count; i++) values[start + i] = this.#checked(at(count > 1 ? i / (count - 1) : 0), e);
-        if (count === 1 && typeof field === "function" && PROBES.some((share) => at(share) !== values[start])) {
-          throw needsMesh(this.#path(e));
-        }
-      }
+      const field = this.on(e);
+      offsets[e + 1] = offsets[e] + (typeof field === "object" ? field.length : 1);
     }
+    const values = new Float64Array(offsets[offsets.length - 1]);
+    for (let e = 0; e < offsets.length - 1; e++) {
+      const field = this.on(e);
+      if (typeof field === "object") for (let i = 0; i < field.length; i++) values[offsets[e] + i] = field[i];
+      else values[offsets[e]] = typeof field === "number" ? field : 1;
+    }
+    return { values, offsets, frames: 1 };
   }
 
-  /** The field as a function of the share of the way along edge `e`. */
-  #evaluator(
-    field: Exclude<Field, number | readonly number[] | Float64Array>,
-    formulas: Formulas,
-    e: number,
-    t: number,
-  ): (share: number) => number {
-    const edge = edgeInfo(this.graph, e);
-    if (typeof field === "function") return (share) => field(edge, share * edge.length, t);
-    const formula = formulas.get(field) as Formula;
-    let pointAt = (_: number): number[] => [NaN, NaN];
-    if (formula.uses.has("X") || formula.uses.has("Y")) {
-      const line = polyline(this.graph, e);
+  /** All functions of one field go by that field's number. */
+  #rules(formulas: Formulas): Wasm.Rules | undefined {
+    const rules = this.rules();
+    if (rules.size === 0) return undefined;
+    const list = [...rules.keys()].map((field): Wasm.Rule => {
+      const formula = typeof field === "string" ? formulas.get(field) : undefined;
+      return formula ? { formula: formula.instructions } : { function: FIELD_NAMES.indexOf(this.name) };
+    });
+    const places = new Map([...rules.keys()].map((field, i) => [field, i + 1]));
+    const byEdge = this.#overrides.length === 0 ? NONE : this.graph.tail.map((_, e) => places.get(this.on(e)) ?? 0);
+    const mapped = [...rules.values()].some((e) => this.usesCoordinates(formulas, e));
+    return { list, byEdge, lines: mapped ? this.#lines(formulas) : undefined };
+  }
+
+  #lines(formulas: Formulas): Wasm.Lines {
+    const { graph } = this;
+    const [offsets, shares, x, y]: [Uint32Array, ...number[][]] = [
+      new Uint32Array(graph.length.length + 1),
+      [],
+      [],
+      [],
+    ];
+    for (let e = 0; e < graph.length.length; e++) {
+      const line = this.usesCoordinates(formulas, e) ? polyline(graph, e) : [];
       if (!line)
         throw invalid(
-          this.#path(e),
-          `X and Y need coordinates, but the edge from ${show(edge.from)} to ${show(edge.to)} has none. Give its vertices x and y.`,
+          this.path(e),
+          `X and Y need coordinates, but ${edgeName(graph, e)} has none. Give its vertices x and y.`,
         );
-      pointAt = walk(line, this.graph.geographic);
+      for (const share of line.length > 0 ? sharesAlong(line, graph.geographic) : []) shares.push(share);
+      for (const point of line) {
+        x.push(point[0]);
+        y.push(point[1]);
+      }
+      offsets[e + 1] = x.length;
     }
-    return (share) => {
-      const [X, Y] = pointAt(share);
-      return formula.evaluate({ x: share * edge.length, t, L: edge.length, X, Y });
-    };
+    return { offsets, shares: new Float64Array(shares), x: new Float64Array(x), y: new Float64Array(y) };
   }
 
-  #checked(value: number, e: number): number {
-    const { name } = this;
-    if (Number.isFinite(value) && (name === "diffusion" ? value > 0 : name !== "reaction" || value >= 0)) return value;
-    const range = name === "diffusion" ? " above 0" : name === "reaction" ? " of at least 0" : "";
-    const { from, to } = edgeInfo(this.graph, e);
-    throw invalid(
-      this.#path(e),
-      `must be a finite number${range}, but is ${show(value)} on the edge from ${show(from)} to ${show(to)}.`,
+  /** Overwrites `shares` of the way along edge `e` with the values of its function there. */
+  sample(e: number, t: number, shares: Float64Array): void {
+    const [field, edge] = [this.on(e), edgeInfo(this.graph, e)];
+    if (typeof field !== "function") return;
+    const length = this.graph.length[e];
+    for (let i = 0; i < shares.length; i++) {
+      const value: unknown = field(edge, shares[i] * length, t);
+      if (typeof value !== "number") throw this.outOfRange(e, value);
+      shares[i] = value;
+    }
+  }
+
+  outOfRange(e: number, value: unknown): NetpdeError {
+    const range = this.name === "diffusion" ? " above 0" : this.name === "reaction" ? " of at least 0" : "";
+    return invalid(
+      this.path(e),
+      `must be a finite number${range}, but is ${show(value)} on ${edgeName(this.graph, e)}.`,
     );
   }
-}
-
-const PROBES = [0.137, 0.291, 0.5, 0.618, 0.853, 1];
-
-function variesAlong(field: Field, formulas: Formulas): boolean {
-  if (typeof field === "string") return ["x", "X", "Y"].some((name) => formulas.get(field)?.uses.has(name));
-  return typeof field === "function" || (typeof field === "object" && field.some((sample) => sample !== field[0]));
-}
-
-export function needsMesh(path: string): Error {
-  return invalid(
-    path,
-    'varies along an edge, but the mesh "exact" needs constant data on each edge. Use {"intervals": n}.',
-  );
 }
 
 const NO_FORMULAS: Formulas = new Map();
 
 export async function parseFormulas(specs: readonly FieldSpec[]): Promise<Formulas> {
-  const texts = specs.flatMap((spec) => [...spec.formulas()]);
+  const texts = specs.flatMap((spec) =>
+    [...spec.rules()].flatMap(([field, e]) => (typeof field === "string" ? [{ text: field, path: spec.path(e) }] : [])),
+  );
   if (texts.length === 0) return NO_FORMULAS;
   const { parseFormula } = await import("../problem/formula.js");
-  return new Map(texts.map(([text, path]) => [text, parseFormula(text, path)]));
+  return new Map(texts.map(({ text, path }) => [text, parseFormula(text, path)]));
 }

@@ -1,40 +1,48 @@
-// A checked diffusion problem as flat arrays, ready for Rust. It shares nothing mutable with the user's problem.
+// A checked diffusion problem in the parts that Rust takes. It shares nothing mutable with the user's problem.
+import type { Wasm } from "../../pkg/core.js";
 import { invalid, show } from "../common/errors.js";
-import { FIELD_NAMES, type FieldName, type FlatGraph, flattenGraph, snapshot } from "../graph/flat.js";
 import { LIMITS, checkLimit } from "../common/limits.js";
+import { type FieldName, type FlatGraph, flattenGraph, snapshot } from "../graph/flat.js";
+import { partOf } from "../problem/parts.js";
 import { sampleSchedule } from "../problem/schedule.js";
-import type { DiffusionProblem, DiffusionSolver, Field, Mesh, ParabolicProblem } from "../problem/types.js";
-import type { Input, Output } from "../runtime/caller.js";
-import { succeeded } from "../runtime/engine.js";
+import type { DiffusionProblem, DiffusionSolver, Field } from "../problem/types.js";
 import { type Held, resolveHeld } from "./controls.js";
-import { FieldSpec, type Samples, parseFormulas } from "./fields.js";
-import { chooseMesh, countNodes } from "./mesh.js";
+import { FieldSpec, parseFormulas } from "./fields.js";
+import { doubtsAbout } from "./messages.js";
 
 export interface Model {
   kind: DiffusionProblem["kind"];
   graph: FlatGraph;
   held: Held;
+  /** 1 for a steady problem. */
+  steps: number;
+  fields: Record<FieldName, FieldSpec>;
+  /** About how the problem was read. */
+  warnings: readonly string[];
+  operator: Wasm.Operator;
+  data: Wasm.Data;
   beta: number;
   solver: DiffusionSolver;
-  /** Absent for the exact solution. */
-  intervals?: Uint32Array;
-  nodes: number;
-  /** The time of each step; `[0]` for a steady problem. */
-  times: number[];
-  samples: Record<FieldName, Samples>;
-  /** The graph, mesh and data under Rust's names. */
-  input: Input;
 }
 
-export function isSaddleMethod({ method }: DiffusionSolver): boolean {
+function isSaddleMethod({ method }: DiffusionSolver): boolean {
   return method === "minres" || method === "gmres";
 }
 
-export function checkSolver(solver: DiffusionSolver = {}): DiffusionSolver {
+/** `need` is what rules out the exact solution. */
+export function refuseExact({ mesh }: DiffusionProblem, need: string): void {
+  if (mesh === "exact")
+    throw invalid("mesh", `"exact" cannot be used with ${need}. Use {"intervals": n} or {"maxStep": h}.`);
+}
+
+function checkedSolver(problem: DiffusionProblem): DiffusionSolver {
+  const { solver = {} } = problem;
   if (solver.preconditioner !== undefined && !isSaddleMethod(solver))
     throw invalid("solver.preconditioner", 'needs the method "minres" or "gmres".');
   if (solver.restart !== undefined && solver.method !== "gmres")
     throw invalid("solver.restart", 'needs the method "gmres".');
+  if (problem.kind === "parabolic") refuseExact(problem, "a parabolic problem");
+  if (isSaddleMethod(solver)) refuseExact(problem, `the method ${show(solver.method)}`);
   return { ...solver };
 }
 
@@ -52,92 +60,77 @@ function fieldSpecs(problem: DiffusionProblem, graph: FlatGraph): Record<FieldNa
   };
 }
 
-function timeInput(problem: Pick<ParabolicProblem, "horizon" | "steps" | "sourceSchedule" | "targetSchedule">): Input {
-  const { horizon, steps } = problem;
-  const sampled = (name: "sourceSchedule" | "targetSchedule"): Float64Array =>
-    sampleSchedule(problem[name] ?? 1, name, horizon / steps, 1, new Float64Array(steps));
-  return { horizon, steps, sourceSchedule: sampled("sourceSchedule"), targetSchedule: sampled("targetSchedule") };
+function schedule(problem: DiffusionProblem, name: "sourceSchedule" | "targetSchedule"): Float64Array | undefined {
+  if (problem.kind === "elliptic" || problem[name] === undefined) return undefined;
+  return sampleSchedule(problem[name], name, problem.horizon / problem.steps, 1, new Float64Array(problem.steps));
 }
 
-const ONCE = Float64Array.of(1);
-
-export interface ModelOptions {
-  /** The graph, if it is flat already. */
-  graph?: FlatGraph;
-  /** What rules out the exact solution, other than the problem itself. */
-  needsNodes?: string;
+function meshChoice({ mesh }: DiffusionProblem): Wasm.MeshChoice {
+  if (typeof mesh !== "object") return mesh ?? "default";
+  return "intervals" in mesh ? { intervals: mesh.intervals } : { maxStep: mesh.maxStep };
 }
 
 /** Takes a validated problem, and reads all of it before its first pause. */
-export async function buildModel(problem: DiffusionProblem, options: ModelOptions = {}): Promise<Model> {
+export async function buildModel(problem: DiffusionProblem, flat?: FlatGraph): Promise<Model> {
   const { kind, beta } = problem;
-  const steps = kind === "parabolic" ? problem.steps : 1;
+  const time = kind === "parabolic" ? { horizon: problem.horizon, steps: problem.steps } : undefined;
+  const steps = time?.steps ?? 1;
   checkLimit("steps", steps, LIMITS.steps, "steps", "Use fewer steps.");
-  const graph = options.graph ?? flattenGraph(problem.graph);
+  const graph = flat ?? flattenGraph(problem.graph);
   if (graph.length.length === 0) throw invalid("graph.edges", "is empty. Give at least one edge.");
   const stray = graph.overrides.initial.findIndex((field) => field !== undefined);
   if (kind === "elliptic" && stray >= 0)
     throw invalid(`graph.edges[${String(stray)}].initial`, 'belongs to the kind "parabolic". Remove it.');
-  const [held, solver, fields] = [resolveHeld(problem, graph), checkSolver(problem.solver), fieldSpecs(problem, graph)];
-  const step = kind === "parabolic" ? problem.horizon / steps : 0;
-  const times = Array.from({ length: steps }, (_, k) => (k + 1) * step);
-  const time = kind === "parabolic" ? timeInput(problem) : { sourceSchedule: ONCE, targetSchedule: ONCE };
-  const mesh: Mesh | undefined = typeof problem.mesh === "object" ? { ...problem.mesh } : problem.mesh;
-  const needsNodes =
-    kind === "parabolic"
-      ? "a parabolic problem"
-      : isSaddleMethod(solver)
-        ? `the method ${show(solver.method)}`
-        : options.needsNodes;
+  const [held, solver, fields] = [resolveHeld(problem, graph), checkedSolver(problem), fieldSpecs(problem, graph)];
+  const [sourceSchedule, targetSchedule] = [schedule(problem, "sourceSchedule"), schedule(problem, "targetSchedule")];
+  const mesh = meshChoice(problem);
 
   const formulas = await parseFormulas(Object.values(fields));
-  const intervals = chooseMesh({ mesh, graph, fields, formulas, steps, rate: step && 1 / step, needsNodes });
-  const { tail, head, length } = graph;
-  const { controls, fixed, fixedValues } = held;
-  const input: Input = {
+  const operator: Wasm.Operator = {
     vertices: graph.vertices.ids.length,
-    tail,
-    head,
-    length,
-    intervals,
-    controls,
-    fixed,
-    fixedValues,
-    ...time,
+    tail: graph.tail,
+    head: graph.head,
+    length: graph.length,
+    controls: held.controls,
+    fixed: held.fixed,
+    time,
+    diffusion: fields.diffusion.message(formulas),
+    reaction: fields.reaction.message(formulas),
+    mesh,
+    mostUnknowns: LIMITS.unknowns,
   };
-  const samples = {} as Model["samples"];
-  for (const name of FIELD_NAMES) {
-    samples[name] = fields[name].sample(formulas, intervals, name === "initial" ? [0] : times);
-    input[name] = samples[name].values;
-    input[`${name}Offsets`] = samples[name].offsets;
+  const data: Wasm.Data = {
+    source: fields.source.message(formulas),
+    target: fields.target.message(formulas),
+    initial: fields.initial.message(formulas),
+    sourceSchedule,
+    targetSchedule,
+    fixedValues: held.fixedValues,
+  };
+  const warnings = formulas.size === 0 ? [] : doubtsAbout(Object.values(fields), formulas, kind);
+  return { kind, graph, held, steps, fields, warnings, operator, data, beta, solver };
+}
+
+const sameEntries = (a: Uint32Array, b: Uint32Array): boolean =>
+  a.length === b.length && a.every((entry, i) => entry === b[i]);
+
+/** The model of `problem`, which differs from that of `base` in `keys`. A part that stays is the same object. */
+export function reviseModel(base: Model, problem: DiffusionProblem, keys: readonly string[]): Model | Promise<Model> {
+  if (keys.every((key) => partOf(key) === "cost")) {
+    const held = keys.includes("lower") || keys.includes("upper") ? resolveHeld(problem, base.graph) : base.held;
+    return { ...base, held, beta: problem.beta, solver: checkedSolver(problem) };
   }
-  return { kind, graph, held, beta, solver, intervals, nodes: countNodes(graph, intervals), times, samples, input };
+  return buildModel(problem, base.graph).then((model) => {
+    const alike =
+      sameEntries(model.held.controls, base.held.controls) && sameEntries(model.held.fixed, base.held.fixed);
+    return alike ? { ...model, operator: base.operator } : model;
+  });
 }
 
-/** The inputs of a solve, apart from `model.input`. */
-export function solveInput({ kind, beta, held, solver }: Model): Input {
-  const saddle = isSaddleMethod(solver);
-  return {
-    beta,
-    lower: held.lower,
-    upper: held.upper,
-    method: saddle ? solver.method : "cg",
-    preconditioner: solver.preconditioner,
-    restart: solver.restart,
-    tolerance: solver.tolerance ?? (saddle ? 1e-7 : kind === "parabolic" ? 1e-8 : 1e-10),
-    maxIterations: solver.maxIterations ?? (saddle ? 2000 : 10_000),
-    timeLimit: solver.timeLimit,
-    field: "state",
-  };
+export function costOf({ beta, held }: Model): Wasm.Cost {
+  return { beta, lower: held.lower, upper: held.upper };
 }
 
-/** Throws the failure that Rust reported, in the problem's own ids. */
-export function explained(output: Output, model: Model): Output {
-  if (output.texts.error !== "unanchored") return succeeded(output);
-  const vertex = show(model.graph.vertices.ids[output.numbers.index]);
-  throw invalid(
-    "graph",
-    `the component of vertex ${vertex} has no reaction and no control or fixed vertex, so its state is not determined. ` +
-      "Give it one of these, or keep only the largest component.",
-  );
+export function solveRequest(model: Model): Wasm.SolveRequest {
+  return { cost: costOf(model), method: model.solver, limits: model.solver };
 }

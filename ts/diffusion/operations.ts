@@ -2,9 +2,8 @@
 import { invalid, show } from "../common/errors.js";
 import type { Id, SolveOptions } from "../problem/types.js";
 import { isList, isObject } from "../problem/validate.js";
-import type { Input, Output } from "../runtime/caller.js";
-import { core } from "../runtime/modules.js";
-import { type Model, explained, solveInput } from "./model.js";
+import { wordWarnings } from "./messages.js";
+import { type Model, costOf, solveRequest } from "./model.js";
 import {
   type DiffusionGradient,
   type DiffusionKind,
@@ -12,6 +11,7 @@ import {
   DiffusionSimulation,
   byControl,
 } from "./results.js";
+import { type Session, once } from "./session.js";
 
 /**
  * One entry for each control, in the problem's order: a number (held at every step), a list with one value a step, or
@@ -21,13 +21,8 @@ export type ControlValues = ArrayLike<
   number | ArrayLike<number> | { vertex?: Id; value: number } | { vertex?: Id; values: ArrayLike<number> }
 >;
 
-export type Run = (entry: string, model: Model, input: Input, options?: SolveOptions) => Output;
-
-export const runOnce: Run = (entry, model, input, options) =>
-  explained(core.call(entry, { ...model.input, ...input }, options), model);
-
 function flatControls(model: Model, given: ControlValues): Float64Array {
-  const [{ controls, controlIds }, steps] = [model.held, model.times.length];
+  const [{ controls, controlIds }, steps] = [model.held, model.steps];
   if (!isList(given) || given.length !== controls.length) {
     throw invalid(
       "controls",
@@ -62,29 +57,50 @@ function flatControls(model: Model, given: ControlValues): Float64Array {
 }
 
 export function solveModel<Kind extends DiffusionKind>(
-  run: Run,
+  session: Session,
   model: Model,
   options?: SolveOptions,
 ): DiffusionResult<Kind> {
-  return new DiffusionResult(model, run("solveDiffusion", model, solveInput(model), options));
+  const { solution, outcome } = session.run(
+    model,
+    (raw, caller) => {
+      const solution = raw.solve(solveRequest(model), caller);
+      return { solution, outcome: session.outcome(solution.answer, caller) };
+    },
+    options,
+  );
+  return new DiffusionResult(model, solution, outcome);
 }
 
 export function simulateModel<Kind extends DiffusionKind>(
-  run: Run,
+  session: Session,
   model: Model,
-  controls: ControlValues,
+  given: ControlValues,
 ): DiffusionSimulation<Kind> {
-  const u = flatControls(model, controls);
-  return new DiffusionSimulation(model, u, run("evaluateDiffusion", model, { beta: model.beta, u, field: "state" }));
+  const request = {
+    cost: costOf(model),
+    method: model.solver,
+    controls: flatControls(model, given),
+    stream: "state",
+  } as const;
+  const outcome = session.run(model, (raw, caller) => session.outcome(raw.evaluate(request, caller), caller));
+  return new DiffusionSimulation(model, request.controls, outcome);
 }
 
 export function differentiateModel<Kind extends DiffusionKind>(
-  run: Run,
+  session: Session,
   model: Model,
-  controls: ControlValues,
+  given: ControlValues,
 ): DiffusionGradient<Kind> {
-  const { numbers, arrays } = run("evaluateDiffusion", model, { beta: model.beta, u: flatControls(model, controls) });
-  return { objective: numbers.tracking + numbers.controlCost, gradient: byControl<Kind>(model, arrays.gradient) };
+  const request = { cost: costOf(model), method: model.solver, controls: flatControls(model, given) };
+  const { tracking, controlCost, gradient, warnings } = session.run(model, (raw, caller) =>
+    raw.evaluate(request, caller),
+  );
+  return {
+    objective: tracking + controlCost,
+    gradient: byControl<Kind>(model, gradient ?? new Float64Array()),
+    warnings: wordWarnings(model, warnings),
+  };
 }
 
 /** Compressed sparse rows, in the order of a result's `state`. */
@@ -110,11 +126,13 @@ export interface Matrices {
 }
 
 export function assembleModel(model: Model): Matrices {
-  const { rowOffsets, columns, stiffness, mass, source, target } = runOnce("assemble", model, {}).arrays;
+  const { rowOffsets, columns, stiffness, mass, source, target } = once((session) =>
+    session.run(model, (raw, caller) => raw.assemble(caller)),
+  );
   const matrix = (values: Float64Array): CsrMatrix => ({
-    size: model.nodes,
-    rowOffsets: new Uint32Array(rowOffsets),
-    columns: new Uint32Array(columns),
+    size: source.length,
+    rowOffsets: rowOffsets.slice(),
+    columns: columns.slice(),
     values,
   });
   return {

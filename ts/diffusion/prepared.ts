@@ -1,31 +1,19 @@
 import { NetpdeError } from "../common/errors.js";
 import { FIELD_NAMES, snapshot } from "../graph/flat.js";
+import type { ChangeableKey } from "../problem/parts.js";
 import { changesSchemas } from "../problem/schema.js";
 import { number } from "../problem/schema-parts.js";
 import type { DiffusionProblem, ParabolicProblem, SolveOptions } from "../problem/types.js";
 import { check, checkProtoEntry, checkSolveOptions, isObject } from "../problem/validate.js";
-import type { Input } from "../runtime/caller.js";
-import type { Session } from "../runtime/engine.js";
-import { core } from "../runtime/modules.js";
-import { resolveHeld } from "./controls.js";
-import { type Model, buildModel, checkSolver, explained, isSaddleMethod } from "./model.js";
-import { type ControlValues, type Run, differentiateModel, runOnce, simulateModel, solveModel } from "./operations.js";
+import { type Model, reviseModel } from "./model.js";
+import { type ControlValues, differentiateModel, simulateModel, solveModel } from "./operations.js";
 import type { DiffusionGradient, DiffusionKind, DiffusionResult, DiffusionSimulation } from "./results.js";
-
-type SteadyKeys = "beta" | "lower" | "upper" | "controls" | "source" | "target" | "fixed" | "solver";
-type TransientKeys = SteadyKeys | "initial" | "sourceSchedule" | "targetSchedule";
+import { Session, once } from "./session.js";
 
 /** Keys that replace the prepared problem's own, for one solve. */
 export type Changes<Kind extends DiffusionKind = DiffusionKind> = Partial<
-  Pick<ParabolicProblem, Kind extends "parabolic" ? TransientKeys : SteadyKeys>
+  Pick<ParabolicProblem, Kind extends "parabolic" ? ChangeableKey : ChangeableKey & keyof DiffusionProblem>
 >;
-
-/** Changing these needs no pass over the mesh. */
-const COST_KEYS: readonly string[] = ["beta", "lower", "upper", "solver"];
-
-function sameEntries(a?: Uint32Array, b?: Uint32Array): boolean {
-  return a === b || (a !== undefined && a.length === b?.length && a.every((entry, i) => entry === b[i]));
-}
 
 /** A copy that the user's later edits cannot reach. The graph is not copied, since only its flat form is used again. */
 export function detach(problem: DiffusionProblem): DiffusionProblem {
@@ -41,8 +29,6 @@ export class Prepared<Kind extends DiffusionKind = DiffusionKind> {
   readonly #problem: DiffusionProblem;
   readonly #model: Model;
   #session?: Session;
-  /** The data that the session holds now. */
-  #loaded?: Input;
   #disposed = false;
 
   /** @internal */
@@ -50,7 +36,9 @@ export class Prepared<Kind extends DiffusionKind = DiffusionKind> {
     this.#problem = problem;
     this.#model = model;
     try {
-      this.#run("prepare", model, {});
+      this.#open().run(model, (raw, caller) => {
+        raw.prepare(model.solver, caller);
+      });
     } catch (error) {
       this.dispose();
       throw error;
@@ -68,27 +56,24 @@ export class Prepared<Kind extends DiffusionKind = DiffusionKind> {
       ([key, value]) => value !== undefined || (key !== "beta" && key !== "controls"),
     );
     const problem = { ...this.#problem, ...Object.fromEntries(given) };
-    const solver = checkSolver(problem.solver);
-    if (given.every(([key]) => COST_KEYS.includes(key)) && (base.intervals || !isSaddleMethod(solver))) {
-      const held = "lower" in changes || "upper" in changes ? resolveHeld(problem, base.graph) : base.held;
-      return solveModel(this.#run, { ...base, held, beta: problem.beta, solver }, options);
-    }
-    const model = await buildModel(problem, { graph: base.graph });
-    const alike =
-      sameEntries(model.intervals, base.intervals) &&
-      sameEntries(model.held.controls, base.held.controls) &&
-      sameEntries(model.held.fixed, base.held.fixed);
-    return solveModel(alike ? this.#run : runOnce, model, options);
+    const revised = reviseModel(
+      base,
+      problem,
+      given.map(([key]) => key),
+    );
+    const model = revised instanceof Promise ? await revised : revised;
+    if (model.operator === base.operator) return solveModel(this.#open(), model, options);
+    return once((session) => solveModel(session, model, options));
   }
 
   /** The state for given controls. Bounds are not applied. */
   simulate(controls: ControlValues): DiffusionSimulation<Kind> {
-    return simulateModel(this.#run, this.#model, controls);
+    return simulateModel(this.#open(), this.#model, controls);
   }
 
   /** The objective and its gradient, without forming the state on the mesh. */
   gradient(controls: ControlValues): DiffusionGradient<Kind> {
-    return differentiateModel(this.#run, this.#model, controls);
+    return differentiateModel(this.#open(), this.#model, controls);
   }
 
   dispose(): void {
@@ -101,17 +86,12 @@ export class Prepared<Kind extends DiffusionKind = DiffusionKind> {
     if (this.#disposed) throw new NetpdeError("disposed", "This prepared problem was disposed. Call prepare() again.");
   }
 
-  readonly #run: Run = (entry, model, input, options) => {
+  #open(): Session {
     this.#checkAlive();
     if (!this.#session?.available) {
       this.#session?.free();
-      this.#session = core.open();
-      this.#loaded = undefined;
+      this.#session = new Session();
     }
-    const [session, data] = [this.#session, this.#loaded === model.input ? undefined : { ...model.input, newData: 1 }];
-    this.#loaded = undefined;
-    const output = explained(session.call(entry, data ? { ...data, ...input } : input, options), model);
-    if (session === this.#session) this.#loaded = model.input;
-    return output;
-  };
+    return this.#session;
+  }
 }

@@ -1,7 +1,8 @@
 // What solving and simulating a diffusion problem return.
+import type { Wasm } from "../../pkg/core.js";
 import type { Id, Status } from "../problem/types.js";
-import type { Output } from "../runtime/caller.js";
-import { type Model, isSaddleMethod } from "./model.js";
+import type { Model } from "./model.js";
+import type { Outcome } from "./session.js";
 import { DiffusionState } from "./solution.js";
 
 /** The bound at which a control rests. */
@@ -37,6 +38,7 @@ export interface SavedDiffusionResult<Kind extends DiffusionKind> {
   version: 1;
   kind: Kind;
   status: Status;
+  warnings: string[];
   method: "cg" | "minres" | "gmres";
   objective: number;
   cost: { tracking: number; control: number };
@@ -50,7 +52,10 @@ export interface SavedDiffusionResult<Kind extends DiffusionKind> {
 
 /** Entry `i` of each step of a table whose steps have `width` entries. */
 export function overTime(model: Model, table: Float64Array, width: number, i: number): number | number[] {
-  return model.kind === "elliptic" ? table[i] : model.times.map((_, k) => table[k * width + i]);
+  if (model.kind === "elliptic") return table[i];
+  const values = new Array<number>(model.steps);
+  for (let k = 0; k < values.length; k++) values[k] = table[k * width + i];
+  return values;
 }
 
 export function byControl<Kind extends DiffusionKind>(model: Model, table: Float64Array): ValueOf<Kind>[] {
@@ -82,11 +87,11 @@ export class DiffusionSimulation<Kind extends DiffusionKind> extends DiffusionSt
   readonly controls: Kinds[Kind]["control"][];
 
   /** @internal */
-  constructor(model: Model, u: Float64Array, output: Output) {
-    super(model, u, output);
+  constructor(model: Model, u: Float64Array, outcome: Outcome) {
+    super(model, u, outcome);
     this.kind = model.kind as Kind;
-    this.times = model.kind === "parabolic" ? model.times.slice() : undefined;
-    this.controls = describeControls(model, u, output.arrays.flux);
+    this.times = outcome.discretisation.times && Array.from(outcome.discretisation.times);
+    this.controls = describeControls(model, u, outcome.answer.flux);
   }
 }
 
@@ -96,24 +101,24 @@ export class DiffusionResult<Kind extends DiffusionKind> extends DiffusionSimula
   readonly iterations: number;
   /** The optimality residual, recomputed from the returned controls. `optimal` means that it meets the tolerance. */
   readonly residual: number;
-  /** The method's own relative residual at each iteration. It starts again with each new active set. */
+  /** The method's own relative residual at each iteration. It starts again with each new active set and mesh. */
   readonly history: number[];
   readonly #model: Model;
 
   /** @internal */
-  constructor(model: Model, output: Output) {
-    super(model, output.arrays.u, output);
-    this.status = output.texts.status as Status;
-    this.method = isSaddleMethod(model.solver) ? (model.solver.method as "minres" | "gmres") : "cg";
-    this.history = Array.from(output.arrays.history);
+  constructor(model: Model, solution: Wasm.DiffusionSolution, outcome: Outcome) {
+    super(model, solution.controls, outcome);
+    this.status = solution.status;
+    this.method = solution.method;
+    this.history = Array.from(solution.history);
     this.iterations = this.history.length;
-    this.residual = output.numbers.residual;
+    this.residual = solution.residual;
     this.#model = model;
   }
 
   /** Everything but the state at the edges' interior nodes. */
   toJSON(): SavedDiffusionResult<Kind> {
-    const { kind, status, method, objective, cost, iterations, residual, history, times, controls } = this;
+    const { kind, status, warnings, method, objective, cost, iterations, residual, history, times, controls } = this;
     const vertices = this.#model.graph.vertices.ids.map((id, v) => ({
       id,
       state: overTime(this.#model, this.state, this.nodes, v),
@@ -122,6 +127,7 @@ export class DiffusionResult<Kind extends DiffusionKind> extends DiffusionSimula
       version: 1,
       kind,
       status,
+      warnings,
       method,
       objective,
       cost,
@@ -144,4 +150,6 @@ export interface DiffusionGradient<Kind extends DiffusionKind> {
   objective: number;
   /** The objective's derivative by each control's value, in the problem's order. */
   gradient: ValueOf<Kind>[];
+  /** As a result has them. */
+  warnings: string[];
 }

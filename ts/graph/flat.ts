@@ -6,6 +6,7 @@ import { IdIndex, isId } from "../problem/id-index.js";
 import { edgeSchema, graphSchema, vertexSchema } from "../problem/schema.js";
 import type { Edge, EdgeInfo, Field, Graph, Id, Vertex } from "../problem/types.js";
 import { check, isObject, withoutEntries } from "../problem/validate.js";
+import { orientGeometry } from "./orientation.js";
 
 export const FIELD_NAMES = ["diffusion", "reaction", "source", "target", "initial"] as const;
 export type FieldName = (typeof FIELD_NAMES)[number];
@@ -23,6 +24,8 @@ export interface FlatGraph {
   edgeIds: (Id | undefined)[];
   geometry: Edge["geometry"][];
   overrides: Record<FieldName, (Field | undefined)[]>;
+  /** The edges whose geometry was listed backwards. */
+  turned: number[];
 }
 
 /** Copies samples, so that later changes to the problem cannot reach a result. */
@@ -96,9 +99,11 @@ export function flattenGraph(graph: Graph): FlatGraph {
     edgeIds: [],
     geometry: [],
     overrides: { diffusion: [], reaction: [], source: [], target: [], initial: [] },
+    turned: [],
   };
   readVertices(vertices, flat);
   readEdges(edges, flat);
+  flat.turned = orientGeometry(flat);
   return flat;
 }
 

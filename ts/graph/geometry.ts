@@ -17,7 +17,7 @@ export function polyline(flat: FlatGraph, e: number): readonly Point[] | undefin
 }
 
 /** For each point, the share of the line that lies before it. */
-function sharesAlong(line: readonly Point[], geographic?: boolean): number[] {
+export function sharesAlong(line: readonly Point[], geographic?: boolean): number[] {
   const scale = squeeze(geographic, line[0][1]);
   let sum = 0;
   const sums = line.map(

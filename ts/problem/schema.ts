@@ -18,6 +18,7 @@ import {
   type ShapeOf,
   text,
 } from "./schema-parts.js";
+import { isChangeable } from "./parts.js";
 import type * as T from "./types.js";
 
 const field = z.union(
@@ -91,10 +92,17 @@ const solverLimits = {
 
 const versioned = { $schema: z.optional(text), version: z.optional(z.literal(1, expecting("1"))) };
 
-/** What a prepared problem may change. */
-const changeable = {
-  source: fields.source,
-  target: fields.target,
+const diffusion = {
+  ...versioned,
+  ...fields,
+  graph: graphSchema,
+  mesh: optional(
+    "Elements on each edge. By default they are refined until the answer is right to 1e-3.",
+    z.union(
+      [object({ intervals: count }), object({ maxStep: positive }), oneOf("exact")],
+      expecting('{"intervals": n}, {"maxStep": h} or "exact"'),
+    ),
+  ),
   ...bounds,
   controls: about("The vertices whose values are chosen.", list(control)),
   fixed: optional("Given values, by vertex id.", z.record(text, number, expecting("an object of values by vertex id"))),
@@ -106,30 +114,6 @@ const changeable = {
       restart: optional("The restart length of gmres.", count),
       ...solverLimits,
     } satisfies ShapeOf<T.DiffusionSolver>),
-  ),
-};
-const changeableOverTime = {
-  ...changeable,
-  initial,
-  sourceSchedule: optional("Multiplies the source.", schedule(number)),
-  targetSchedule: optional("Multiplies the target.", schedule(number)),
-};
-
-export const changesSchemas = {
-  elliptic: z.partial(object(changeable)),
-  parabolic: z.partial(object(changeableOverTime)),
-};
-
-const diffusion = {
-  ...versioned,
-  ...fields,
-  graph: graphSchema,
-  mesh: optional(
-    "Elements on each edge.",
-    z.union(
-      [object({ intervals: count }), object({ maxStep: positive }), oneOf("exact")],
-      expecting('{"intervals": n}, {"maxStep": h} or "exact"'),
-    ),
   ),
 };
 
@@ -190,11 +174,13 @@ export const inflowSchema = z.union(
 );
 
 export const problemSchemas = {
-  elliptic: object({ kind: oneOf("elliptic"), ...diffusion, ...changeable } satisfies ShapeOf<T.EllipticProblem>),
+  elliptic: object({ kind: oneOf("elliptic"), ...diffusion } satisfies ShapeOf<T.EllipticProblem>),
   parabolic: object({
     kind: oneOf("parabolic"),
     ...diffusion,
-    ...changeableOverTime,
+    initial,
+    sourceSchedule: optional("Multiplies the source.", schedule(number)),
+    targetSchedule: optional("Multiplies the target.", schedule(number)),
     horizon: positive,
     steps: count,
   } satisfies ShapeOf<T.ParabolicProblem>),
@@ -228,4 +214,14 @@ export const problemSchemas = {
       } satisfies ShapeOf<T.SupplySolver>),
     ),
   } satisfies ShapeOf<T.SupplyProblem>),
+};
+
+function changesSchema(shape: z.core.$ZodLooseShape): z.ZodMiniType {
+  return z.partial(object(Object.fromEntries(Object.entries(shape).filter(([key]) => isChangeable(key)))));
+}
+
+/** What a prepared problem may change. */
+export const changesSchemas = {
+  elliptic: changesSchema(problemSchemas.elliptic.shape),
+  parabolic: changesSchema(problemSchemas.parabolic.shape),
 };

@@ -19,7 +19,8 @@ export interface EdgeInfo {
 
 /**
  * A number; evenly spaced samples from `from` to `to`; a formula such as `"sin(pi*x)*exp(-t)"`; or a function of the
- * edge, the distance from its `from` end, and time. Formulas and functions are sampled at the mesh nodes.
+ * edge, the distance from its `from` end, and time. Formulas and functions are sampled at the mesh nodes, and the
+ * default mesh follows them.
  */
 export type Field =
   number | readonly number[] | Float64Array | string | ((edge: EdgeInfo, x: number, t: number) => number);
@@ -52,7 +53,7 @@ export interface Edge extends Fields {
   length?: number;
   /** Overrides a parabolic problem's initial state. */
   initial?: Field;
-  /** The points of a curved edge from `from` to `to`, ends included. It shapes pictures and X and Y, not the length. */
+  /** The points of a curved edge in either direction, ends included. It shapes pictures and X and Y, not the length. */
   geometry?: readonly (readonly number[])[];
 }
 

@@ -1,61 +1,51 @@
 import { allocate } from "#runtime-platform";
+import type { Wasm } from "../../pkg/core.js";
 import { aborted } from "../common/errors.js";
 import type { SolveOptions } from "../problem/types.js";
 
-/** The named inputs of an entry point in crates/entry. */
-export type Input = Record<string, number | string | Float64Array | Uint32Array | undefined>;
+/** Overwrites `shares` of the way along an edge with the values there of the user's function with this number. */
+export type Sampler = (fn: number, edge: number, time: number, shares: Float64Array) => void;
 
-/** Its named outputs. Which are present depends on the entry point. */
-export interface Output {
-  numbers: Record<string, number>;
-  texts: Record<string, string>;
-  arrays: Record<string, Float64Array>;
-}
+const NOTHING = new Float64Array(0);
 
 /** What Rust calls back into during one entry point. */
-export class Caller {
-  readonly output: Output = { numbers: {}, texts: {}, arrays: {} };
+export class Caller implements Wasm.Host {
+  /** The one array that comes beside the reply. */
+  streamed: Float64Array = NOTHING;
   /** Set when the user's side ended the solve. An exception must not unwind through WebAssembly. */
   interruption?: { error: unknown };
-  readonly #input: Input;
   readonly #options: SolveOptions;
+  readonly #sampler?: Sampler;
   readonly #began = performance.now();
-  #array?: Float64Array;
   #filled = 0;
 
-  constructor(input: Input, options: SolveOptions) {
-    this.#input = input;
+  constructor(options: SolveOptions, sampler?: Sampler) {
     this.#options = options;
+    this.#sampler = sampler;
   }
 
-  numbers(key: string): unknown {
-    return this.#input[key];
-  }
-  indices(key: string): unknown {
-    return this.#input[key];
-  }
-  number(key: string): unknown {
-    return this.#input[key];
-  }
-  text(key: string): unknown {
-    return this.#input[key];
-  }
-  putNumber(key: string, value: number): void {
-    this.output.numbers[key] = value;
-  }
-  putText(key: string, value: string): void {
-    this.output.texts[key] = value;
-  }
-  begin(key: string, length: number): void {
-    this.output.arrays[key] = this.#array = allocate(length);
+  begin(length: number): void {
+    this.streamed = allocate(length);
     this.#filled = 0;
   }
   append(values: Float64Array): void {
-    this.#array?.set(values, this.#filled);
+    this.streamed.set(values, this.#filled);
     this.#filled += values.length;
   }
   seconds(): number {
     return (performance.now() - this.#began) / 1000;
+  }
+
+  sample(fn: number, edge: number, time: number, shares: Float64Array): Float64Array {
+    // `shares` is a view of memory that may grow while the user's function runs.
+    const values = shares.slice();
+    try {
+      this.#sampler?.(fn, edge, time, values);
+    } catch (error) {
+      this.interruption ??= { error };
+      values.fill(NaN);
+    }
+    return values;
   }
 
   proceed(iteration: number, value: number): boolean {

@@ -1,8 +1,8 @@
 // Decisions as users write them, and as Rust takes and returns them.
+import type { Wasm } from "../../pkg/core.js";
 import { invalid, show } from "../common/errors.js";
 import type { Id } from "../problem/types.js";
 import { isList, isObject } from "../problem/validate.js";
-import type { Input } from "../runtime/caller.js";
 import { type SupplyModel, row } from "./model.js";
 
 /** What a solver decides. Lists have one entry a step. */
@@ -39,7 +39,7 @@ export function routedArcs(model: SupplyModel): number[] {
   return [...model.from.keys()].filter((e) => model.leaving[model.from[e]].length > 1);
 }
 
-export function readPlan(model: SupplyModel, { shares, starts, on, inflow }: Record<string, Float64Array>): Plan {
+export function readPlan(model: SupplyModel, { shares, starts, on, inflow }: Wasm.PlanTables): Plan {
   const { steps, arcs } = model;
   return {
     routing: routedArcs(model).map((e) => ({ arc: arcs.ids[e], values: toList(row(shares, e, steps)) })),
@@ -104,7 +104,7 @@ function completeShares(model: SupplyModel, shares: Float64Array, given: Readonl
   });
 }
 
-export function planInput(model: SupplyModel, decisions: Decisions): Input {
+export function planInput(model: SupplyModel, decisions: Decisions): Wasm.PlanTables {
   if (!isObject(decisions))
     throw invalid("decisions", `must be an object such as { routing }, but is ${show(decisions)}.`);
   const stray = Object.keys(decisions).find((key) => !["routing", "maintenance", "switching", "inflow"].includes(key));
@@ -123,7 +123,7 @@ export function planInput(model: SupplyModel, decisions: Decisions): Input {
     }),
   );
 
-  const starts = new Float64Array(count);
+  const starts = new Uint32Array(count);
   const started = each(decisions, "maintenance", arcOf, ({ start }, e, path) => {
     const pause = model.maintained.find((entry) => entry.e === e)?.pause;
     if (pause === undefined) throw invalid(path, `arc ${show(arcs.ids[e])} has no maintenance in the problem.`);
@@ -141,7 +141,7 @@ export function planInput(model: SupplyModel, decisions: Decisions): Input {
     fillSteps(row(on, e, steps), entry.on, `${path}.on`, 0);
   });
 
-  const inflow = model.inflowLower.slice();
+  const inflow = model.input.sources.lower.slice();
   const sourceOf = ({ vertex }: Record<string, unknown>, path: string): number => {
     const s = sources.findIndex(
       (source) => source.free && (typeof vertex === "number" ? String(vertex) : vertex) === source.vertex,

@@ -1,31 +1,16 @@
 // Which method suits a supply problem, and running it.
+import type { Wasm } from "../../pkg/core.js";
 import { NetpdeError, invalid } from "../common/errors.js";
 import { LIMITS, checkLimit } from "../common/limits.js";
 import type { SolveOptions } from "../problem/types.js";
-import type { Input } from "../runtime/caller.js";
-import { succeeded } from "../runtime/engine.js";
 import { core, mip } from "../runtime/modules.js";
 import type { SupplyModel } from "./model.js";
 import { type SupplyResult, readResult } from "./results.js";
 
-const DEFAULTS = {
-  adjoint: { tolerance: 1e-4, maxIterations: 200_000 },
-  steepest: { tolerance: 1e-6, maxIterations: 1000 },
-  mip: { tolerance: 1e-6, maxIterations: 100_000, timeLimit: 300 },
-};
+const DEFAULTS = { adjoint: { maxIterations: 200_000 }, mip: { timeLimit: 300 } };
 
 /** `auto` tries for a proof on problems up to this many arcs × steps, for this many seconds. */
 const AUTO_PROOF = { size: 1000, seconds: 5 };
-
-export function methodInput({ input, solver }: SupplyModel, method: keyof typeof DEFAULTS): Input {
-  const defaults: { tolerance: number; maxIterations: number; timeLimit?: number } = DEFAULTS[method];
-  const {
-    tolerance = defaults.tolerance,
-    maxIterations = defaults.maxIterations,
-    timeLimit = defaults.timeLimit,
-  } = solver;
-  return { ...input, method, tolerance, maxIterations, timeLimit };
-}
 
 const size = (model: SupplyModel): number => model.arcs.ids.length * model.steps * model.cells;
 const onlyMipDecides = (model: SupplyModel): boolean =>
@@ -57,20 +42,18 @@ async function solveMip(
   options?: SolveOptions,
 ): Promise<SupplyResult> {
   await loadMipFor(model);
-  const input = methodInput(model, "mip");
   const deadline = performance.now() + 1000 * (timeLimit ?? DEFAULTS.mip.timeLimit);
-  const attempt = (backends: string): SupplyResult => {
+  const attempt = (backends: Wasm.Backends): SupplyResult => {
     const left = Math.max(0, (deadline - performance.now()) / 1000);
     // After a failure there is always a moment for the descent, so that a good plan comes back.
-    const output = mip.call(
-      "solveMip",
-      { ...input, backends, timeLimit: backends === "both" ? left : Math.max(left, 0.5) },
-      options,
-    );
-    return readResult(model, "mip", succeeded(output));
+    const limits = { ...model.solver, timeLimit: backends === "both" ? left : Math.max(left, 0.5) };
+    const solution = mip
+      .instance()
+      .call((wasm, caller) => wasm.solveSupply(model.input, { method: "mip", limits, backends }, caller), { options });
+    return readResult(model, "mip", solution);
   };
   // A back end that panics or exhausts memory takes its instance with it. The next attempt does without that back end.
-  for (const backends of ["both", "clarabel"]) {
+  for (const backends of ["both", "clarabel"] as const) {
     try {
       return attempt(backends);
     } catch (error) {
@@ -91,7 +74,13 @@ async function descend(
     throw invalid("solver.method", '"steepest" cannot handle buffers or maintenance. Use "adjoint" or "mip".');
   }
   await core.load();
-  return readResult(model, method, succeeded(core.call("descend", methodInput(model, method), options)));
+  return readResult(
+    model,
+    method,
+    core
+      .instance()
+      .call((wasm, caller) => wasm.solveSupply(model.input, { method, limits: model.solver }, caller), { options }),
+  );
 }
 
 async function solveAuto(model: SupplyModel, options?: SolveOptions): Promise<SupplyResult> {

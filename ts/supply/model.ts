@@ -1,30 +1,29 @@
 // A checked supply problem as flat arrays, ready for Rust. Tables list each arc's steps in a row.
+import type { Wasm } from "../../pkg/core.js";
 import { invalid, show } from "../common/errors.js";
 import { LIMITS, checkLimit } from "../common/limits.js";
 import { IdIndex } from "../problem/id-index.js";
 import { sampleSchedule } from "../problem/schedule.js";
 import type { Arc, FreeInflow, Id, Schedule, SupplyProblem, SupplySolver } from "../problem/types.js";
-import type { Input } from "../runtime/caller.js";
 import { objectiveInput } from "./objective.js";
 import { type TimeGrid, chooseTimeGrid } from "./time-grid.js";
 
 export interface SupplyModel extends TimeGrid {
   arcs: IdIndex;
   vertices: IdIndex;
-  from: Float64Array;
-  to: Float64Array;
+  from: Uint32Array;
+  to: Uint32Array;
   /** For each vertex, the arcs that leave it. */
   leaving: number[][];
   /** The arcs with maintenance, and the steps that it takes. */
   maintained: { e: number; pause: number }[];
   switched: number[];
   sources: { vertex: Id; free: boolean }[];
-  inflowLower: Float64Array;
   hasBuffers: boolean;
   isLinear: boolean;
   cells: number;
   solver: SupplySolver;
-  input: Input;
+  input: Wasm.SupplyInput;
 }
 
 export function row(table: Float64Array, index: number, length: number): Float64Array {
@@ -44,13 +43,13 @@ function inflowInput(
   vertices: IdIndex,
   leaving: number[][],
   { steps, dt }: TimeGrid,
-): Input & { inflowLower: Float64Array } {
+): Wasm.Sources {
   const entries = Object.entries(problem.inflow);
   const [inflowLower, inflowUpper] = [
     new Float64Array(entries.length * steps),
     new Float64Array(entries.length * steps),
   ];
-  const sources = Float64Array.from(entries, ([id, inflow], s) => {
+  const sources = Uint32Array.from(entries, ([id, inflow], s) => {
     const path = `inflow[${show(id)}]`;
     const v = vertices.require(id, path, "vertex");
     if (leaving[v].length === 0)
@@ -78,7 +77,7 @@ function inflowInput(
     return v;
   });
   const inflowTotal = Float64Array.from(entries, ([, inflow]) => (isFree(inflow) ? (inflow.total ?? -1) : -1));
-  return { sources, inflowLower, inflowUpper, inflowTotal };
+  return { vertices: sources, lower: inflowLower, upper: inflowUpper, total: inflowTotal };
 }
 
 /** Takes a validated problem. */
@@ -104,7 +103,9 @@ export function buildSupplyModel(problem: SupplyProblem): SupplyModel {
     vertices.intern(arc.to);
     sampleSchedule(arc.capacity, path(e, "capacity"), dt, 0, row(capacity, e, steps + 1));
   });
-  const [from, to] = [column((arc) => vertices.find(arc.from)), column((arc) => vertices.find(arc.to))];
+  const [from, to] = (["from", "to"] as const).map(
+    (end) => new Uint32Array(network.arcs.map((arc) => vertices.find(arc[end]))),
+  );
   const leaving = vertices.ids.map((): number[] => []);
   from.forEach((v, e) => leaving[v].push(e));
   const pause = column(({ maintenance }, e) => {
@@ -135,25 +136,26 @@ export function buildSupplyModel(problem: SupplyProblem): SupplyModel {
     maintained: network.arcs.flatMap((arc, e) => (arc.maintenance ? [{ e, pause: pause[e] }] : [])),
     switched: network.arcs.flatMap((arc, e) => (arc.switching ? [e] : [])),
     sources: Object.entries(problem.inflow).map(([vertex, given]) => ({ vertex, free: isFree(given) })),
-    inflowLower: inflow.inflowLower,
     hasBuffers: network.arcs.some((arc) => arc.buffer !== undefined),
-    isLinear: objective.squaredInventory === 0 && objective.trackingFactor.length === 0,
+    isLinear: objective.squaredInventory === 0 && objective.tracking.length === 0,
     cells,
     solver: { ...problem.solver },
     input: {
-      ...inflow,
-      ...objective,
+      sources: inflow,
+      objective,
       vertices: vertices.ids.length,
-      from,
-      to,
-      length: column((arc) => arc.length ?? 1),
-      velocity: column((arc) => arc.velocity ?? 1),
-      buffer: column((arc) => arc.buffer ?? Infinity),
-      pause,
-      minUp: leastRun("minUp"),
-      minDown: leastRun("minDown"),
-      runningCost: column((arc) => arc.switching?.runningCost ?? 0),
-      capacity,
+      arcs: {
+        from,
+        to,
+        length: column((arc) => arc.length ?? 1),
+        velocity: column((arc) => arc.velocity ?? 1),
+        buffer: column((arc) => arc.buffer ?? Infinity),
+        pause,
+        minUp: leastRun("minUp"),
+        minDown: leastRun("minDown"),
+        runningCost: column((arc) => arc.switching?.runningCost ?? 0),
+        capacity,
+      },
       horizon,
       steps,
       epsilon,

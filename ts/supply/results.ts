@@ -1,6 +1,6 @@
 // What solving, simulating and differentiating a supply problem return.
+import type { Wasm } from "../../pkg/core.js";
 import type { Id, Status } from "../problem/types.js";
-import type { Output } from "../runtime/caller.js";
 import { type Plan, readPlan, routedArcs, toList } from "./decisions.js";
 import { type SupplyModel, row } from "./model.js";
 
@@ -19,6 +19,8 @@ export interface ArcHistory<Series = Float64Array> {
 export interface SupplySimulation<Series = Float64Array> {
   kind: "supply";
   objective: number;
+  /** Sentences about whatever may make this answer less than it seems. */
+  warnings: string[];
   /** Whether every queue stays within its buffer. */
   feasible: boolean;
   /** The most by which a queue exceeds its buffer. */
@@ -62,23 +64,24 @@ export interface SupplyGradient {
   queuePrice: { arc: Id; values: Float64Array }[];
 }
 
-export function readSimulation(model: SupplyModel, { numbers, arrays }: Output): SupplySimulation {
+export function readSimulation(model: SupplyModel, simulated: Wasm.Simulated): SupplySimulation {
   const { steps, dt, epsilon, vertices } = model;
-  const [entered, delivered, queued, inTransit] = arrays.balance;
+  const [entered, delivered, queued, inTransit] = simulated.balance;
   const arcs = model.arcs.ids.map((arc, e) => ({
     arc,
     from: vertices.ids[model.from[e]],
     to: vertices.ids[model.to[e]],
-    queue: row(arrays.queue, e, steps + 1),
-    release: row(arrays.release, e, steps + 1),
-    outflow: row(arrays.outflow, e, steps + 1),
-    utilisation: arrays.utilisation[e],
+    queue: row(simulated.queue, e, steps + 1),
+    release: row(simulated.release, e, steps + 1),
+    outflow: row(simulated.outflow, e, steps + 1),
+    utilisation: simulated.utilisation[e],
   }));
-  const { objective, overflow, feasible } = numbers;
+  const { objective, overflow, feasible } = simulated;
   return {
     kind: "supply",
     objective,
-    feasible: feasible === 1,
+    warnings: [],
+    feasible,
     overflow,
     steps,
     dt,
@@ -103,30 +106,34 @@ function withToJSON(data: Omit<SupplyResult, "toJSON">): SupplyResult {
   return Object.defineProperty(data, "toJSON", { value: toJSON }) as SupplyResult;
 }
 
-export function readResult(model: SupplyModel, method: SupplyResult["method"], output: Output): SupplyResult {
-  const { numbers, texts, arrays } = output;
-  const { kind, objective, ...simulation } = readSimulation(model, output);
-  const [status, history] = [texts.status as Status, toList(arrays.history)];
+export function readResult(
+  model: SupplyModel,
+  method: SupplyResult["method"],
+  solution: Wasm.SupplySolution,
+): SupplyResult {
+  const { kind, objective, warnings, ...simulation } = readSimulation(model, solution.simulated);
+  const [{ status, bound }, history] = [solution, toList(solution.history)];
   return withToJSON({
     kind,
     status,
+    warnings,
     method,
     objective,
-    ...("bound" in numbers && status !== "infeasible" && { bound: numbers.bound }),
+    ...(bound !== undefined && status !== "infeasible" && { bound }),
     iterations: history.length,
-    ...readPlan(model, arrays),
+    ...readPlan(model, solution.plan),
     ...simulation,
     feasible: simulation.feasible && status !== "infeasible",
     history,
   });
 }
 
-export function readGradient(model: SupplyModel, { numbers, arrays }: Output): SupplyGradient {
+export function readGradient(model: SupplyModel, derivatives: Wasm.Derivatives): SupplyGradient {
   const { steps, arcs } = model;
   return {
-    objective: numbers.objective,
-    routing: routedArcs(model).map((e) => ({ arc: arcs.ids[e], values: toList(row(arrays.shares, e, steps)) })),
-    capacity: arcs.ids.map((arc, e) => ({ arc, value: arrays.capacity[e] })),
-    queuePrice: arcs.ids.map((arc, e) => ({ arc, values: row(arrays.queuePrice, e, steps + 1) })),
+    objective: derivatives.objective,
+    routing: routedArcs(model).map((e) => ({ arc: arcs.ids[e], values: toList(row(derivatives.shares, e, steps)) })),
+    capacity: arcs.ids.map((arc, e) => ({ arc, value: derivatives.capacity[e] })),
+    queuePrice: arcs.ids.map((arc, e) => ({ arc, values: row(derivatives.queuePrice, e, steps + 1) })),
   };
 }

@@ -1,25 +1,22 @@
 //! Dirichlet control of diffusion on metric graphs (Stoll and Winkler, 2021).
 //!
-//! Minimise ½‖y − target‖² + ½β|u|² subject to [∂y/∂t] − (diffusion·y′)′ + reaction·y = source on each edge, with
-//! y = u at the control vertices and Kirchhoff's condition at the free ones. [`Solver`] is the way in.
+//! Minimise ½∫weight·(y − target)² + ½β|u|² subject to [storage·∂y/∂t] − (diffusion·y′)′ + reaction·y = source on each
+//! edge, with y = u at the control vertices and Kirchhoff's condition at the free ones. [`Solver`] is the way in.
+//!
+//! Each layer uses only those before it: `model`, `element`, `space`, `time`, `saddle`, `solver`.
 
-mod assembly;
-mod edge;
-mod field;
-mod lanes;
-mod problem;
-mod reduced;
+mod element;
+mod model;
 mod saddle;
 mod solver;
-mod steady;
-mod time_filter;
-mod transient;
-mod vertex_system;
+mod space;
+mod time;
 
-pub use assembly::{Matrices, assemble};
-pub use field::Field;
-pub use problem::{Data, Error, Network, Time};
-pub use reduced::Sink;
-pub use saddle::{Krylov, Schur, spectrum};
-pub use solver::{Cost, Evaluation, Method, Solution, Solver};
-pub use steady::exact_point;
+pub use element::exact_point;
+pub use model::{
+    Data, Domain, Error, Field, FieldName, Functions, Grading, Lines, Mesh, MeshChoice, NoFunctions, Operator, Rule,
+    Samples, Time,
+};
+pub use saddle::{Krylov, Schur};
+pub use solver::{Evaluation, Method, Quantity, Solver, Warning};
+pub use space::{Matrices, Sink, interpolate};

@@ -1,84 +1,84 @@
-//! What a caller provides, and how it hears of results and failures.
+//! What a caller provides while an entry point runs.
 
-use netpde_linalg::budget::{Budget, Observer, Status};
+use netpde_linalg::budget::{self, Budget, Observer};
+use serde::{Deserialize, Serialize};
+use tsify::Tsify;
 
-pub trait Host: Observer {
-    fn numbers(&self, key: &str) -> Option<Vec<f64>>;
-    fn indices(&self, key: &str) -> Option<Vec<u32>>;
-    fn number(&self, key: &str) -> Option<f64>;
-    fn text(&self, key: &str) -> Option<String>;
-    fn put_number(&mut self, key: &str, value: f64);
-    fn put_text(&mut self, key: &str, value: &str);
-    /// Starts an output array, which `append` fills.
-    fn begin(&mut self, key: &str, len: usize);
-    fn append(&mut self, values: &[f64]);
+/// The caller's side of a running entry point.
+pub trait Host {
+    /// Seconds since the call began.
+    fn seconds(&self) -> f64;
+    /// Hears of each iteration. `false` stops the solve.
+    fn proceed(&self, iteration: usize, value: f64) -> bool;
+    /// Writes the values of the caller's function with this number, at `shares` of the way along `edge`.
+    fn sample(&self, function: u32, edge: usize, time: f64, shares: &[f64], values: &mut [f64]);
+    /// Starts the one array that is too large to be held twice, and so is no part of the reply.
+    fn begin(&self, len: usize);
+    /// Continues that array.
+    fn append(&self, values: &[f64]);
 }
 
-#[derive(Debug, thiserror::Error)]
-pub enum Error {
-    #[error("the input {0} is missing or not understood")]
-    Input(&'static str),
-    #[cfg(feature = "diffusion")]
-    #[error(transparent)]
-    Diffusion(#[from] netpde_diffusion::Error),
-    #[error(transparent)]
-    Supply(#[from] netpde_supply::Error),
-}
+/// Lends a host to the numerical crates.
+pub(crate) struct Lent<'a>(pub &'a dyn Host);
 
-impl Error {
-    pub fn report(&self, host: &mut dyn Host) {
-        let code = match self {
-            #[cfg(feature = "diffusion")]
-            Self::Diffusion(netpde_diffusion::Error::Unanchored { vertex }) => {
-                host.put_number("index", *vertex as f64);
-                "unanchored"
-            }
-            #[cfg(feature = "diffusion")]
-            Self::Diffusion(netpde_diffusion::Error::Overflow) => "overflow",
-            Self::Supply(netpde_supply::Error::Overflow) => "overflow",
-            _ => "invalid",
-        };
-        host.put_text("error", code);
-        host.put_text("message", &self.to_string());
+impl Observer for Lent<'_> {
+    fn seconds(&mut self) -> f64 {
+        self.0.seconds()
+    }
+    fn proceed(&mut self, iteration: usize, value: f64) -> bool {
+        self.0.proceed(iteration, value)
     }
 }
 
-impl dyn Host + '_ {
-    pub(crate) fn need_numbers(&self, key: &'static str) -> Result<Vec<f64>, Error> {
-        self.numbers(key).ok_or(Error::Input(key))
-    }
+/// When an iterative method ends. Each method has its own defaults.
+#[derive(Clone, Copy, Default, Deserialize, Tsify)]
+#[serde(rename_all = "camelCase")]
+pub struct Limits {
+    #[tsify(optional)]
+    pub(crate) tolerance: Option<f64>,
+    #[tsify(optional)]
+    pub(crate) max_iterations: Option<f64>,
+    /// In seconds.
+    #[tsify(optional)]
+    pub(crate) time_limit: Option<f64>,
+}
 
-    #[cfg(feature = "diffusion")]
-    pub(crate) fn need_indices(&self, key: &'static str) -> Result<Vec<u32>, Error> {
-        self.indices(key).ok_or(Error::Input(key))
+impl Limits {
+    /// Runs `method` within these limits or else the default ones, and gives its history too.
+    pub(crate) fn run<T>(
+        self,
+        host: &dyn Host,
+        iterations: usize,
+        seconds: f64,
+        method: impl FnOnce(&mut Budget) -> T,
+    ) -> (T, Vec<f64>) {
+        let (iterations, observer) = (self.max_iterations.map_or(iterations, |most| most as usize), &mut Lent(host));
+        let mut budget = Budget::new(observer, iterations, self.time_limit.unwrap_or(seconds));
+        (method(&mut budget), budget.history)
     }
+}
 
-    pub(crate) fn need_number(&self, key: &'static str) -> Result<f64, Error> {
-        self.number(key).ok_or(Error::Input(key))
-    }
+/// How a solve ended.
+#[derive(Clone, Copy, Serialize, Tsify)]
+#[serde(rename_all = "camelCase")]
+pub enum Status {
+    /// Proved to be the best.
+    Optimal,
+    /// Converged, without a proof.
+    Local,
+    /// A limit came first.
+    Stopped,
+    /// Proved to have no solution.
+    Infeasible,
+}
 
-    pub fn put_numbers(&mut self, key: &str, values: &[f64]) {
-        self.begin(key, values.len());
-        self.append(values);
-    }
-
-    pub(crate) fn put_status(&mut self, status: Status) {
-        let name = match status {
-            Status::Optimal => "optimal",
-            Status::Local => "local",
-            Status::Stopped => "stopped",
-            Status::Infeasible => "infeasible",
-        };
-        self.put_text("status", name);
-    }
-
-    /// Runs an iterative method within the caller's limits, and puts out its history.
-    pub(crate) fn iterate<T>(&mut self, method: impl FnOnce(&mut Budget) -> T) -> Result<T, Error> {
-        let (iterations, seconds) = (self.need_number("maxIterations")? as usize, self.number("timeLimit"));
-        let mut budget = Budget::new(self, iterations, seconds.unwrap_or(f64::INFINITY));
-        let outcome = method(&mut budget);
-        let history = budget.history;
-        self.put_numbers("history", &history);
-        Ok(outcome)
+impl From<budget::Status> for Status {
+    fn from(status: budget::Status) -> Self {
+        match status {
+            budget::Status::Optimal => Self::Optimal,
+            budget::Status::Local => Self::Local,
+            budget::Status::Stopped => Self::Stopped,
+            budget::Status::Infeasible => Self::Infeasible,
+        }
     }
 }

@@ -7,13 +7,14 @@
 use crate::budget::Budget;
 use crate::cg::cg;
 use crate::krylov::System;
-use crate::vector::max_abs;
+use crate::vector::{greater, lesser};
 
 /// Rounds without a new best residual before the safeguard takes over, and before it gives up in turn.
 const PATIENCE: [usize; 2] = [4, 60];
 /// While the active set still changes, a face is solved only until its residual has fallen by this factor.
 const ROUGH: f64 = 1e-2;
 
+/// The function to minimise.
 pub trait Quadratic {
     /// The gradient at `x`, computed afresh.
     fn gradient(&mut self, x: &[f64], gradient: &mut [f64]);
@@ -21,33 +22,48 @@ pub trait Quadratic {
     fn solve_face(&mut self, face: &Face, x: &mut [f64], gradient: &[f64], budget: &mut Budget);
 }
 
+/// The size of the moves in its second argument, relative to the point in its first.
+pub type Gauge<'a> = &'a dyn Fn(&[f64], &[f64]) -> f64;
+
+/// The bounds, and what counts as converged.
+#[derive(Clone, Copy)]
 pub struct Program<'a> {
+    /// The least value of each entry, which may be −∞.
     pub lower: &'a [f64],
+    /// The greatest value of each entry, which may be ∞.
     pub upper: &'a [f64],
     /// Positive, and close to the Hessian's diagonal. It gives the gradient the units of x.
     pub curvature: &'a [f64],
-    /// Residuals are relative to the largest |x|, or to this where x is smaller: below it lies round-off.
-    pub least_scale: f64,
+    /// Turns the moves of a projected gradient step into the residual.
+    pub gauge: Gauge<'a>,
+    /// The residual to reach.
     pub tolerance: f64,
 }
 
 /// The subproblem in which the entries that are not `free` stay where they are.
 pub struct Face<'a> {
     program: &'a Program<'a>,
+    /// The entries that may move.
     pub free: &'a [bool],
+    /// The residual to reach on this face.
     pub tolerance: f64,
 }
 
+/// Where a minimisation ended.
 pub struct Outcome {
     /// Always within the bounds.
     pub x: Vec<f64>,
+    /// A scaled, projected gradient step: zero at the minimum and nowhere else.
+    pub moves: Vec<f64>,
+    /// The gauge of `moves`.
     pub residual: f64,
 }
 
 impl Face<'_> {
+    /// The program's residual, counting the free entries alone.
     pub fn residual(&self, x: &[f64], gradient: &[f64]) -> f64 {
         let steps = gradient.iter().zip(self.program.curvature).zip(self.free);
-        self.program.relative(max_abs(steps.map(|((g, d), &free)| if free { g / d } else { 0.0 })), x)
+        (self.program.gauge)(x, &steps.map(|((g, d), &free)| if free { g / d } else { 0.0 }).collect::<Vec<_>>())
     }
 
     /// `solve_face` by conjugate gradients, for a `hessian` that acts on all entries.
@@ -61,6 +77,7 @@ impl Face<'_> {
         });
     }
 
+    /// Clears the entries that are not free.
     pub fn restrict(&self, values: &mut [f64]) {
         for (value, &free) in values.iter_mut().zip(self.free) {
             *value = if free { *value } else { 0.0 };
@@ -97,17 +114,33 @@ impl Point {
 
 impl Program<'_> {
     /// Converged where the outcome's residual is at most the tolerance.
-    pub fn minimise(&self, quadratic: &mut impl Quadratic, budget: &mut Budget) -> Outcome {
-        let start = Point::at((0..self.lower.len()).map(|i| self.clip(i, 0.0)).collect(), quadratic);
+    pub fn minimise(&self, start: &[f64], quadratic: &mut impl Quadratic, budget: &mut Budget) -> Outcome {
+        let start = self.within_bounds(start, quadratic);
         let mut point = self.primal_dual(start.clone(), quadratic, budget);
-        if (0..point.x.len()).any(|i| self.clip(i, point.x[i]) != point.x[i]) {
-            point = Point::at((0..point.x.len()).map(|i| self.clip(i, point.x[i])).collect(), quadratic);
-        }
         if self.residual(&point) > self.tolerance {
             let start = if change(&start, &point).1 <= 0.0 { point } else { start };
             point = self.descend(start, quadratic, budget);
         }
-        Outcome { residual: self.residual(&point), x: point.x }
+        self.outcome(point)
+    }
+
+    /// `minimise` without the safeguard, so that it gives up soon on a tolerance below round-off.
+    pub fn attempt(&self, start: &[f64], quadratic: &mut impl Quadratic, budget: &mut Budget) -> Outcome {
+        self.outcome(self.primal_dual(self.within_bounds(start, quadratic), quadratic, budget))
+    }
+
+    /// The subproblem in which only the `free` entries move.
+    pub fn face<'a>(&'a self, free: &'a [bool], tolerance: f64) -> Face<'a> {
+        Face { program: self, free, tolerance }
+    }
+
+    fn within_bounds(&self, x: &[f64], quadratic: &mut impl Quadratic) -> Point {
+        Point::at(x.iter().enumerate().map(|(i, &x)| self.clip(i, x)).collect(), quadratic)
+    }
+
+    fn outcome(&self, point: Point) -> Outcome {
+        let moves = self.moves(&point);
+        Outcome { residual: (self.gauge)(&point.x, &moves), moves, x: point.x }
     }
 
     fn primal_dual(&self, mut point: Point, quadratic: &mut impl Quadratic, budget: &mut Budget) -> Point {
@@ -133,7 +166,8 @@ impl Program<'_> {
             );
             previous = free;
         }
-        point
+        let outside = point.x.iter().enumerate().any(|(i, &x)| self.clip(i, x) != x);
+        if outside { self.within_bounds(&point.x, quadratic) } else { point }
     }
 
     fn descend(&self, mut point: Point, quadratic: &mut impl Quadratic, budget: &mut Budget) -> Point {
@@ -157,7 +191,7 @@ impl Program<'_> {
         quadratic: &mut impl Quadratic,
         budget: &mut Budget,
     ) -> Vec<f64> {
-        let face = Face { program: self, free, tolerance: (ROUGH * residual.min(1.0)).max(0.5 * self.tolerance) };
+        let face = self.face(free, (ROUGH * residual.min(1.0)).max(0.5 * self.tolerance));
         let mut x = from.x.clone();
         if face.residual(&x, &from.gradient) > face.tolerance {
             quadratic.solve_face(&face, &mut x, &from.gradient, budget);
@@ -180,15 +214,16 @@ impl Program<'_> {
         from
     }
 
-    /// The length of a scaled, projected gradient step: zero at the minimum and nowhere else.
-    fn residual(&self, point: &Point) -> f64 {
-        let steps =
-            point.x.iter().enumerate().map(|(i, x)| x - self.clip(i, x - point.gradient[i] / self.curvature[i]));
-        self.relative(max_abs(steps), &point.x)
+    /// The step is clipped, not the point that it leads to, so that a step below the round-off of x still counts.
+    fn moves(&self, point: &Point) -> Vec<f64> {
+        let clipped = |(i, x): (usize, &f64)| {
+            lesser(greater(point.gradient[i] / self.curvature[i], x - self.upper[i]), x - self.lower[i])
+        };
+        point.x.iter().enumerate().map(clipped).collect()
     }
 
-    fn relative(&self, size: f64, x: &[f64]) -> f64 {
-        size / max_abs(x.iter().copied()).max(self.least_scale).max(f64::MIN_POSITIVE)
+    fn residual(&self, point: &Point) -> f64 {
+        (self.gauge)(&point.x, &self.moves(point))
     }
 
     fn clip(&self, i: usize, x: f64) -> f64 {

@@ -20,14 +20,20 @@ impl Observer for Unobserved {
     }
 }
 
+/// How a solve ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
+    /// Proved to be the best, within the tolerance.
     Optimal,
+    /// Converged, without a proof.
     Local,
+    /// A limit came first.
     Stopped,
+    /// Proved to have no solution.
     Infeasible,
 }
 
+/// The iterations and the time that a solve may take.
 pub struct Budget<'a> {
     observer: &'a mut dyn Observer,
     max_iterations: usize,
@@ -38,19 +44,28 @@ pub struct Budget<'a> {
 }
 
 impl<'a> Budget<'a> {
+    /// `time_limit` is in seconds on the observer's clock, and may be infinite.
     pub fn new(observer: &'a mut dyn Observer, max_iterations: usize, time_limit: f64) -> Self {
         Self { observer, max_iterations, time_limit, interrupted: false, history: Vec::new() }
     }
 
+    /// How many were recorded.
     pub fn iterations(&self) -> usize {
         self.history.len()
     }
 
+    /// How many more may be recorded.
+    pub fn iterations_left(&self) -> usize {
+        self.max_iterations.saturating_sub(self.iterations())
+    }
+
+    /// Counts an iteration, and tells the observer its value.
     pub fn record(&mut self, value: f64) {
         self.history.push(value);
         self.interrupted |= !self.observer.proceed(self.history.len(), value);
     }
 
+    /// Negative once the time limit has passed.
     pub fn seconds_left(&mut self) -> f64 {
         if self.time_limit.is_finite() { self.time_limit - self.observer.seconds() } else { f64::INFINITY }
     }
@@ -70,6 +85,7 @@ impl<'a> Budget<'a> {
         method(&mut Budget::new(&mut ClockOnly(self.observer), iterations, time_limit))
     }
 
+    /// Whether a limit is reached, or the observer asked to stop.
     pub fn spent(&mut self) -> bool {
         self.interrupted || self.iterations() >= self.max_iterations || self.seconds_left() <= 0.0
     }

@@ -21,6 +21,7 @@ pub fn axpy(a: f64, x: &[f64], y: &mut [f64]) {
     }
 }
 
+/// x *= a
 pub fn scale(a: f64, x: &mut [f64]) {
     for x in x {
         *x *= a;
@@ -38,6 +39,7 @@ pub fn lesser(a: f64, b: f64) -> f64 {
     if b < a { b } else { a }
 }
 
+/// The counterpart of [`lesser`]. Both pass on a NaN in `a`.
 #[inline(always)]
 pub fn greater(a: f64, b: f64) -> f64 {
     if a < b { b } else { a }

@@ -41,3 +41,19 @@ fn names_the_row_of_a_singular_matrix() {
     let outcome = Cholesky::new(&links, vec![1.0, 0.0, 0.0], &[false; 3]);
     assert_eq!(outcome.err(), Some(NotPositiveDefinite { row: 2 }));
 }
+
+/// Conductances rise smoothly away from one grounded face of a cube, so no single pivot cancels by much.
+#[test]
+fn a_constant_state_survives_any_contrast_in_a_dense_core() {
+    let side = 12u32;
+    for decades in 0..=24 {
+        let level = |i: u32| 10f64.powf(f64::from(decades) * (f64::from(i / (side * side)) / f64::from(side) - 1.0));
+        let onward = |a: u32| [1, side, side * side].into_iter().filter(move |step| a / step % side + 1 < side);
+        let links: Vec<Link> = (0..side.pow(3))
+            .flat_map(|a| onward(a).map(move |step| Link { a, b: a + step, conductance: level(a) }))
+            .collect();
+        let mut x: Vec<f64> = (0..side.pow(3)).map(|i| if i < side * side { level(i) } else { 0.0 }).collect();
+        Cholesky::new(&links, x.clone(), &vec![false; x.len()]).unwrap().solve(&mut x);
+        assert!(x.iter().all(|x| (x - 1.0).abs() < 1e-10), "{decades} decades");
+    }
+}

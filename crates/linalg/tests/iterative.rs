@@ -75,10 +75,11 @@ fn active_set_finds_planted_minima_of_ill_conditioned_programs() {
             lower: &[-1.0; 20],
             upper: &[1.0; 20],
             curvature: &curvature,
-            least_scale: 0.0,
+            gauge: &|_, moves| max_abs(moves.iter().copied()),
             tolerance: 1e-11,
         };
-        let outcome = program.minimise(&mut matrix, &mut Budget::new(&mut Unobserved, 20_000, f64::INFINITY));
+        let outcome =
+            program.minimise(&[0.0; 20], &mut matrix, &mut Budget::new(&mut Unobserved, 20_000, f64::INFINITY));
         assert!(
             outcome.residual <= 1e-11 && distance(&outcome.x, &expected) < 1e-5,
             "seed {seed}: {}",

@@ -1,85 +1,79 @@
-//! Reads `{"entry", "input", "repeats"}` from standard input, and writes the entry's outputs with the `seconds` of
-//! each repeat. With `"brief": true`, long arrays are computed but not written.
+//! Reads a [`Request`] as JSON from standard input. Writes the `reply`, the `state`, and the `seconds` of each repeat.
 
-use netpde_entry::{Host, Observer, Session};
-use serde_json::{Map, Value, json};
-use std::collections::HashMap;
+use netpde_entry::diffusion::{Data, Operator, Session, SolveRequest};
+use netpde_entry::supply::{self, PlanRequest, SupplyInput};
+use netpde_entry::{Failure, Host};
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use std::cell::RefCell;
 use std::time::Instant;
 
-const BRIEF_LEN: usize = 10_000;
+#[derive(Clone, Deserialize)]
+#[serde(rename_all = "camelCase")]
+enum Call {
+    Diffusion(Operator, Data, SolveRequest),
+    Spectrum(Operator, Data, SolveRequest),
+    Supply(SupplyInput, PlanRequest),
+}
 
-struct JsonHost<'a> {
-    input: &'a Value,
-    /// Decoded beforehand, so that JSON stays out of the timings.
-    input_arrays: &'a HashMap<&'a str, Vec<f64>>,
-    scalars: Map<String, Value>,
-    arrays: Vec<(String, Vec<f64>)>,
+#[derive(Deserialize)]
+struct Request {
+    call: Call,
+    repeats: usize,
+    /// Whether to write only the seconds.
+    brief: bool,
+}
+
+struct Native {
     began: Instant,
+    state: RefCell<Vec<f64>>,
 }
 
-/// JSON has no infinity, so it travels as text.
-fn as_number(value: &Value) -> Option<f64> {
-    value.as_f64().or_else(|| value.as_str()?.parse().ok())
-}
-
-impl Observer for JsonHost<'_> {
-    fn seconds(&mut self) -> f64 {
+impl Host for Native {
+    fn seconds(&self) -> f64 {
         self.began.elapsed().as_secs_f64()
     }
-    fn proceed(&mut self, _: usize, _: f64) -> bool {
+    fn proceed(&self, _: usize, _: f64) -> bool {
         true
+    }
+    fn sample(&self, _: u32, _: usize, _: f64, _: &[f64], values: &mut [f64]) {
+        values.fill(f64::NAN);
+    }
+    fn begin(&self, len: usize) {
+        self.state.replace(Vec::with_capacity(len));
+    }
+    fn append(&self, values: &[f64]) {
+        self.state.borrow_mut().extend_from_slice(values);
     }
 }
 
-impl Host for JsonHost<'_> {
-    fn numbers(&self, key: &str) -> Option<Vec<f64>> {
-        self.input_arrays.get(key).cloned()
-    }
-    fn indices(&self, key: &str) -> Option<Vec<u32>> {
-        Some(self.input_arrays.get(key)?.iter().map(|&i| i as u32).collect())
-    }
-    fn number(&self, key: &str) -> Option<f64> {
-        as_number(&self.input[key])
-    }
-    fn text(&self, key: &str) -> Option<String> {
-        self.input[key].as_str().map(String::from)
-    }
-    fn put_number(&mut self, key: &str, value: f64) {
-        self.scalars.insert(key.into(), json!(value));
-    }
-    fn put_text(&mut self, key: &str, value: &str) {
-        self.scalars.insert(key.into(), json!(value));
-    }
-    fn begin(&mut self, key: &str, len: usize) {
-        self.arrays.push((key.into(), Vec::with_capacity(len)));
-    }
-    fn append(&mut self, values: &[f64]) {
-        if let Some((_, array)) = self.arrays.last_mut() {
-            array.extend_from_slice(values);
+/// Stops the clock before the reply becomes JSON.
+fn finish(reply: impl Serialize, host: &Native, brief: bool) -> (f64, Value) {
+    (host.seconds(), if brief { json!({}) } else { json!({ "reply": reply, "state": *host.state.borrow() }) })
+}
+
+fn run(call: Call, brief: bool) -> Result<(f64, Value), Failure> {
+    let host = &Native { began: Instant::now(), state: RefCell::default() };
+    Ok(match call {
+        Call::Diffusion(operator, data, request) => {
+            finish(Session::new(operator, data)?.solve(request, host)?, host, brief)
         }
-    }
+        Call::Spectrum(operator, data, request) => {
+            finish(Session::new(operator, data)?.spectrum(request, host)?, host, brief)
+        }
+        Call::Supply(input, request) => finish(supply::solve(input, request, host)?, host, brief),
+    })
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let request: Value = serde_json::from_str(&std::io::read_to_string(std::io::stdin())?)?;
-    let (entry, input) = (request["entry"].as_str().ok_or("the request has no entry")?, &request["input"]);
-    let keys = input.as_object().ok_or("the request has no input")?;
-    let decode = |value: &Value| value.as_array()?.iter().map(as_number).collect::<Option<Vec<f64>>>();
-    let input_arrays = &keys.iter().filter_map(|(key, value)| Some((key.as_str(), decode(value)?))).collect();
-    let (mut output, mut seconds) = (Map::new(), Vec::new());
-    for _ in 0..request["repeats"].as_u64().unwrap_or(1) {
-        let mut host = JsonHost { input, input_arrays, scalars: Map::new(), arrays: Vec::new(), began: Instant::now() };
-        if entry == "spectrum" {
-            netpde_entry::diffusion::spectrum(&mut host)?;
-        } else {
-            Session::default().call(entry, &mut host);
-        }
-        seconds.push(host.seconds());
-        output = host.scalars;
-        let written = host.arrays.into_iter().filter(|(_, array)| request["brief"] != true || array.len() <= BRIEF_LEN);
-        output.extend(written.map(|(key, array)| (key, json!(array))));
+    let Request { call, repeats, brief } = serde_json::from_str(&std::io::read_to_string(std::io::stdin())?)?;
+    let (mut output, mut seconds) = (json!({}), Vec::new());
+    for _ in 0..repeats {
+        let (took, written) = run(call.clone(), brief).map_err(|failure| format!("{failure:?}"))?;
+        seconds.push(took);
+        output = written;
     }
-    output.insert("seconds".into(), json!(seconds));
-    println!("{}", Value::Object(output));
+    output["seconds"] = json!(seconds);
+    println!("{output}");
     Ok(())
 }

@@ -9,11 +9,13 @@ static IN_USE: AtomicUsize = AtomicUsize::new(0);
 static CEILING: AtomicUsize = AtomicUsize::new(usize::MAX);
 static EXHAUSTED: AtomicBool = AtomicBool::new(false);
 
+/// Sets the most bytes that may be in use.
 #[wasm_bindgen(js_name = limitMemory)]
 pub fn limit_memory(bytes: f64) {
     CEILING.store(bytes as usize, Relaxed);
 }
 
+/// Whether an allocation has failed.
 #[wasm_bindgen(js_name = ranOutOfMemory)]
 pub fn ran_out_of_memory() -> bool {
     EXHAUSTED.load(Relaxed)

@@ -95,5 +95,6 @@ export function parseResult(contents: FileContents): SavedResult {
       "This is not a netpde result, which has a version, a kind, a status, an objective and its controls or routing.",
     );
   }
-  return saved as unknown as SavedResult;
+  // The first release wrote no warnings.
+  return { ...saved, warnings: saved.warnings ?? [] } as unknown as SavedResult;
 }

@@ -7,22 +7,27 @@ mod preconditioner;
 mod spectrum;
 
 pub use preconditioner::Schur;
-pub use spectrum::spectrum;
+pub(crate) use spectrum::spectrum;
 
-use crate::lanes::{Layout, Operator, View};
-use crate::problem::{Error, Network};
-use crate::transient::{PerStep, step_operators};
+use crate::model::{Domain, Error};
+use crate::space::Network;
+use crate::space::lanes::{Layout, MassMatrix, Matrix, Padding, View};
+use crate::time::{PerStep, Step, Stepping};
 use netpde_linalg::active_set::Face;
 use netpde_linalg::budget::Budget;
 use netpde_linalg::krylov::System;
 use netpde_linalg::{gmres::gmres, minres::minres};
+use netpde_optimise::FaceSolver;
 use preconditioner::Preconditioner;
 
+/// The Krylov method for the whole system.
 #[derive(Clone, Copy, Debug)]
 pub enum Krylov {
+    /// MINRES.
     Minres,
-    /// Without a restart length, as long as fits in `BASIS_BYTES`.
+    /// Restarted GMRES.
     Gmres {
+        /// Without one, as long as fits in 2 GB, and at most 300.
         restart: Option<usize>,
     },
 }
@@ -33,13 +38,18 @@ const LONGEST_CYCLE: usize = 300;
 /// The state equation's matrices: what the system and its preconditioners share.
 struct Equation<'a> {
     network: &'a Network,
+    domain: &'a Domain,
+    stepping: Stepping,
     layout: Layout,
-    operators: PerStep<Operator>,
+    operators: PerStep<Matrix>,
+    storage: MassMatrix,
+    weight: MassMatrix,
 }
 
 pub(crate) struct Saddle<'a> {
     equation: Equation<'a>,
     preconditioner: Option<Preconditioner>,
+    krylov: Krylov,
     beta: f64,
     /// A control at its bound has the row of the identity, as in section 6.2.
     free: Vec<bool>,
@@ -47,11 +57,11 @@ pub(crate) struct Saddle<'a> {
 
 impl Equation<'_> {
     fn controls(&self) -> usize {
-        self.network.controls.len() * self.network.steps()
+        self.domain.controls.len() * self.domain.steps()
     }
 
     fn states(&self) -> usize {
-        self.layout.len * self.network.steps()
+        self.layout.len * self.domain.steps()
     }
 
     fn step<'x>(&self, x: &'x [f64], k: usize) -> View<'x> {
@@ -61,7 +71,7 @@ impl Equation<'_> {
     /// The vertex values of step `k` of `y`, with the controls put in.
     fn with_controls(&self, y: &[f64], u: &[f64], k: usize) -> Vec<f64> {
         let mut vertices = self.step(y, k).vertices.to_vec();
-        for (&v, &u) in self.network.controls.iter().zip(&u[k * self.network.controls.len()..]) {
+        for (&v, &u) in self.domain.controls.iter().zip(&u[k * self.domain.controls.len()..]) {
             vertices[v as usize] = u;
         }
         vertices
@@ -71,72 +81,79 @@ impl Equation<'_> {
     fn take_held(&self, x: &mut [f64], at_controls: &mut [f64]) {
         let mut at_controls = at_controls.iter_mut();
         for step in x.chunks_exact_mut(self.layout.len) {
-            for (&v, slot) in self.network.controls.iter().zip(&mut at_controls) {
+            for (&v, slot) in self.domain.controls.iter().zip(&mut at_controls) {
                 *slot = step[v as usize];
             }
-            self.network.controls.iter().chain(&self.network.fixed).for_each(|&v| step[v as usize] = 0.0);
+            self.domain.controls.iter().chain(&self.domain.fixed).for_each(|&v| step[v as usize] = 0.0);
         }
     }
 
-    /// The state equation's rows: A·yₖ − M·yₖ₋₁/τ.
+    /// The state equation's rows: A·yₖ − S·yₖ₋₁/τ.
     fn forward(&self, y: &[f64], u: &[f64], product: &mut [f64]) {
         let mut previous = Vec::new();
-        for (k, product) in product.chunks_exact_mut(self.layout.len).enumerate() {
+        for (Step { index: k, carry }, product) in
+            self.stepping.forward().zip(product.chunks_exact_mut(self.layout.len))
+        {
             let vertices = self.with_controls(y, u, k);
             self.operators.at(k).apply(&self.layout, View { vertices: &vertices, ..self.step(y, k) }, product);
-            if k > 0 {
-                self.layout.add_mass(
-                    -self.network.rate(),
-                    View { vertices: &previous, ..self.step(y, k - 1) },
-                    product,
-                );
+            if carry != 0.0 {
+                self.storage.add(&self.layout, -carry, View { vertices: &previous, ..self.step(y, k - 1) }, product);
             }
             previous = vertices;
         }
         self.take_held(product, &mut []);
     }
 
-    /// Its transpose at step `k`: A·pₖ − M·pₖ₊₁/τ.
-    fn backward(&self, p: &[f64], k: usize, product: &mut [f64]) {
-        self.operators.at(k).apply(&self.layout, self.step(p, k), product);
-        if k + 1 < self.network.steps() {
-            self.layout.add_mass(-self.network.rate(), self.step(p, k + 1), product);
+    /// Its transpose, A·pₖ − S·pₖ₊₁/τ. `finish` gets each step's rows while they are in cache.
+    fn backward(&self, p: &[f64], product: &mut [f64], finish: impl Fn(usize, &mut [f64])) {
+        for (Step { index: k, carry }, product) in
+            self.stepping.backward().zip(product.rchunks_exact_mut(self.layout.len))
+        {
+            self.operators.at(k).apply(&self.layout, self.step(p, k), product);
+            if carry != 0.0 {
+                self.storage.add(&self.layout, -carry, self.step(p, k + 1), product);
+            }
+            finish(k, product);
         }
     }
 }
 
 impl<'a> Saddle<'a> {
-    pub fn new(network: &'a Network, beta: f64, schur: Option<Schur>) -> Result<Self, Error> {
-        let layout = Layout::new(network)?;
-        let equation = Equation { network, operators: step_operators(network, &layout, None)?, layout };
+    pub fn new(network: &'a Network, beta: f64, krylov: Krylov, schur: Option<Schur>) -> Result<Self, Error> {
+        let (layout, stepping) = (Layout::new(network, Padding::None)?, Stepping::new(&network.domain));
+        let [storage, weight] =
+            [&network.storage, &network.weight].map(|density| MassMatrix::new(network, &layout, density));
+        let operators = stepping.matrices(network, &layout, None)?;
+        let equation = Equation { network, domain: &network.domain, stepping, layout, operators, storage, weight };
         let preconditioner = schur.map(|schur| Preconditioner::new(&equation, beta, schur)).transpose()?;
-        Ok(Self { free: vec![true; equation.controls()], equation, preconditioner, beta })
+        Ok(Self { free: vec![true; equation.controls()], equation, preconditioner, krylov, beta })
     }
 
     fn len(&self) -> usize {
         self.equation.controls() + 2 * self.equation.states()
     }
+}
 
+impl FaceSolver for Saddle<'_> {
     /// Solves for the correction to `u`. The iteration starts from the state and adjoint state that belong to `u`, so
     /// only the control rows have a residual.
     ///
     /// A small Krylov residual does not make the controls right. So `judge` recomputes the face's residual from the
     /// controls alone, whenever the Krylov residual suggests that it may have met the tolerance.
-    pub fn solve_face(
+    fn solve_face(
         &mut self,
-        krylov: Krylov,
         face: &Face,
         u: &mut [f64],
         gradient: &[f64],
         budget: &mut Budget,
-        mut judge: impl FnMut(&[f64]) -> f64,
+        judge: &mut dyn FnMut(&[f64]) -> f64,
     ) {
         self.free.copy_from_slice(face.free);
         let (count, mut rhs) = (u.len(), vec![0.0; self.len()]);
         rhs.iter_mut().zip(gradient).for_each(|(rhs, gradient)| *rhs = -gradient);
         face.restrict(&mut rhs[..count]);
         let corrected = |correction: &[f64]| u.iter().zip(correction).map(|(u, d)| u + d).collect::<Vec<_>>();
-        let mut next_look = if self.equation.network.time.is_some() {
+        let mut next_look = if self.equation.domain.time.is_some() {
             10.0 * face.tolerance / face.residual(u, gradient).min(1.0)
         } else {
             f64::INFINITY
@@ -156,7 +173,7 @@ impl<'a> Saddle<'a> {
             }
             reached <= face.tolerance
         };
-        let correction = match krylov {
+        let correction = match self.krylov {
             Krylov::Minres => minres(self, rhs, count, done),
             Krylov::Gmres { restart } => {
                 let fitting = (BASIS_BYTES / 8 / rhs.len()).clamp(10, LONGEST_CYCLE);
@@ -185,14 +202,10 @@ impl System for Saddle<'_> {
         let equation = &self.equation;
         let ([u, y, p], [control_rows, adjoint_rows, state_rows]) =
             (blocks(equation, x), blocks_mut(equation, product));
-        for (k, rows) in adjoint_rows.chunks_exact_mut(equation.layout.len).enumerate() {
-            equation.backward(p, k, rows);
-            equation.layout.add_mass(
-                1.0,
-                View { vertices: &equation.with_controls(y, u, k), ..equation.step(y, k) },
-                rows,
-            );
-        }
+        equation.backward(p, adjoint_rows, |k, rows| {
+            let y = View { vertices: &equation.with_controls(y, u, k), ..equation.step(y, k) };
+            equation.weight.add(&equation.layout, 1.0, y, rows);
+        });
         equation.take_held(adjoint_rows, control_rows);
         for ((row, u), &free) in control_rows.iter_mut().zip(u).zip(&self.free) {
             *row = if free { *row + self.beta * u } else { *u };

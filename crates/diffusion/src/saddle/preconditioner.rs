@@ -1,16 +1,19 @@
 //! The block-diagonal preconditioners diag(D, M, Sᵢ) of sections 4.3 and 5.3.
 //!
 //! B is the state equation's matrix on the free nodes (K, or block bidiagonal in time) and C its control columns.
-//! D is the diagonal of M_DD + βI − M_DF·diag(M_FF)⁻¹·M_FD.
+//! M is the mass matrix of the cost's weight, and D the diagonal of M_DD + βI − M_DF·diag(M_FF)⁻¹·M_FD.
 
 use super::{Equation, blocks, blocks_mut};
-use crate::lanes::{Layout, Operator, Rhs};
-use crate::problem::Error;
-use crate::transient::{PerStep, step_operators};
+use crate::element::{diagonal_share, eliminated_share};
+use crate::model::Error;
+use crate::space::VertexSystem;
+use crate::space::lanes::{Blend, Matrix, Rhs};
+use crate::time::{PerStep, Step};
 use netpde_linalg::cg::cg;
 use netpde_linalg::krylov::System;
 use netpde_linalg::vector::{axpy, dot};
 
+/// The approximation of the Schur complement.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Schur {
     /// B·M⁻¹·Bᵀ + C·D⁻¹·Cᵀ, inverted by Woodbury's identity.
@@ -23,13 +26,13 @@ pub enum Schur {
 
 /// The factors of B + N, and diag(M).
 struct Matching {
-    operators: PerStep<Operator>,
+    operators: PerStep<Matrix>,
     mass_diagonal: Vec<f64>,
 }
 
 pub(super) struct Preconditioner {
     schur: Schur,
-    mass: Operator,
+    mass: Matrix,
     /// One entry a control and step.
     diagonal: Vec<f64>,
     matching: Option<Matching>,
@@ -38,14 +41,13 @@ pub(super) struct Preconditioner {
 
 impl Preconditioner {
     pub fn new(equation: &Equation, beta: f64, schur: Schur) -> Result<Self, Error> {
-        let Equation { network, layout, .. } = equation;
-        // M's rows sum to 3/2 of its diagonal. At a vertex, each element adds h/3 − (h/6)²/(2h/3) = 7h/24 to D.
-        let mut lumped = vec![0.0; layout.len];
-        layout.add_mass(1.0, layout.view(&vec![1.0; layout.len]), &mut lumped);
-        let once: Vec<f64> = network.controls.iter().map(|&v| beta + 7.0 / 12.0 * lumped[v as usize]).collect();
-        let diagonal = once.repeat(network.steps());
+        let Equation { network, domain, layout, weight, .. } = equation;
+        let lumped = weight.lumped(layout);
+        let once: Vec<f64> = domain.controls.iter().map(|&v| beta + eliminated_share() * lumped[v as usize]).collect();
+        let diagonal = once.repeat(domain.steps());
         let matching = (schur == Schur::S3).then(|| Matching::new(equation, &once, lumped)).transpose()?;
-        let mass = Operator::new(network, layout, 0, [0.0, 1.0], None)?;
+        let mass =
+            Matrix::new(network, layout, Blend { stiffness: None, mass: (1.0, &network.weight), diagonal: None })?;
         Ok(Self { schur, mass, diagonal, matching, scratch: vec![0.0; equation.states()] })
     }
 
@@ -65,59 +67,65 @@ impl Preconditioner {
 
     /// z = S₂⁻¹·x or S₃⁻¹·x: a sweep forward in time, the mass matrix, and a sweep back.
     fn invert_product(&mut self, equation: &mut Equation, x: &[f64], z: &mut [f64]) {
-        let (layout, rate, len): (&Layout, _, _) = (&equation.layout, equation.network.rate(), equation.layout.len);
+        let Equation { network, stepping, layout, storage, weight, operators, .. } = equation;
+        let (len, one_mass) = (layout.len, network.weight == network.storage);
         let (operators, mass_diagonal) = match &mut self.matching {
             Some(matching) => (&mut matching.operators, Some(&matching.mass_diagonal)),
-            None => (&mut equation.operators, None),
+            None => (operators, None),
         };
-        let steps = x.len() / len;
-        operators.at_mut(0).solve(layout, layout.view(&x[..len]), &mut self.scratch[..len]);
-        for k in 1..steps {
-            let (previous, next) = self.scratch[(k - 1) * len..][..2 * len].split_at_mut(len);
-            let rhs = Rhs {
-                from: layout.view(previous),
-                scale: rate,
-                keep: 0.0,
-                load: Some((1.0, layout.view(&x[k * len..][..len]))),
-            };
-            operators.at_mut(k).advance(layout, rhs, &[], &mut [], next);
-        }
-        for (k, w) in self.scratch.chunks_exact_mut(len).enumerate().rev() {
-            let (now, later) = z[k * len..].split_at_mut(len);
-            let later = later.get(..len);
-            if let Some(diagonal) = mass_diagonal {
-                w.iter_mut().zip(diagonal).for_each(|(w, diagonal)| *w *= diagonal);
-                later.inspect(|later| layout.add_mass(rate, layout.view(later), w));
-                operators.at_mut(k).solve(layout, layout.view(w), now);
+        let at_zero = |system: &mut VertexSystem, x: &mut [f64]| system.solve(x, &[], &mut []);
+        for Step { index: k, carry } in stepping.forward() {
+            let (load, (earlier, now)) =
+                (layout.view(&x[k * len..][..len]), self.scratch[..(k + 1) * len].split_at_mut(k * len));
+            if carry == 0.0 {
+                operators.at_mut(k).solve(layout, load, now);
             } else {
-                later.inspect(|later| axpy(rate, later, w));
+                let from = layout.view(&earlier[(k - 1) * len..]);
                 operators.at_mut(k).advance(
                     layout,
-                    Rhs { from: layout.view(w), scale: 1.0, keep: 0.0, load: None },
-                    &[],
-                    &mut [],
+                    Rhs { mass: storage, from, scale: carry, keep: 0.0, load: Some((1.0, load)) },
                     now,
+                    at_zero,
                 );
             }
+        }
+        for (Step { index: k, carry }, w) in stepping.backward().zip(self.scratch.rchunks_exact_mut(len)) {
+            let (now, later) = z[k * len..].split_at_mut(len);
+            let later = later.get(..len);
+            if mass_diagonal.is_none() && one_mass {
+                later.inspect(|later| axpy(carry, later, w));
+                let rhs = Rhs { mass: storage, from: layout.view(w), scale: 1.0, keep: 0.0, load: None };
+                operators.at_mut(k).advance(layout, rhs, now, at_zero);
+                continue;
+            }
+            if let Some(diagonal) = mass_diagonal {
+                w.iter_mut().zip(diagonal).for_each(|(w, diagonal)| *w *= diagonal);
+            } else {
+                now.fill(0.0);
+                weight.add(layout, 1.0, layout.view(w), now);
+                w.copy_from_slice(now);
+            }
+            later.inspect(|later| storage.add(layout, carry, layout.view(later), w));
+            operators.at_mut(k).solve(layout, layout.view(w), now);
         }
     }
 }
 
 impl Matching {
     fn new(equation: &Equation, diagonal: &[f64], lumped_mass: Vec<f64>) -> Result<Self, Error> {
-        let Equation { network, layout, operators } = equation;
+        let Equation { network, domain, stepping, layout, operators, .. } = equation;
         let (mut x, mut product) = (vec![1.0; layout.len], vec![0.0; layout.len]);
         equation.take_held(&mut x, &mut []);
         operators.at(0).apply(layout, layout.view(&x), &mut product);
         x.fill(0.0);
-        for (&v, diagonal) in network.controls.iter().zip(diagonal) {
+        for (&v, diagonal) in domain.controls.iter().zip(diagonal) {
             x[v as usize] = product[v as usize] / diagonal;
         }
         operators.at(0).apply(layout, layout.view(&x), &mut product);
-        let mass_diagonal: Vec<f64> = lumped_mass.iter().map(|sum| sum * 2.0 / 3.0).collect();
+        let mass_diagonal: Vec<f64> = lumped_mass.iter().map(|sum| sum * diagonal_share()).collect();
         let shift: Vec<f64> =
             product.iter().zip(&mass_diagonal).map(|(lumped, mass)| (lumped.abs() * mass).sqrt()).collect();
-        Ok(Self { operators: step_operators(network, layout, Some(&shift))?, mass_diagonal })
+        Ok(Self { operators: stepping.matrices(network, layout, Some(layout.view(&shift)))?, mass_diagonal })
     }
 }
 
@@ -140,9 +148,7 @@ impl Woodbury<'_, '_> {
     /// Cᵀ·p
     fn collect(&self, p: &[f64], at_controls: &mut [f64]) {
         let mut product = vec![0.0; p.len()];
-        for (k, step) in product.chunks_exact_mut(self.equation.layout.len).enumerate() {
-            self.equation.backward(p, k, step);
-        }
+        self.equation.backward(p, &mut product, |_, _| ());
         self.equation.take_held(&mut product, at_controls);
         at_controls.iter_mut().zip(self.free).for_each(|(x, &free)| *x *= f64::from(free));
     }

@@ -1,20 +1,20 @@
 //! Eigenvalues of the preconditioned system, for Table 4.1 and Figure 4.1. Dense, so only for small problems.
 
-use super::{Saddle, Schur, blocks_mut};
-use crate::problem::{Data, Error, Network};
+use super::{Krylov, Saddle, Schur, blocks_mut};
+use crate::model::Error;
+use crate::space::Network;
 use nalgebra_sparse::na::DMatrix;
 use netpde_linalg::krylov::System;
 
 /// In rising order.
-pub fn spectrum(network: &Network, data: &Data, beta: f64, schur: Option<Schur>) -> Result<Vec<f64>, Error> {
-    network.check(data)?;
-    let mut saddle = Saddle::new(network, beta, schur)?;
+pub(crate) fn spectrum(network: &Network, beta: f64, schur: Option<Schur>) -> Result<Vec<f64>, Error> {
+    let mut saddle = Saddle::new(network, beta, Krylov::Minres, schur)?;
     // The true unknowns are the nodes with mass that are not held.
     let (equation, mut marks) = (&saddle.equation, vec![0.0; saddle.len()]);
     let [u, y, p] = blocks_mut(equation, &mut marks);
     u.fill(1.0);
     for step in y.chunks_exact_mut(equation.layout.len) {
-        equation.layout.add_mass(1.0, equation.layout.view(&vec![1.0; step.len()]), step);
+        step.copy_from_slice(&equation.weight.lumped(&equation.layout));
     }
     equation.take_held(y, &mut []);
     p.copy_from_slice(y);

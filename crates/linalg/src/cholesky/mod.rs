@@ -4,13 +4,14 @@
 //! subtracts (Grassmann, Taksar and Heyman, 1985), so every pivot keeps its relative accuracy.
 //!
 //! Rows with few entries are peeled off that way, in minimum-degree order, which finishes trees and road networks.
-//! A dense core that remains goes to faer's supernodal Cholesky, unless that loses its pivots to cancellation.
+//! A dense core that remains goes to faer's supernodal Cholesky, unless that loses the row sums to cancellation.
 
+mod dense_core;
 mod peel;
 mod supernodal;
 
+use dense_core::DenseCore;
 use peel::Peeler;
-use supernodal::Supernodal;
 
 /// Above this many entries in a row, dense kernels beat list updates.
 const PEELED_DEGREE: usize = 12;
@@ -20,14 +21,19 @@ const SMALL_CORE: usize = 250;
 /// The entries (a, b) and (b, a) of the matrix get −`conductance`. Links between the same rows add up.
 #[derive(Clone, Copy, Debug)]
 pub struct Link {
+    /// One row.
     pub a: u32,
+    /// The other row.
     pub b: u32,
+    /// Minus the entry between them.
     pub conductance: f64,
 }
 
+/// Why there is no factor.
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 #[error("the matrix is not positive definite at row {row}")]
 pub struct NotPositiveDefinite {
+    /// Where a pivot was not positive.
     pub row: usize,
 }
 
@@ -39,12 +45,13 @@ struct Multiplier {
     value: f64,
 }
 
+/// A factor, for any number of solves.
 pub struct Cholesky {
     /// Columns are so short that one flat loop beats a loop over each.
     multipliers: Vec<Multiplier>,
     /// 0 at held rows, 1 in the core.
     inverse_pivots: Vec<f64>,
-    core: Option<Supernodal>,
+    core: Option<DenseCore>,
 }
 
 /// Sorts the columns by their height in the elimination tree. Neighbours in the list then rarely depend on each other,
@@ -71,7 +78,7 @@ impl Cholesky {
     pub fn new(links: &[Link], row_sums: Vec<f64>, held: &[bool]) -> Result<Self, NotPositiveDefinite> {
         let mut peeler = Peeler::new(links, row_sums, held);
         peeler.eliminate(PEELED_DEGREE)?;
-        let core = if peeler.remaining() > SMALL_CORE { Supernodal::new(peeler.core()) } else { None };
+        let core = if peeler.remaining() > SMALL_CORE { DenseCore::new(peeler.core()) } else { None };
         if core.is_none() {
             peeler.eliminate(usize::MAX)?;
         }

@@ -1,6 +1,6 @@
 //! Minimum-degree elimination on row sums. Ordering and factorisation are one pass.
 
-use super::supernodal::Core;
+use super::dense_core::Core;
 use super::{Link, Multiplier, NotPositiveDefinite};
 use nalgebra_sparse::CscMatrix;
 
@@ -215,6 +215,7 @@ impl Peeler {
             }
         }
         let lower = CscMatrix::try_from_csc_data(rows.len(), rows.len(), offsets, indices, values);
-        Core { rows, lower: lower.expect("the columns are built sorted") }
+        let row_sums = rows.iter().map(|&v| self.row_sums[v as usize]).collect();
+        Core { rows, row_sums, lower: lower.expect("the columns are built sorted") }
     }
 }

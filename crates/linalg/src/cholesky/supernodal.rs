@@ -1,4 +1,4 @@
-//! The dense core: faer orders it (approximate minimum degree) and factors it (supernodal LLᵀ).
+//! faer's ordering (approximate minimum degree) and factor (supernodal LLᵀ).
 
 use crate::vector::{axpy, dot};
 use faer::dyn_stack::{MemBuffer, MemStack};
@@ -11,17 +11,8 @@ use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use faer::{Par, Side};
 use nalgebra_sparse::CscMatrix;
 
-/// A pivot this far below its diagonal entry has lost too many digits.
-const CANCELLATION: f64 = 1e-6;
-
 /// Columns that the forward solve subtracts in one pass.
 const BLOCK: usize = 4;
-
-pub(super) struct Core {
-    /// The rows of the whole matrix that the core stands for.
-    pub rows: Vec<u32>,
-    pub lower: CscMatrix<f64>,
-}
 
 pub(super) struct Supernodal {
     symbolic: SymbolicCholesky<usize>,
@@ -60,9 +51,9 @@ fn panels<'a>(symbolic: &'a SymbolicCholesky<usize>, values: &'a [f64]) -> impl 
 }
 
 impl Supernodal {
-    /// `None` where the factor would be inaccurate or does not exist.
-    pub fn new(Core { rows, lower }: Core) -> Option<Self> {
-        let n = rows.len();
+    /// `None` where a pivot is not positive.
+    pub fn new(lower: &CscMatrix<f64>) -> Option<Self> {
+        let n = lower.nrows();
         let pattern = SymbolicSparseColMatRef::new_checked(n, n, lower.col_offsets(), None, lower.row_indices());
         let params = CholeskySymbolicParams {
             supernodal_flop_ratio_threshold: SupernodalThreshold::FORCE_SUPERNODAL,
@@ -84,13 +75,8 @@ impl Supernodal {
                 Default::default(),
             )
             .ok()?;
-        let order = symbolic.perm()?.arrays().0;
-        let accurate = panels(&symbolic, &values).all(|panel| {
-            let diagonal = |j: usize| lower.values()[lower.col_offsets()[order[panel.start + j]]];
-            (0..panel.width).all(|j| panel.column(j)[0].powi(2) > CANCELLATION * diagonal(j))
-        });
-        let rows = order.iter().map(|&i| rows[i]).collect();
-        accurate.then(|| Self { symbolic, values, rows, x: vec![0.0; n], front: Vec::new() })
+        let rows = symbolic.perm()?.arrays().0.iter().map(|&i| i as u32).collect();
+        Some(Self { symbolic, values, rows, x: vec![0.0; n], front: Vec::new() })
     }
 
     /// faer's own solve is built for many right-hand sides; for one, plain loops are faster.

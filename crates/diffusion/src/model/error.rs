@@ -1,0 +1,62 @@
+//! Why a problem cannot be solved.
+
+use super::FieldName;
+
+/// Indices are those of the problem's own lists.
+#[derive(Debug, PartialEq, thiserror::Error)]
+pub enum Error {
+    /// The named input breaks a precondition.
+    #[error("{0} has the wrong size or a value out of range")]
+    Invalid(&'static str),
+    /// A field is not finite, or has the wrong sign.
+    #[error("{field:?} is {value} on edge {edge}")]
+    OutOfRange {
+        /// The field at fault.
+        field: FieldName,
+        /// Where it has that value.
+        edge: usize,
+        /// The value.
+        value: f64,
+    },
+    /// The exact solution was asked for, but a field is not constant.
+    #[error("{field:?} varies along edge {edge}, but the exact solution needs constant data")]
+    Varies {
+        /// The field at fault.
+        field: FieldName,
+        /// Where it varies.
+        edge: usize,
+    },
+    /// The mesh or a field's samples are past their limit.
+    #[error("{count} values are past the limit")]
+    TooLarge {
+        /// `None` for the mesh.
+        field: Option<FieldName>,
+        /// The unknowns or samples that it would take.
+        count: f64,
+    },
+    /// A steady state is not determined.
+    #[error("the component of vertex {vertex} has no reaction and no control or fixed vertex")]
+    Unanchored {
+        /// A vertex of that component.
+        vertex: usize,
+    },
+    /// The exact solution was asked for where only finite elements will do.
+    #[error("the exact solution needs a steady problem and the default method")]
+    NeedsMesh,
+    /// A result was not finite.
+    #[error("the numbers leave the range of double precision")]
+    Overflow,
+}
+
+impl From<netpde_optimise::Error> for Error {
+    fn from(error: netpde_optimise::Error) -> Self {
+        match error {
+            netpde_optimise::Error::Invalid(input) => Self::Invalid(input),
+            netpde_optimise::Error::Overflow => Self::Overflow,
+        }
+    }
+}
+
+pub(crate) fn require(holds: bool, input: &'static str) -> Result<(), Error> {
+    if holds { Ok(()) } else { Err(Error::Invalid(input)) }
+}

@@ -1,0 +1,105 @@
+//! A problem as it is stated, before any mesh, and its preconditions.
+//!
+//! It has two parts. The [`Operator`] is all that a factorisation depends on, and the [`Data`] are the rest.
+
+mod domain;
+mod error;
+mod field;
+mod lines;
+mod mesh;
+mod samples;
+
+pub use domain::{Domain, Time};
+pub use error::Error;
+pub(crate) use error::require;
+pub use field::{Field, FieldName, Functions, NoFunctions, Rule};
+pub(crate) use field::{Form, Reader};
+pub use lines::Lines;
+pub(crate) use mesh::Elements;
+pub use mesh::{Grading, Mesh, MeshChoice};
+pub use samples::Samples;
+pub(crate) use samples::{Profile, between};
+
+use std::rc::Rc;
+
+/// All that a factorisation depends on.
+#[derive(Clone, Debug)]
+pub struct Operator {
+    /// The graph, its vertex conditions and the time steps.
+    pub domain: Rc<Domain>,
+    /// Above 0.
+    pub diffusion: Field,
+    /// At least 0.
+    pub reaction: Field,
+    /// The factor of ∂y/∂t: above 0, and constant on each edge.
+    pub storage: Rc<Samples>,
+    /// The factor of the squared misfit: at least 0, and constant on each edge.
+    pub weight: Rc<Samples>,
+    /// The elements on each edge.
+    pub mesh: MeshChoice,
+    /// The most mesh nodes × steps.
+    pub most_unknowns: f64,
+}
+
+/// All that may change without factorising again.
+#[derive(Clone, Debug)]
+pub struct Data {
+    /// The right-hand side.
+    pub source: Field,
+    /// The desired state.
+    pub target: Field,
+    /// The state at time 0.
+    pub initial: Field,
+    /// The source's factor at each step.
+    pub source_schedule: Vec<f64>,
+    /// The target's factor at each step.
+    pub target_schedule: Vec<f64>,
+    /// The state at each fixed vertex.
+    pub fixed_values: Vec<f64>,
+}
+
+impl Operator {
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        self.domain.check()?;
+        self.diffusion.check(FieldName::Diffusion, &self.domain)?;
+        self.reaction.check(FieldName::Reaction, &self.domain)?;
+        let by_edge = |samples: &Samples| samples.fits(self.domain.edges(), 1) && samples.constant_on_edges();
+        require(by_edge(&self.storage) && self.storage.values.iter().all(|&s| s > 0.0), "storage")?;
+        require(by_edge(&self.weight) && self.weight.values.iter().all(|&w| w >= 0.0), "weight")
+    }
+}
+
+impl Data {
+    pub(crate) fn check(&self, domain: &Domain) -> Result<(), Error> {
+        self.source.check(FieldName::Source, domain)?;
+        self.target.check(FieldName::Target, domain)?;
+        self.initial.check(FieldName::Initial, domain)?;
+        require(self.source_schedule.len() == domain.steps(), "sourceSchedule")?;
+        require(self.target_schedule.len() == domain.steps(), "targetSchedule")?;
+        require(self.fixed_values.len() == domain.fixed.len(), "fixed")
+    }
+}
+
+/// A whole problem, with the caller's functions that its fields name.
+#[derive(Clone, Copy)]
+pub(crate) struct Problem<'a> {
+    pub operator: &'a Operator,
+    pub data: &'a Data,
+    pub functions: &'a dyn Functions,
+}
+
+impl<'a> Problem<'a> {
+    pub fn field(self, name: FieldName) -> &'a Field {
+        match name {
+            FieldName::Diffusion => &self.operator.diffusion,
+            FieldName::Reaction => &self.operator.reaction,
+            FieldName::Source => &self.data.source,
+            FieldName::Target => &self.data.target,
+            FieldName::Initial => &self.data.initial,
+        }
+    }
+
+    pub fn reader(self, name: FieldName) -> Reader<'a> {
+        Reader::new(name, self.field(name), &self.operator.domain, self.functions)
+    }
+}

@@ -1,0 +1,198 @@
+//! A problem, to be solved and evaluated any number of times, on a mesh that is given or refined until the answer settles.
+
+mod estimate;
+mod level;
+mod meshes;
+mod plant;
+mod reference;
+mod refinement;
+
+pub use estimate::Quantity;
+pub use level::{Evaluation, Method};
+pub use refinement::Warning;
+
+use crate::model::{Data, Error, Field, FieldName, Functions, Mesh, NoFunctions, Operator, Problem, Samples, require};
+use crate::saddle::{Schur, spectrum};
+use crate::space::choice::{Choice, Purpose, choose};
+use crate::space::{Forcing, Matrices, Network, Sink, assemble, probe_count};
+use meshes::Meshes;
+use netpde_linalg::budget::{Budget, Status};
+use netpde_optimise::{Cost, Solution};
+use refinement::{Stage, Task, refine};
+use std::rc::Rc;
+
+/// The iterations of conjugate gradients on each mesh that is tried for a saddle-point method.
+const SETTLING_ITERATIONS: usize = 10_000;
+
+/// Keeps the factorisations of one operator.
+pub struct Solver {
+    operator: Operator,
+    data: Data,
+    meshes: Meshes,
+    warnings: Vec<Warning>,
+}
+
+impl Solver {
+    /// Checks the problem. Meshes are chosen and factorised when they are first needed.
+    pub fn new(operator: Operator, data: Data) -> Result<Self, Error> {
+        operator.check()?;
+        data.check(&operator.domain)?;
+        Ok(Self { meshes: Meshes::new(operator.domain.components()), operator, data, warnings: Vec::new() })
+    }
+
+    /// The part of the problem that never changes.
+    pub fn operator(&self) -> &Operator {
+        &self.operator
+    }
+
+    /// A field as it is stated.
+    pub fn field(&self, name: FieldName) -> &Field {
+        Problem { operator: &self.operator, data: &self.data, functions: &NoFunctions }.field(name)
+    }
+
+    /// Replaces the data. Factorisations are kept, unless the data call for another default mesh.
+    pub fn set_data(&mut self, data: Data) -> Result<(), Error> {
+        data.check(&self.operator.domain)?;
+        self.data = data;
+        self.meshes.note_new_data();
+        Ok(())
+    }
+
+    /// Factorises now what the first solve will need.
+    pub fn prepare(&mut self, method: Method, functions: &dyn Functions) -> Result<(), Error> {
+        let problem = Problem { operator: &self.operator, data: &self.data, functions };
+        let finest = if self.meshes.choose(problem, purpose(method))?.is_some() { 2 } else { 1 };
+        (1..=finest).try_for_each(|parts| self.meshes.level(problem, parts).map(|_| ()))
+    }
+
+    /// Finds the optimal controls. Only the solves on the meshes after the first of a default mesh enter the history.
+    pub fn solve(
+        &mut self,
+        cost: &Cost,
+        method: Method,
+        tolerance: f64,
+        functions: &dyn Functions,
+        budget: &mut Budget,
+    ) -> Result<(Solution, Evaluation), Error> {
+        cost.check(self.operator.domain.controls.len())?;
+        let (mut last, is_saddle) = (None, matches!(method, Method::Saddle(..)));
+        let settled = self.settle(cost, purpose(method), functions, &mut |level, stage| {
+            let solution = match stage {
+                Stage::Only => level.solve(cost, method, tolerance, None, budget)?,
+                Stage::Finer(start) if !is_saddle => level.solve(cost, method, tolerance, Some(start), budget)?,
+                // The saddle-point methods run once, on the mesh that conjugate gradients have settled on.
+                Stage::Base | Stage::Finer(_) => {
+                    let start = if let Stage::Finer(start) = stage { Some(start) } else { None };
+                    let iterations = budget.iterations_left().max(if is_saddle { SETTLING_ITERATIONS } else { 0 });
+                    budget
+                        .aside(iterations, 1.0, |budget| level.solve(cost, Method::Reduced, tolerance, start, budget))?
+                }
+            };
+            let (evaluation, finished) = (level.evaluate(&solution.controls, cost)?, is_finished(&solution));
+            last = Some((solution, is_saddle && !matches!(stage, Stage::Only)));
+            Ok((evaluation, finished))
+        })?;
+        let (solution, only_settled) = last.ok_or(Error::Invalid("mesh"))?;
+        if !only_settled || !is_finished(&solution) {
+            return Ok((solution, settled));
+        }
+        let level = self.meshes.latest()?;
+        let solution = level.solve(cost, method, tolerance, None, budget)?;
+        level.evaluate(&solution.controls, cost).map(|evaluation| (solution, evaluation))
+    }
+
+    /// The costs of the controls `u`, to which no bounds apply. `method` only rules the exact solution in or out.
+    pub fn evaluate(
+        &mut self,
+        u: &[f64],
+        cost: &Cost,
+        method: Method,
+        functions: &dyn Functions,
+    ) -> Result<Evaluation, Error> {
+        require(u.len() == self.operator.domain.controls.len() * self.operator.domain.steps(), "controls")?;
+        self.settle(cost, purpose(method), functions, &mut |level, _| Ok((level.simulate(u, cost)?, true)))
+    }
+
+    /// The matrices on the given mesh, or on the first default mesh that a result can have.
+    pub fn assemble(&mut self, functions: &dyn Functions) -> Result<Matrices, Error> {
+        let (network, forcing) = self.with_nodes(functions)?;
+        Ok(assemble(&network, &forcing))
+    }
+
+    /// The eigenvalues of the preconditioned optimality system, in rising order. They need dense matrices.
+    pub fn spectrum(&mut self, beta: f64, schur: Option<Schur>, functions: &dyn Functions) -> Result<Vec<f64>, Error> {
+        spectrum(&self.with_nodes(functions)?.0, beta, schur)
+    }
+
+    fn with_nodes(&mut self, functions: &dyn Functions) -> Result<(Network, Forcing), Error> {
+        let problem = Problem { operator: &self.operator, data: &self.data, functions };
+        let Choice { mesh, refinement } = choose(problem, Purpose::Nodes)?;
+        let mesh = if refinement.is_some() { Rc::new(mesh.split(2)) } else { mesh };
+        let forcing = Forcing::new(problem, &mesh)?;
+        Ok((Network::new(problem, mesh)?, forcing))
+    }
+
+    /// About the latest answer.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    /// The mesh of the latest answer.
+    pub fn mesh(&mut self) -> Result<Rc<Mesh>, Error> {
+        Ok(self.meshes.latest()?.plant().network.mesh.clone())
+    }
+
+    /// A field as the latest answer has it.
+    pub fn samples(&mut self, name: FieldName) -> Result<Rc<Samples>, Error> {
+        let plant = self.meshes.latest()?.plant();
+        Ok(Rc::clone(match name {
+            FieldName::Diffusion => &plant.network.diffusion,
+            FieldName::Reaction => &plant.network.reaction,
+            FieldName::Source => &plant.forcing.source,
+            FieldName::Target => &plant.forcing.target,
+            FieldName::Initial => &plant.forcing.initial,
+        }))
+    }
+
+    /// The state of the latest answer at every node, step after step.
+    pub fn state(&mut self, answer: &Evaluation, sink: Sink) -> Result<(), Error> {
+        self.meshes.latest()?.state(&answer.controls, sink)
+    }
+
+    /// The adjoint state p of (3.8b), in the order of the state.
+    pub fn adjoint(&mut self, answer: &Evaluation, sink: Sink) -> Result<(), Error> {
+        self.meshes.latest()?.adjoint(&answer.controls, sink)
+    }
+
+    /// Runs `task` on the given mesh, or on ever finer ones until its answer keeps the promise.
+    fn settle(
+        &mut self,
+        cost: &Cost,
+        purpose: Purpose,
+        functions: &dyn Functions,
+        task: Task,
+    ) -> Result<Evaluation, Error> {
+        let problem = Problem { operator: &self.operator, data: &self.data, functions };
+        self.warnings.clear();
+        let Some(refinement) = self.meshes.choose(problem, purpose)? else {
+            let level = self.meshes.level(problem, 1)?;
+            if level.plant().network.mesh.is_exact()
+                && FieldName::ALL.iter().any(|&name| problem.field(name).has_functions())
+            {
+                self.warnings.push(Warning::ProbedConstant(probe_count(problem.operator.domain.edges())));
+            }
+            return Ok(task(level, Stage::Only)?.0);
+        };
+        let (answer, warning) = refine(&mut self.meshes, problem, refinement, cost, task)?;
+        self.warnings.extend(warning);
+        Ok(answer)
+    }
+}
+
+fn is_finished(solution: &Solution) -> bool {
+    solution.status == Status::Optimal || solution.stalled
+}
+
+fn purpose(method: Method) -> Purpose {
+    if matches!(method, Method::Reduced) { Purpose::Reduced } else { Purpose::Nodes }
+}

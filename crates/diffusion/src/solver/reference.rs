@@ -1,0 +1,119 @@
+//! A reference level for each component, so that a small signal on a large offset keeps its digits.
+//!
+//! With y = r + z, the deviation z solves the same equation with the source − reaction·r, and r comes off the target,
+//! the initial state and the held values. That helps only where the whole state is near r, and harms where it is not. So
+//! the level follows a state that was computed already.
+
+use crate::model::{Domain, Samples};
+use crate::space::{Equation, Forcing, Network, Shift, Sink};
+use netpde_linalg::vector::{greater, lesser};
+use std::rc::Rc;
+
+/// A state whose spread is below this share of its size is a signal on an offset.
+const SIGNAL: f64 = 1e-2;
+
+/// The level at each vertex. Empty where all are 0.
+#[derive(Clone, Default)]
+pub(super) struct Reference(Vec<f64>);
+
+/// The entry of greatest magnitude, or 1 if all are 0.
+fn peak(schedule: &[f64]) -> f64 {
+    let peak = schedule.iter().fold(0.0, |peak: f64, &factor| if factor.abs() > peak.abs() { factor } else { peak });
+    if peak == 0.0 { 1.0 } else { peak }
+}
+
+impl Reference {
+    pub fn at(&self, vertex: u32) -> f64 {
+        self.0.get(vertex as usize).copied().unwrap_or(0.0)
+    }
+
+    /// The reference that suits the kept state of `equation`, unless this one does.
+    pub fn better(&self, domain: &Domain, components: &[u32], equation: &dyn Equation) -> Option<Self> {
+        let (mut low, mut high) = (vec![f64::INFINITY; domain.vertices], vec![f64::NEG_INFINITY; domain.vertices]);
+        equation.visit_vertices(&mut |values| {
+            for ((low, high), &value) in low.iter_mut().zip(&mut high).zip(values) {
+                (*low, *high) = (lesser(*low, value), greater(*high, value));
+            }
+        });
+        for (v, &root) in components.iter().enumerate() {
+            (low[root as usize], high[root as usize]) =
+                (lesser(low[root as usize], low[v]), greater(high[root as usize], high[v]));
+        }
+        // A component without a control has no flux and no unknown to lose.
+        let mut changed = None;
+        for root in domain.controls.iter().map(|&v| components[v as usize]) {
+            let (now, low, high) = (self.at(root), low[root as usize], high[root as usize]);
+            let (middle, spread) = (0.5 * (low + high), high - low);
+            let is_offset = spread < SIGNAL * (now + middle).abs();
+            let suits =
+                if is_offset { middle.abs() <= greater(spread / SIGNAL, 1e-13 * now.abs()) } else { now == 0.0 };
+            if !suits {
+                let levels: &mut Vec<f64> =
+                    changed.get_or_insert_with(|| (0..domain.vertices as u32).map(|v| self.at(v)).collect());
+                levels[root as usize] = if is_offset { now + middle } else { 0.0 };
+            }
+        }
+        let levels = changed?;
+        let any = components.iter().any(|&root| levels[root as usize] != 0.0);
+        Some(Self(components.iter().filter(|_| any).map(|&root| levels[root as usize]).collect()))
+    }
+
+    /// The data of the deviation.
+    pub fn subtracted_from(&self, domain: &Domain, forcing: &Rc<Forcing>) -> Rc<Forcing> {
+        if self.0.is_empty() {
+            return forcing.clone();
+        }
+        // sₖ·target − r = (sₖ/s)·(s·target − r) + (sₖ/s − 1)·r, where both brackets are small if sₖ·target is near r.
+        let (edges, level, peak) = (domain.edges(), |e: usize| self.at(domain.tail[e]), peak(&forcing.target_schedule));
+        let schedule = |less: f64| forcing.target_schedule.iter().map(|factor| (factor - less) / peak).collect();
+        Rc::new(Forcing {
+            target: forcing.target.map(edges, |e, value| peak * value - level(e)).into(),
+            target_schedule: schedule(0.0),
+            initial: forcing.initial.map(edges, |e, value| value - level(e)).into(),
+            fixed_values: forcing
+                .fixed_values
+                .iter()
+                .zip(&domain.fixed)
+                .map(|(value, &v)| value - self.at(v))
+                .collect(),
+            shift: Some(Shift {
+                level: Samples::uniform(0.0).map(edges, |e, _| level(e)),
+                target_schedule: schedule(peak),
+            }),
+            ..Forcing::clone(forcing)
+        })
+    }
+
+    /// Passes a deviation in node order on to `sink`, with the levels added.
+    pub fn add_back(&self, network: &Network, sink: Sink, stream: impl FnOnce(Sink)) {
+        if self.0.is_empty() {
+            return stream(sink);
+        }
+        let edges = network.mesh.intervals.iter().zip(&network.domain.tail);
+        let interior = edges.flat_map(|(&n, &v)| std::iter::repeat_n(self.at(v), n as usize - 1));
+        let (mut levels, mut buffer) = (self.0.iter().copied().chain(interior).cycle(), Vec::new());
+        stream(&mut |values| {
+            for chunk in values.chunks(4096) {
+                buffer.clear();
+                buffer.extend(chunk.iter().zip(&mut levels).map(|(value, level)| value + level));
+                sink(&buffer);
+            }
+        });
+    }
+}
+
+/// Data with which no term of a state, a flux or a gradient cancels another.
+pub(super) fn magnitudes(network: &Network, forcing: &Forcing) -> Forcing {
+    let (edges, peak) = (network.domain.edges(), peak(&forcing.source_schedule));
+    let sink = |e: usize| network.reaction.on(e, 0).constant().unwrap_or(0.0) * forcing.level(e);
+    let sizes = |values: &[f64], unit: f64| values.iter().map(|value| (value / unit).abs()).collect();
+    Forcing {
+        source: forcing.source.map(edges, |e, value| (peak * value - sink(e)).abs()).into(),
+        target: forcing.target.map(edges, |_, value| -value.abs()).into(),
+        initial: forcing.initial.map(edges, |_, value| value.abs()).into(),
+        source_schedule: sizes(&forcing.source_schedule, peak),
+        target_schedule: sizes(&forcing.target_schedule, 1.0),
+        fixed_values: sizes(&forcing.fixed_values, 1.0),
+        shift: None,
+    }
+}

@@ -1,0 +1,268 @@
+//! Cuts an edge until each field is nearly linear between the cuts.
+//!
+//! The cuts start from what is known of a field: the samples of a list, and the features of a formula. A cell is then
+//! halved while the field's value at its middle, or at a probe of a function, is too far from the chord.
+
+use super::even_count;
+use super::grading::{FIRST, Stretch};
+use crate::model::{Error, FieldName, Form, Problem, Profile, Reader, between};
+use crate::space::sampling::{probe_count, probes};
+use netpde_formula::{Features, Interval};
+use netpde_linalg::vector::{greater, lesser};
+
+/// How far a field may be from its chord, over its range on the edge or, for a coefficient, over its local size.
+const BEND: f64 = 4e-4;
+/// By what share a coefficient may change across a cell. An element takes its mean, where the harmonic mean is right.
+const CHANGE: f64 = 0.07;
+/// Every edge has this many cells.
+const LEAST_CELLS: f64 = 8.0;
+/// A source bends the state of an edge without layers into a parabola, whose square needs this many.
+const PARABOLA_CELLS: f64 = 48.0;
+/// Data that need more cells on one edge count as noise, and get `NOISE_CELLS` equal ones.
+const MOST_CELLS: usize = 1 << 19;
+const NOISE_CELLS: usize = 4096;
+
+pub(super) struct Cut {
+    pub stretches: Vec<Stretch>,
+    /// Equal elements fit the data if their number is a multiple of this.
+    pub pieces: Option<usize>,
+}
+
+pub(super) struct Resolver<'a> {
+    problem: Problem<'a>,
+    /// In the order of `FieldName::ALL`.
+    readers: [Reader<'a>; 5],
+    /// The fields whose formulas are probed like functions, since the search for their features gave up.
+    opaque: [bool; 5],
+    coarseness: f64,
+    /// Whether all edges so far were resolved.
+    pub resolved: bool,
+}
+
+/// What one field is held to.
+struct Demand {
+    coarseness: f64,
+    /// The field's values so far.
+    range: Interval,
+    /// For a coefficient, what adds to its local size: a constant, and one over the squared width.
+    beside: Option<[f64; 2]>,
+    narrowest: f64,
+}
+
+impl Demand {
+    fn see(&mut self, values: &[f64]) {
+        self.range = self.range.hull(Profile(values).range());
+    }
+
+    /// The distance from the chord that a cell may have, or −1 if its ends differ too much.
+    fn allowed(&self, width: f64, [a, b]: [f64; 2]) -> f64 {
+        let bend = BEND * self.coarseness * self.coarseness;
+        let by_range = greater(bend * self.range.width(), 64.0 * f64::EPSILON * self.range.magnitude());
+        let Some([constant, per_square]) = self.beside else { return by_range };
+        let local = lesser(a, b) + constant + per_square / (width * width);
+        match ((a - b).abs() > CHANGE * self.coarseness * local, per_square > 0.0) {
+            (true, _) => -1.0,
+            (_, true) => lesser(bend * local, by_range),
+            (_, false) => bend * local,
+        }
+    }
+}
+
+impl<'a> Resolver<'a> {
+    pub fn new(problem: Problem<'a>, coarseness: f64) -> Self {
+        Self {
+            problem,
+            readers: FieldName::ALL.map(|name| problem.reader(name)),
+            opaque: [false; 5],
+            coarseness,
+            resolved: true,
+        }
+    }
+
+    /// `None` if the edge needs more than `room` cells.
+    pub fn cut(&mut self, edge: usize, room: f64) -> Result<Option<Cut>, Error> {
+        let forms = FieldName::ALL.map(|name| self.problem.field(name).on(edge));
+        let (mut nodes, mut pieces, probed) = self.known_cuts(edge, &forms);
+        let known = nodes.len();
+        let curved = |i: usize| forms[i].varies_along() && (i < 2 || !matches!(forms[i], Form::Samples(_)));
+        if (0..5).any(curved) {
+            nodes = subdivided(&nodes, (LEAST_CELLS / self.coarseness).ceil());
+        }
+        for i in (0..5).filter(|&i| curved(i)) {
+            if !self.refine(i, edge, probed[i], &mut nodes, room.min(MOST_CELLS as f64) as usize)? {
+                if room <= MOST_CELLS as f64 {
+                    return Ok(None);
+                }
+                (nodes, pieces, self.resolved) = (subdivided(&[0.0, 1.0], NOISE_CELLS as f64), Some(1), false);
+                break;
+            }
+        }
+        let has_source =
+            !matches!(forms[FieldName::Source as usize], Form::Samples(source) if source.range().magnitude() == 0.0);
+        let mut stretches = self.stretches(edge, &nodes, has_source)?;
+        // Over time, an edge that looks the same from both ends can have a stand-in, which is worth some more nodes.
+        let wants_symmetry =
+            self.problem.operator.domain.time.is_some() && !curved(0) && !curved(1) && nodes.len() > known;
+        if let Some(pieces) = pieces.filter(|_| wants_symmetry) {
+            let count = even_count(stretches.iter().map(|stretch| stretch.widest).fold(1.0, lesser), pieces);
+            if count <= 3.0 * nodes.len() as f64 {
+                let (any, share) = (stretches[0], |i: usize| i as f64 / pieces as f64);
+                stretches = (0..pieces)
+                    .map(|i| Stretch { start: share(i), end: share(i + 1), widest: 1.0 / count, ..any })
+                    .collect();
+            }
+        }
+        Ok(Some(Cut { stretches, pieces }))
+    }
+
+    /// The cuts that need no values, what equal elements must be a multiple of, and which fields need probes.
+    fn known_cuts(&mut self, edge: usize, forms: &[Form; 5]) -> (Vec<f64>, Option<usize>, [bool; 5]) {
+        let (mut nodes, mut pieces, mut probed) = (vec![0.0, 1.0], Some(1), [false; 5]);
+        for i in (0..5).filter(|&i| forms[i].varies_along()) {
+            if let Form::Samples(Profile(samples)) = forms[i] {
+                let own = samples.len() - 1;
+                nodes.extend((1..own).map(|k| k as f64 / own as f64));
+                pieces = pieces.and_then(|other| (own.max(other) % own.min(other) == 0).then_some(own.max(other)));
+                continue;
+            }
+            let mut found = Features::default();
+            self.opaque[i] = self.opaque[i]
+                || (matches!(forms[i], Form::Formula(_)) && !self.readers[i].find_features(edge, &mut found));
+            probed[i] = self.opaque[i] || matches!(forms[i], Form::Function(_));
+            if !probed[i] {
+                pieces = pieces.filter(|_| found.switches.is_empty());
+                nodes.extend(found.switches.iter().chain(&found.cuts));
+            }
+        }
+        nodes.sort_unstable_by(f64::total_cmp);
+        nodes.dedup_by(|later, earlier| *later - *earlier < 4.0 * f64::EPSILON);
+        let last = nodes.len() - 1;
+        nodes[last] = 1.0;
+        (nodes, pieces, probed)
+    }
+
+    /// Halves cells until field `i` is resolved at every step. `false` if that takes more than `room` cells.
+    fn refine(
+        &mut self,
+        i: usize,
+        edge: usize,
+        probed: bool,
+        nodes: &mut Vec<f64>,
+        room: usize,
+    ) -> Result<bool, Error> {
+        let (domain, frames) = (&self.problem.operator.domain, self.readers[i].frames_on(edge));
+        let beside = match FieldName::ALL[i] {
+            FieldName::Diffusion => Some([0.0; 2]),
+            // The reaction's local size matters only beside the storage, and in cells that are as wide as its layer.
+            FieldName::Reaction => {
+                let diffusion =
+                    self.extremes(FieldName::Diffusion, edge, nodes, lesser)?.into_iter().fold(f64::INFINITY, lesser);
+                let stored = domain.rate() * self.problem.operator.storage.on(edge, 0).0[0] / domain.steps() as f64;
+                Some([stored, greater(diffusion * (FIRST / domain.length[edge]).powi(2), f64::MIN_POSITIVE)])
+            }
+            _ => None,
+        };
+        // A function's jump is pinned down by halving alone, so it stops sooner.
+        let narrowest = 0.5f64.powi(if probed { 36 } else { 46 });
+        let nothing = Interval { low: f64::INFINITY, high: f64::NEG_INFINITY };
+        let mut demand = Demand { coarseness: self.coarseness, range: nothing, beside, narrowest };
+        let most_probes = if probed { probe_count(domain.edges()) } else { 0 };
+        for step in 0..frames {
+            // Each later step has fewer probes, in other places.
+            let count = if step == 0 { most_probes } else { (8 * most_probes / frames).max(16).min(most_probes) };
+            if !halve(&mut self.readers[i], (edge, step), &probes(count, step), &mut demand, nodes, room)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// A field's least or greatest value at each node, over the steps.
+    fn extremes(
+        &mut self,
+        name: FieldName,
+        edge: usize,
+        nodes: &[f64],
+        pick: fn(f64, f64) -> f64,
+    ) -> Result<Vec<f64>, Error> {
+        let reader = &mut self.readers[name as usize];
+        let mut extremes = reader.values(edge, 0, nodes)?;
+        for step in 1..reader.frames_on(edge) {
+            extremes
+                .iter_mut()
+                .zip(reader.values(edge, step, nodes)?)
+                .for_each(|(own, value)| *own = pick(*own, value));
+        }
+        Ok(extremes)
+    }
+
+    fn stretches(&mut self, edge: usize, nodes: &[f64], has_source: bool) -> Result<Vec<Stretch>, Error> {
+        let domain = &self.problem.operator.domain;
+        let (length, stored) = (domain.length[edge], domain.rate() * self.problem.operator.storage.on(edge, 0).0[0]);
+        let diffusion = self.extremes(FieldName::Diffusion, edge, nodes, lesser)?;
+        let reaction = self.extremes(FieldName::Reaction, edge, nodes, greater)?;
+        let stretch = |k: usize| {
+            let (diffusion, reaction) = (lesser(diffusion[k], diffusion[k + 1]), greater(reaction[k], reaction[k + 1]));
+            let [layer, reach] = [stored, stored / domain.steps() as f64]
+                .map(|stored| (diffusion / (reaction + stored)).sqrt() / length);
+            let cells = if has_source && reach > 0.3 { PARABOLA_CELLS } else { LEAST_CELLS };
+            let (start, end) = (nodes[k], nodes[k + 1]);
+            Stretch {
+                start,
+                end,
+                widest: lesser(end - start, self.coarseness / cells),
+                layer,
+                reach: greater(reach, f64::MIN_POSITIVE),
+            }
+        };
+        Ok((0..nodes.len() - 1).map(stretch).collect())
+    }
+}
+
+/// `nodes`, with equal cuts between them wherever they are further apart than 1/`cells`.
+fn subdivided(nodes: &[f64], cells: f64) -> Vec<f64> {
+    let cuts = |pair: &[f64]| {
+        let (start, end, parts) = (pair[0], pair[1], ((pair[1] - pair[0]) * cells * (1.0 - 1e-9)).ceil());
+        (0..parts as usize).map(move |k| between(start, end, k as f64 / parts))
+    };
+    nodes.windows(2).flat_map(cuts).chain([1.0]).collect()
+}
+
+/// One step's share of `Resolver::refine`. All cells of one depth are read together.
+fn halve(
+    reader: &mut Reader,
+    (edge, step): (usize, usize),
+    probes: &[f64],
+    demand: &mut Demand,
+    nodes: &mut Vec<f64>,
+    room: usize,
+) -> Result<bool, Error> {
+    let (known, values) = (nodes.len(), reader.values(edge, step, &[&nodes[..], probes].concat())?);
+    let (at_nodes, at_probes) = values.split_at(known);
+    demand.see(&values);
+    let mut cells: Vec<([f64; 2], [f64; 2])> =
+        nodes.windows(2).zip(at_nodes.windows(2)).map(|(x, v)| ([x[0], x[1]], [v[0], v[1]])).collect();
+    while !cells.is_empty() && nodes.len() <= room {
+        let middles: Vec<f64> = cells.iter().map(|([a, b], _)| 0.5 * (a + b)).collect();
+        let values = reader.values(edge, step, &middles)?;
+        demand.see(&values);
+        let mut halves = Vec::new();
+        for ((([a, b], ends), middle), value) in cells.into_iter().zip(middles).zip(values) {
+            let allowed = demand.allowed(b - a, ends);
+            let is_off =
+                |share: f64, value: f64| (value - between(ends[0], ends[1], (share - a) / (b - a))).abs() > allowed;
+            // Probe i lies within the i-th of as many equal stretches.
+            let near = (a * probes.len() as f64) as usize..((b * probes.len() as f64) as usize + 1).min(probes.len());
+            let probe_is_off = |i: usize| a < probes[i] && probes[i] < b && is_off(probes[i], at_probes[i]);
+            if b - a > demand.narrowest && (is_off(middle, value) || near.into_iter().any(probe_is_off)) {
+                nodes.push(middle);
+                halves.extend([([a, middle], [ends[0], value]), ([middle, b], [value, ends[1]])]);
+            }
+        }
+        cells = halves;
+    }
+    if nodes.len() > known {
+        nodes.sort_unstable_by(f64::total_cmp);
+    }
+    Ok(nodes.len() <= room)
+}

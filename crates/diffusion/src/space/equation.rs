@@ -1,0 +1,32 @@
+//! What the steady and the transient equation both offer.
+
+use super::Forcing;
+use netpde_optimise::Terms;
+use std::rc::Rc;
+
+/// Takes an array of mesh size piece by piece, in node order.
+pub type Sink<'a> = &'a mut dyn FnMut(&[f64]);
+
+/// A tracking cost below this share of the terms of its expanded square is summed again, from differences.
+pub(crate) const CANCELLED: f64 = 1e-5;
+
+/// Controls are listed step after step. Costs and gradients are sums over the steps, without the factor τ.
+pub(crate) trait Equation {
+    /// Takes in a new source, target and initial state.
+    fn load(&mut self, forcing: Rc<Forcing>);
+    /// Solves the state equation. With all terms, it keeps the state.
+    fn respond(&mut self, u: &[f64], terms: Terms);
+    /// Solves the adjoint equation for the last response. The gradient is the flux that it sends into the controls.
+    fn transpose(&mut self, terms: Terms, gradient: &mut [f64]);
+    /// See [`netpde_optimise::Response::least_curvature`].
+    fn least_curvature(&self) -> &[f64];
+    /// ½∫weight·(y − target)² of the kept state, and the size of its terms.
+    fn tracking(&self) -> [f64; 2];
+    /// The flux into the network at each control, for the kept state.
+    fn inflow(&self) -> &[f64];
+    /// Shows the kept state at the vertices, step after step.
+    fn visit_vertices(&self, visit: Sink);
+    fn stream_state(&self, sink: Sink);
+    /// It spoils the kept state.
+    fn stream_adjoint(&mut self, sink: Sink);
+}

@@ -1,0 +1,80 @@
+//! The mass matrix of the storage, or of the cost's weight, on the whole mesh.
+
+use super::{Group, Layout, View, by_lane, gather, scatter};
+use crate::element::Mass;
+use crate::model::Samples;
+use crate::space::Network;
+use std::rc::Rc;
+use wide::f64x4;
+
+/// Width × density of a group's elements.
+#[derive(Clone)]
+pub(super) enum Amounts {
+    Equal(f64x4),
+    /// Consecutive groups that are alike share these, so they stay in cache.
+    ByElement(Rc<[f64x4]>),
+}
+
+pub(crate) struct MassMatrix {
+    pub(super) groups: Vec<Amounts>,
+}
+
+impl MassMatrix {
+    /// `density` is constant on each edge.
+    pub fn new(network: &Network, layout: &Layout, density: &Samples) -> Self {
+        let (mut groups, mut last) = (Vec::<Amounts>::with_capacity(layout.groups.len()), Vec::new());
+        for group in &layout.groups {
+            let edges: Vec<_> = group.edges.iter().map(|&e| (network.elements(e), density.on(e, 0).0[0])).collect();
+            let amount = |k: usize| {
+                by_lane(
+                    &edges,
+                    |(elements, density)| if k < elements.count { density * elements.width(k) } else { 0.0 },
+                )
+            };
+            groups.push(if edges == last {
+                groups[groups.len() - 1].clone()
+            } else if edges.iter().all(|(elements, _)| elements.grading.is_none() && elements.count == group.intervals)
+            {
+                Amounts::Equal(amount(0))
+            } else {
+                Amounts::ByElement((0..group.intervals).map(amount).collect())
+            });
+            last = edges;
+        }
+        Self { groups }
+    }
+
+    /// Adds `scale`·M·x to `sum`.
+    pub fn add(&self, layout: &Layout, scale: f64, x: View, sum: &mut [f64]) {
+        let (vertices, rows) = layout.split(sum);
+        for (group, amounts) in layout.groups.iter().zip(&self.groups) {
+            match amounts {
+                Amounts::Equal(amount) => {
+                    let mass = Mass::new(*amount * scale);
+                    add_group(group, |_| mass, x, vertices, rows);
+                }
+                Amounts::ByElement(amounts) => add_group(group, |k| Mass::new(amounts[k] * scale), x, vertices, rows),
+            }
+        }
+    }
+
+    /// The row sums.
+    pub fn lumped(&self, layout: &Layout) -> Vec<f64> {
+        let mut sums = vec![0.0; layout.len];
+        self.add(layout, 1.0, layout.view(&vec![1.0; layout.len]), &mut sums);
+        sums
+    }
+}
+
+#[inline(always)]
+fn add_group(group: &Group, mass: impl Fn(usize) -> Mass<f64x4>, x: View, vertices: &mut [f64], rows: &mut [[f64; 4]]) {
+    let (tail, head, along) = (gather(x.vertices, &group.tail), gather(x.vertices, &group.head), &x.rows[group.rows()]);
+    let (mut before, mut here, mut element) = (tail, along.first().map_or(head, |&row| row.into()), mass(0));
+    scatter(element.row(0, tail, here), &group.tail, vertices);
+    for (i, row) in rows[group.rows()].iter_mut().enumerate() {
+        let (after, next) = (along.get(i + 1).map_or(head, |&row| row.into()), mass(i + 1));
+        *row = (f64x4::from(*row) + element.shared_row(next, [before, here, after])).to_array();
+        (before, here, element) = (here, after, next);
+    }
+    scatter(element.row(1, head, before), &group.head, vertices);
+}

@@ -1,0 +1,181 @@
+//! The whole mesh, laid out for sweeps that are repeated many times.
+//!
+//! Edges are grouped by four and interleaved, so that one SIMD operation advances four tridiagonal recurrences. A *lane
+//! vector* holds the vertices, then each group's rows of four. Unused lanes stay 0. An edge with fewer elements than its
+//! group is padded with elements of no width, whose nodes repeat the value at its head.
+
+mod mass;
+mod matrix;
+
+pub(crate) use mass::MassMatrix;
+pub(crate) use matrix::{Blend, Matrix, Rhs};
+
+use super::Network;
+use crate::element::Moments;
+use crate::model::{Error, Samples};
+use std::ops::Range;
+use wide::f64x4;
+
+pub(crate) const LANES: usize = 4;
+
+pub(crate) struct Group {
+    pub edges: Vec<usize>,
+    pub tail: [u32; LANES],
+    pub head: [u32; LANES],
+    /// Those of its first edge, which has the most.
+    intervals: usize,
+    first_row: usize,
+}
+
+impl Group {
+    #[inline(always)]
+    fn rows(&self) -> Range<usize> {
+        self.first_row..self.first_row + self.intervals - 1
+    }
+}
+
+/// A value for each of `items`, and 0 in the lanes past them.
+#[inline(always)]
+pub(crate) fn by_lane<T>(items: &[T], value: impl Fn(&T) -> f64) -> f64x4 {
+    f64x4::from_array(std::array::from_fn(|lane| items.get(lane).map_or(0.0, &value)))
+}
+
+#[inline(always)]
+pub(crate) fn gather(values: &[f64], at: &[u32; LANES]) -> f64x4 {
+    [values[at[0] as usize], values[at[1] as usize], values[at[2] as usize], values[at[3] as usize]].into()
+}
+
+#[inline(always)]
+pub(crate) fn scatter(added: f64x4, at: &[u32; LANES], values: &mut [f64]) {
+    for (&i, added) in at.iter().zip(added.to_array()) {
+        values[i as usize] += added;
+    }
+}
+
+/// A lane vector in two parts, so that other vertex values can stand in without a copy of the rest.
+#[derive(Clone, Copy)]
+pub(crate) struct View<'a> {
+    pub vertices: &'a [f64],
+    pub rows: &'a [[f64; LANES]],
+}
+
+/// Where an edge's nodes are in a lane vector.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Place {
+    ends: [usize; 2],
+    first: usize,
+    interior: usize,
+    /// The interior nodes with their padding.
+    rows: usize,
+}
+
+impl Place {
+    /// Of node `i` from the tail.
+    #[inline(always)]
+    pub fn node(&self, i: usize) -> usize {
+        match i {
+            0 => self.ends[0],
+            _ if i > self.interior => self.ends[1],
+            _ => self.first + (i - 1) * LANES,
+        }
+    }
+}
+
+/// Whether edges with different numbers of elements may share a group.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Padding {
+    /// It fills the lanes, but only sweeps understand it.
+    Allowed,
+    /// Every entry of a lane vector is then an unknown of its own, or stays 0.
+    None,
+}
+
+pub(crate) struct Layout {
+    pub groups: Vec<Group>,
+    pub places: Vec<Place>,
+    pub vertices: usize,
+    pub len: usize,
+}
+
+impl Layout {
+    pub fn new(network: &Network, padding: Padding) -> Result<Self, Error> {
+        let (domain, intervals) = (&*network.domain, &network.mesh.intervals);
+        if network.mesh.is_exact() {
+            return Err(Error::NeedsMesh);
+        }
+        let mut order: Vec<usize> = (0..domain.edges()).collect();
+        order.sort_by_key(|&e| std::cmp::Reverse(intervals[e]));
+        let (mut groups, mut places, mut first_row) = (Vec::new(), vec![Place::default(); order.len()], 0);
+        let runs = order.chunk_by(|&a, &b| padding == Padding::Allowed || intervals[a] == intervals[b]);
+        for edges in runs.flat_map(|run| run.chunks(LANES)) {
+            let n = intervals[edges[0]] as usize;
+            let ends = |all: &[u32]| std::array::from_fn(|lane| all[edges[lane.min(edges.len() - 1)]]);
+            for (lane, &e) in edges.iter().enumerate() {
+                let first = domain.vertices + first_row * LANES + lane;
+                places[e] =
+                    Place { ends: domain.ends(e).into(), first, interior: intervals[e] as usize - 1, rows: n - 1 };
+            }
+            groups.push(Group {
+                edges: edges.to_vec(),
+                tail: ends(&domain.tail),
+                head: ends(&domain.head),
+                intervals: n,
+                first_row,
+            });
+            first_row += n - 1;
+        }
+        let len = domain.vertices + first_row * LANES;
+        crate::model::require(len as f64 * (domain.steps() as f64) < f64::from(1 << 30), "mesh")?;
+        Ok(Self { groups, places, vertices: domain.vertices, len })
+    }
+
+    pub fn view<'a>(&self, x: &'a [f64]) -> View<'a> {
+        View { vertices: &x[..self.vertices], rows: x[self.vertices..].as_chunks().0 }
+    }
+
+    fn split<'a>(&self, x: &'a mut [f64]) -> (&'a mut [f64], &'a mut [[f64; LANES]]) {
+        let (vertices, rows) = x.split_at_mut(self.vertices);
+        (vertices, rows.as_chunks_mut().0)
+    }
+
+    /// The integrals of `density`·`field` against each hat function. The density is constant on each edge.
+    pub fn load(&self, network: &Network, field: &Samples, step: usize, density: &Samples) -> Vec<f64> {
+        let mut load = vec![0.0; self.len];
+        for (e, place) in self.places.iter().enumerate() {
+            let (profile, elements, density) = (field.on(e, step), network.elements(e), density.on(e, 0).0[0]);
+            let mut carried = 0.0;
+            for k in 0..if profile.constant() == Some(0.0) { 0 } else { elements.count } {
+                let [left, right] = Moments::of(profile, k, elements.count).load(density * elements.width(k));
+                load[place.node(k)] += carried + left;
+                carried = right;
+            }
+            load[place.ends[1]] += carried;
+        }
+        load
+    }
+
+    /// Copies a lane vector to node order.
+    pub fn pack(&self, x: &[f64], nodes: &mut [f64]) {
+        nodes[..self.vertices].copy_from_slice(&x[..self.vertices]);
+        let mut next = self.vertices;
+        for place in &self.places {
+            for (k, value) in nodes[next..next + place.interior].iter_mut().enumerate() {
+                *value = x[place.first + k * LANES];
+            }
+            next += place.interior;
+        }
+    }
+
+    /// The reverse of `pack`.
+    pub fn unpack(&self, nodes: &[f64], x: &mut [f64]) {
+        x[..self.vertices].copy_from_slice(&nodes[..self.vertices]);
+        let mut next = self.vertices;
+        for place in &self.places {
+            for (k, value) in nodes[next..next + place.interior].iter().enumerate() {
+                x[place.first + k * LANES] = *value;
+            }
+            (place.interior..place.rows).for_each(|k| x[place.first + k * LANES] = nodes[place.ends[1]]);
+            next += place.interior;
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! Streams the state or the adjoint state of a steady problem, without holding an array of mesh size.
+
+use super::edge::Edge;
+use super::{Forcing, Network, Sink};
+use crate::model::{Elements, Profile, between};
+use wide::f64x2;
+
+/// Values handed over at a time: few enough to stay in cache until they are copied out.
+const CHUNK: usize = 4096;
+/// Longer shapes would not stay in cache.
+const LONGEST_SHAPE: usize = 1 << 18;
+
+/// Edges alike in mesh, length, diffusion and reaction share their three basic solutions.
+#[derive(Default)]
+struct Shapes<'a> {
+    key: Option<(Elements<'a>, [f64; 2])>,
+    tail: Vec<f64>,
+    head: Vec<f64>,
+    bubble: Vec<f64>,
+}
+
+fn shape_key<'a>(edge: &Edge<'a>) -> Option<(Elements<'a>, [f64; 2])> {
+    edge.source.constant()?;
+    Some((edge.matrix.elements, [edge.matrix.diffusion.constant()?, edge.matrix.reaction.constant()?]))
+}
+
+impl<'a> Shapes<'a> {
+    fn of(edge: &Edge<'a>, scratch: &mut Vec<f64x2>) -> Self {
+        let mut solve = |ends: [f64; 2], source: f64| {
+            let mut values = vec![0.0; edge.matrix.elements.count - 1];
+            Edge { source: Profile(&[source]), level: 0.0, ..*edge }.state(ends, &mut values, scratch);
+            values
+        };
+        let (head, bubble) = (solve([0.0, 1.0], 0.0), solve([0.0, 0.0], 1.0));
+        let even = edge.matrix.elements.grading.is_none();
+        let tail = if even { head.iter().rev().copied().collect() } else { solve([1.0, 0.0], 0.0) };
+        Self { key: shape_key(edge), tail, head, bubble }
+    }
+
+    fn combine(&self, [at_tail, at_head]: [f64; 2], source: f64, interior: &mut [f64]) {
+        for (((y, tail), head), bubble) in interior.iter_mut().zip(&self.tail).zip(&self.head).zip(&self.bubble) {
+            *y = at_tail * tail + at_head * head + source * bubble;
+        }
+    }
+}
+
+/// Sends the vertex values, then each edge's interior as `fill` writes it.
+fn stream(network: &Network, vertices: &[f64], sink: Sink, mut fill: impl FnMut(usize, &mut [f64])) {
+    sink(vertices);
+    let (mut buffer, mut used) = (vec![0.0; CHUNK.min(network.nodes())], 0);
+    for (edge, &n) in network.mesh.intervals.iter().enumerate() {
+        let count = n as usize - 1;
+        if used + count > buffer.len() {
+            sink(&buffer[..used]);
+            buffer.resize(buffer.len().max(count), 0.0);
+            used = 0;
+        }
+        fill(edge, &mut buffer[used..used + count]);
+        used += count;
+    }
+    sink(&buffer[..used]);
+}
+
+pub(crate) fn stream_state(network: &Network, forcing: &Forcing, y: &[f64], sink: Sink) {
+    let (mut shapes, mut scratch) = (Shapes::default(), Vec::new());
+    stream(network, y, sink, |e, interior| {
+        let (edge, (a, b)) = (Edge::new(network, forcing, e), network.domain.ends(e));
+        let key = shape_key(&edge).filter(|_| edge.matrix.elements.count <= LONGEST_SHAPE);
+        let next_is_alike = || e + 1 < network.domain.edges() && shape_key(&Edge::new(network, forcing, e + 1)) == key;
+        if key.is_some() && key != shapes.key && next_is_alike() {
+            shapes = Shapes::of(&edge, &mut scratch);
+        }
+        if key.is_some() && key == shapes.key {
+            shapes.combine([y[a], y[b]], edge.source.0[0] - edge.matrix.reaction.0[0] * edge.level, interior);
+        } else {
+            edge.state([y[a], y[b]], interior, &mut scratch);
+        }
+    });
+}
+
+pub(crate) fn stream_adjoint(network: &Network, forcing: &Forcing, y: &[f64], p: &[f64], sink: Sink) {
+    let (mut along, mut scratch) = (Vec::new(), Vec::new());
+    stream(network, p, sink, |e, interior| {
+        let (edge, (a, b)) = (Edge::new(network, forcing, e), network.domain.ends(e));
+        edge.nodal_state([y[a], y[b]], &mut along, &mut scratch);
+        edge.adjoint(&along, [p[a], p[b]], interior, &mut scratch);
+    });
+}
+
+/// The finite element function with the nodal `values` of one edge, at a share of the way along it. `positions` are the
+/// nodes' shares, and are empty where the elements are equal.
+pub fn interpolate(positions: &[f64], values: &[f64], share: f64) -> f64 {
+    if positions.len() != values.len() || positions.len() < 2 {
+        return Profile(values).at(share);
+    }
+    if share >= 1.0 {
+        return values[values.len() - 1];
+    }
+    let i = positions[1..positions.len() - 1].partition_point(|&position| position < share);
+    between(values[i], values[i + 1], (share - positions[i]) / (positions[i + 1] - positions[i]))
+}

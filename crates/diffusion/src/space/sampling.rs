@@ -1,0 +1,90 @@
+//! Fields of every form become samples on a mesh.
+
+use crate::model::{Error, FieldName, Form, Mesh, Problem, Reader, Samples};
+use std::rc::Rc;
+
+/// The points on each edge at which a function is asked, beside the mesh's own.
+pub(crate) fn probe_count(edges: usize) -> usize {
+    ((1 << 16) / edges).clamp(128, 4096)
+}
+
+/// One share in each of `count` equal stretches. Each is off its stretch's middle by another amount, so that no wave
+/// can hide between them all, and `round` gives other ones.
+pub(crate) fn probes(count: usize, round: usize) -> Vec<f64> {
+    let jitter = |i: usize| ((i * i + round) as f64 * 0.618_033_988_749_895 + 0.3).fract();
+    (0..count).map(|i| (i as f64 + jitter(i)) / count as f64).collect()
+}
+
+/// Formulas and functions are taken at the nodes. Lists stay as they are on edges with equal elements.
+pub(crate) fn sample(problem: Problem, name: FieldName, mesh: &Mesh) -> Result<Rc<Samples>, Error> {
+    let (field, domain) = (problem.field(name), &problem.operator.domain);
+    let lists_stay = !mesh.is_exact() && mesh.gradings.is_empty();
+    if field.on_mesh || (field.rules.is_empty() && (lists_stay || field.samples.constant_on_edges())) {
+        return Ok(field.samples.clone());
+    }
+    let reader = &mut problem.reader(name);
+    if mesh.is_exact() {
+        return constants(reader, domain.edges()).map(Rc::new);
+    }
+    let count = |e: usize| match (field.on(e), mesh.on(e, 1.0)) {
+        (form, _) if !form.varies_along() => 1,
+        (Form::Samples(profile), elements) if elements.grading.is_none() => profile.0.len(),
+        (_, elements) => elements.count + 1,
+    };
+    let (mut offsets, mut size) = (vec![0], 0.0);
+    for e in 0..domain.edges() {
+        size += count(e) as f64;
+        offsets.push(size as u32);
+    }
+    if size * reader.frames() as f64 > 2.0 * problem.operator.most_unknowns {
+        return Err(Error::TooLarge { field: Some(name), count: size * reader.frames() as f64 });
+    }
+    let (mut even, size, frames) = (Vec::new(), size as usize, reader.frames());
+    let mut fill = |step: usize, frame: &mut [f64]| -> Result<(), Error> {
+        for e in 0..domain.edges() {
+            let (form, elements) = (field.on(e), mesh.on(e, domain.length[e]));
+            let (earlier, rest) = frame.split_at_mut(offsets[e] as usize);
+            let own = &mut rest[..(offsets[e + 1] - offsets[e]) as usize];
+            match form {
+                Form::Samples(profile) if elements.grading.is_none() => own.copy_from_slice(&profile.0[..own.len()]),
+                _ if e > 0 && elements == mesh.on(e - 1, domain.length[e - 1]) && form.is_like(field.on(e - 1)) => {
+                    own.copy_from_slice(&earlier[earlier.len() - own.len()..]);
+                }
+                _ if own.len() == 1 => reader.read(e, step, &[0.0], own)?,
+                _ => reader.read(e, step, elements.shares(&mut even), own)?,
+            }
+        }
+        Ok(())
+    };
+    let (mut values, mut frame) = (vec![0.0; size], vec![0.0; if frames > 1 { size } else { 0 }]);
+    fill(0, &mut values)?;
+    // A function does not say whether it depends on time. Steps are kept only once one of them differs.
+    for step in 1..frames {
+        fill(step, &mut frame)?;
+        if values.len() > size || values != frame {
+            values.reserve_exact(frames * size - values.len());
+            while values.len() < step * size {
+                values.extend_from_within(..size);
+            }
+            values.extend_from_slice(&frame);
+        }
+    }
+    Ok(Rc::new(Samples { frames: values.len() / size, values, offsets }))
+}
+
+/// One value an edge, for the exact solution.
+fn constants(reader: &mut Reader, edges: usize) -> Result<Samples, Error> {
+    let mut everywhere = vec![0.0, 1.0];
+    if reader.field.has_functions() {
+        everywhere.extend(probes(probe_count(edges), 0));
+    }
+    let constant = |edge: usize| {
+        let form = reader.field.on(edge);
+        let is_function = matches!(form, Form::Function(_));
+        let values = reader.values(edge, 0, if is_function { &everywhere } else { &[0.0] })?;
+        let varies = if is_function { values.iter().any(|&value| value != values[0]) } else { form.varies_along() };
+        if varies { Err(Error::Varies { field: reader.name, edge }) } else { Ok(values[0]) }
+    };
+    let values = (0..edges).map(constant).collect::<Result<_, _>>()?;
+    Ok(Samples { values, offsets: (0..=edges as u32).collect(), frames: 1 })
+}

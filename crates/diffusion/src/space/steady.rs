@@ -1,0 +1,170 @@
+//! The elliptic problem, condensed exactly to the vertices:
+//! minimise ½·yᵀM̂y − pullᵀy + constant subject to K̂y = load at the free vertices.
+
+use super::edge::Edge;
+use super::recovery::{stream_adjoint, stream_state};
+use super::{CANCELLED, Equation, Forcing, Network, Sink, VertexSystem};
+use crate::element::{Block, exact_block};
+use crate::model::{Domain, Error};
+use netpde_linalg::cholesky::Link;
+use netpde_linalg::vector::{axpy, dot, scale};
+use netpde_optimise::Terms;
+use std::rc::Rc;
+
+#[derive(Default)]
+struct Condensed {
+    mass_across: Vec<f64>,
+    mass: Vec<f64>,
+    load: Vec<f64>,
+    pull: Vec<f64>,
+    offset: f64,
+    target_energy: f64,
+}
+
+pub(crate) struct Steady {
+    network: Rc<Network>,
+    forcing: Rc<Forcing>,
+    condensed: Condensed,
+    system: VertexSystem,
+    least_curvature: Vec<f64>,
+    y: Vec<f64>,
+    p: Vec<f64>,
+    inflow: Vec<f64>,
+}
+
+impl Condensed {
+    fn new(network: &Network, forcing: &Forcing, mut visit: impl FnMut(usize, usize, &Block)) -> Self {
+        let domain = &*network.domain;
+        let zeros = || vec![0.0; domain.vertices];
+        let mass_across = Vec::with_capacity(domain.edges());
+        let mut sums = Self { mass_across, mass: zeros(), load: zeros(), pull: zeros(), ..Default::default() };
+        let (mut last_key, mut block, mut energy) = (None, Block::default(), 0.0);
+        for e in 0..domain.edges() {
+            let (edge, (a, b)) = (Edge::new(network, forcing, e), domain.ends(e));
+            let key = edge.constants().map(|constants| (edge.matrix.elements, constants, edge.weight));
+            if key.is_none() || key != last_key {
+                (last_key, block) = (key, edge.condense());
+                energy = edge.weight * edge.matrix.elements.square_integral(edge.target);
+            }
+            for (end, vertex) in [a, b].into_iter().enumerate() {
+                sums.mass[vertex] += block.mass[end];
+                sums.load[vertex] += block.load[end];
+                sums.pull[vertex] += block.pull[end];
+            }
+            sums.mass_across.push(block.mass_across);
+            sums.offset += block.offset;
+            sums.target_energy += energy;
+            visit(a, b, &block);
+        }
+        sums
+    }
+
+    fn apply_mass(&self, domain: &Domain, y: &[f64], product: &mut [f64]) {
+        for ((product, mass), y) in product.iter_mut().zip(&self.mass).zip(y) {
+            *product = mass * y;
+        }
+        // Files often list a vertex's edges in a row. Their sum stays in a register, not in a chain of stores and loads.
+        let (mut tail, mut sum) = (0, 0.0);
+        for ((&a, &b), across) in domain.tail.iter().zip(&domain.head).zip(&self.mass_across) {
+            if a != tail {
+                product[tail as usize] += sum;
+                (tail, sum) = (a, 0.0);
+            }
+            sum += across * y[b as usize];
+            product[b as usize] += across * y[a as usize];
+        }
+        product[tail as usize] += sum;
+    }
+}
+
+impl Steady {
+    pub fn new(network: Rc<Network>, forcing: Rc<Forcing>) -> Result<Self, Error> {
+        let domain = &*network.domain;
+        let (mut links, mut row_sums) = (Vec::with_capacity(domain.edges()), vec![0.0; domain.vertices]);
+        let (mut slots, mut least_curvature) = (vec![u32::MAX; domain.vertices], vec![0.0; domain.controls.len()]);
+        domain.controls.iter().zip(0..).for_each(|(&v, slot)| slots[v as usize] = slot);
+        let condensed = Condensed::new(&network, &forcing, |a, b, block| {
+            links.push(Link { a: a as u32, b: b as u32, conductance: block.conductance });
+            for (end, vertex) in [a, b].into_iter().enumerate() {
+                row_sums[vertex] += block.leak[end];
+                if let Some(least) = least_curvature.get_mut(slots[vertex] as usize) {
+                    *least += 0.5 * block.least_curvature()[end];
+                }
+            }
+        });
+        let system = VertexSystem::new(domain, links, row_sums)?;
+        let (y, inflow) = (vec![0.0; domain.vertices], vec![0.0; domain.controls.len()]);
+        Ok(Self { network, forcing, condensed, system, least_curvature, p: y.clone(), y, inflow })
+    }
+
+    /// The tracking cost from the differences y − target, which takes a pass over the mesh.
+    fn tracking_by_differences(&self) -> f64 {
+        let (mut y, mut scratch) = (Vec::new(), Vec::new());
+        let on_edge = |e: usize| {
+            let (edge, (a, b)) = (Edge::new(&self.network, &self.forcing, e), self.network.domain.ends(e));
+            let (elements, ends) = (edge.matrix.elements, [self.y[a], self.y[b]]);
+            if let (0, Some([length, diffusion, reaction, source, target])) = (elements.count, edge.constants()) {
+                let of_misfit =
+                    exact_block([length, diffusion, reaction, source - reaction * target, 0.0], edge.weight);
+                return of_misfit.cost(ends.map(|y| y - target));
+            }
+            edge.nodal_state(ends, &mut y, &mut scratch);
+            0.5 * edge.weight * elements.gap_integral(edge.target, |i| y[i], |target| target)
+        };
+        (0..self.network.domain.edges()).map(on_edge).sum()
+    }
+}
+
+impl Equation for Steady {
+    fn load(&mut self, forcing: Rc<Forcing>) {
+        self.condensed = Condensed::new(&self.network, &forcing, |_, _, _| ());
+        self.forcing = forcing;
+    }
+
+    fn respond(&mut self, u: &[f64], terms: Terms) {
+        if terms == Terms::All {
+            self.y.copy_from_slice(&self.condensed.load);
+            self.system.solve_for_inflow(&mut self.y, &[u, &self.forcing.fixed_values].concat(), &mut self.inflow);
+        } else {
+            self.y.fill(0.0);
+            self.system.solve(&mut self.y, u, &mut []);
+        }
+    }
+
+    fn transpose(&mut self, terms: Terms, gradient: &mut [f64]) {
+        self.condensed.apply_mass(&self.network.domain, &self.y, &mut self.p);
+        if terms == Terms::All {
+            axpy(-1.0, &self.condensed.pull, &mut self.p);
+        }
+        self.system.solve(&mut self.p, &[], gradient);
+        scale(-1.0, gradient);
+    }
+
+    fn least_curvature(&self) -> &[f64] {
+        &self.least_curvature
+    }
+
+    fn tracking(&self) -> [f64; 2] {
+        let (Condensed { pull, offset, target_energy, .. }, mut weighted) = (&self.condensed, vec![0.0; self.y.len()]);
+        self.condensed.apply_mass(&self.network.domain, &self.y, &mut weighted);
+        let squares = 0.5 * (dot(&self.y, &weighted) + target_energy);
+        let (expanded, size) = (squares - dot(&self.y, pull) + offset, squares + offset.abs());
+        [if expanded < CANCELLED * size { self.tracking_by_differences() } else { expanded }, size]
+    }
+
+    fn inflow(&self) -> &[f64] {
+        &self.inflow
+    }
+
+    fn visit_vertices(&self, visit: Sink) {
+        visit(&self.y);
+    }
+
+    fn stream_state(&self, sink: Sink) {
+        stream_state(&self.network, &self.forcing, &self.y, sink);
+    }
+
+    fn stream_adjoint(&mut self, sink: Sink) {
+        stream_adjoint(&self.network, &self.forcing, &self.y, &self.p, sink);
+    }
+}

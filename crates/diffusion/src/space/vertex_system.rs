@@ -1,0 +1,104 @@
+//! The condensed equation: one unknown a vertex, whatever the mesh.
+
+use crate::model::{Domain, Error};
+use netpde_linalg::cholesky::{Cholesky, Link};
+
+/// A flux this many times smaller than its terms is computed again.
+const CANCELLATION: f64 = 1e4;
+
+/// An edge end at a control or fixed vertex.
+struct Boundary {
+    /// Its place among the controls, then the fixed vertices.
+    slot: u32,
+    other: u32,
+    conductance: f64,
+}
+
+pub(crate) struct VertexSystem {
+    cholesky: Cholesky,
+    /// Each held vertex with its row sum.
+    held: Vec<(usize, f64)>,
+    boundary: Vec<Boundary>,
+    /// For each held vertex, the sum of its conductances.
+    strengths: Vec<f64>,
+    links: Vec<Link>,
+    row_sums: Vec<f64>,
+    residual: Vec<f64>,
+}
+
+impl VertexSystem {
+    pub fn new(domain: &Domain, links: Vec<Link>, row_sums: Vec<f64>) -> Result<Self, Error> {
+        if !(links.iter().all(|link| link.conductance.is_finite()) && row_sums.iter().all(|sum| sum.is_finite())) {
+            return Err(Error::Overflow);
+        }
+        let held: Vec<_> =
+            domain.controls.iter().chain(&domain.fixed).map(|&v| (v as usize, row_sums[v as usize])).collect();
+        let mut slots = vec![None; domain.vertices];
+        for (slot, &(vertex, _)) in held.iter().enumerate() {
+            slots[vertex] = Some(slot as u32);
+        }
+        // A vertex without edges has no equation, and stays at 0.
+        let (mut without_equation, mut boundary) = (vec![true; domain.vertices], Vec::new());
+        for link in &links {
+            for (vertex, other) in [(link.a, link.b), (link.b, link.a)] {
+                match slots[vertex as usize] {
+                    Some(slot) => boundary.push(Boundary { slot, other, conductance: link.conductance }),
+                    None => without_equation[vertex as usize] = false,
+                }
+            }
+        }
+        let cholesky = Cholesky::new(&links, row_sums.clone(), &without_equation)
+            .map_err(|error| Error::Unanchored { vertex: error.row })?;
+        let mut strengths = vec![0.0; held.len()];
+        boundary.iter().for_each(|end| strengths[end.slot as usize] += end.conductance.abs());
+        Ok(Self { cholesky, held, boundary, strengths, links, row_sums, residual: Vec::new() })
+    }
+
+    /// `solve`, with fluxes that keep their digits across a very conductive edge.
+    ///
+    /// There the two values agree to round-off, so their difference says nothing. The correction that the residual
+    /// calls for is too small to add to the values, but its flux is exactly what theirs lacks.
+    pub fn solve_for_inflow(&mut self, x: &mut [f64], given: &[f64], inflow: &mut [f64]) {
+        let mut residual = std::mem::take(&mut self.residual);
+        residual.clear();
+        residual.extend_from_slice(x);
+        self.solve(x, given, inflow);
+        let mut terms = inflow.iter().zip(given).zip(&self.strengths);
+        if terms.any(|((inflow, value), strength)| strength * value.abs() > CANCELLATION * inflow.abs()) {
+            residual.iter_mut().zip(&self.row_sums).zip(&*x).for_each(|((residual, sum), x)| *residual -= sum * x);
+            for &Link { a, b, conductance } in &self.links {
+                let flow = conductance * (x[a as usize] - x[b as usize]);
+                residual[a as usize] -= flow;
+                residual[b as usize] += flow;
+            }
+            self.solve(&mut residual, &[], inflow);
+        }
+        self.residual = residual;
+    }
+
+    /// Turns the loads in `x` into values. The controls, then the fixed vertices, are at `given`, and at 0 past its end.
+    /// `inflow` gets the flux that enters the network at each of them, as far as it reaches.
+    pub fn solve(&mut self, x: &mut [f64], given: &[f64], inflow: &mut [f64]) {
+        for (inflow, &(vertex, _)) in inflow.iter_mut().zip(&self.held) {
+            *inflow = -x[vertex];
+        }
+        let value = |slot: usize| given.get(slot).copied().unwrap_or(0.0);
+        if !given.is_empty() {
+            for end in &self.boundary {
+                x[end.other as usize] += end.conductance * value(end.slot as usize);
+            }
+        }
+        self.cholesky.solve(x);
+        for (slot, &(vertex, row_sum)) in self.held.iter().enumerate() {
+            x[vertex] = value(slot);
+            if let Some(inflow) = inflow.get_mut(slot) {
+                *inflow += row_sum * x[vertex];
+            }
+        }
+        for end in &self.boundary {
+            if let Some(inflow) = inflow.get_mut(end.slot as usize) {
+                *inflow += end.conductance * (value(end.slot as usize) - x[end.other as usize]);
+            }
+        }
+    }
+}

@@ -1,0 +1,11 @@
+//! The parabolic problem: the time steps, and the two spaces that they advance.
+
+mod history;
+mod lanczos;
+mod loads;
+mod modal;
+mod stepping;
+mod transient;
+
+pub(crate) use stepping::{PerStep, Step, Stepping};
+pub(crate) use transient::Transient;

@@ -1,0 +1,155 @@
+//! A small stand-in for each edge's interior, for products with the Hessian of a parabolic problem.
+//!
+//! A few Lanczos vectors take the place of the edge's nodes, so a product costs the same however fine the mesh is.
+//! Gradients and states still come from the full mesh, so an error here could cost iterations but never accuracy.
+
+use super::lanczos::{ReducedEdge, reduce};
+use super::stepping::{Space, Step, Stepping};
+use crate::space::lanes::{Group, LANES, Layout, by_lane, gather, scatter};
+use crate::space::{EdgeMatrix, Network, VertexSystem};
+use wide::f64x4;
+
+/// The stand-in's own history may take 800 MB.
+const MOST_ENTRIES: usize = 100_000_000;
+
+/// A group's two families as one chain: the odd family forward, then the even one backward.
+struct Chain {
+    entries: Vec<[f64x4; 2]>,
+    couplings: [f64x4; 2],
+    mass: f64x4,
+    mass_across: f64x4,
+}
+
+impl Chain {
+    fn new(edges: &[ReducedEdge]) -> Self {
+        let longest =
+            |family: usize| edges.iter().map(|edge| edge.families[family].entries.len()).max().unwrap_or(0).max(1);
+        let entry = |family: usize, i: usize, part: usize| {
+            by_lane(edges, |edge| edge.families[family].entries.get(i).map_or(0.0, |entry| entry[part]))
+        };
+        let odd = (0..longest(0)).map(|i| [entry(0, i, 0), entry(0, i, 1)]);
+        let even = (0..longest(1)).rev().map(|i| [entry(1, i, 0), entry(1, i.wrapping_sub(1), 1)]);
+        Self {
+            entries: odd.chain(even).collect(),
+            couplings: [0, 1].map(|family| by_lane(edges, |edge| edge.families[family].coupling)),
+            mass: by_lane(edges, |edge| edge.mass.own[0]),
+            mass_across: by_lane(edges, |edge| edge.mass.across),
+        }
+    }
+
+    /// Multiplies by M, adds the vertices' part to `loads`, and overwrites `modes` with A⁻¹ times their part.
+    #[inline(always)]
+    fn step(&self, group: &Group, vertices: &[f64], modes: &mut [f64x4], loads: &mut [f64]) {
+        let (tail, head, last) = (gather(vertices, &group.tail), gather(vertices, &group.head), modes.len() - 1);
+        let (odd, even) = (self.couplings[0] * modes[0], self.couplings[1] * modes[last]);
+        scatter(self.mass * tail + self.mass_across * head + odd + even, &group.tail, loads);
+        scatter(self.mass * head + self.mass_across * tail + odd - even, &group.head, loads);
+        modes[last] += self.couplings[1] * (tail - head);
+        let (mut from_before, mut here) = (f64x4::ZERO, modes[0] + self.couplings[0] * (tail + head));
+        for (i, [diagonal, link]) in self.entries[..last].iter().enumerate() {
+            let after = modes[i + 1];
+            modes[i] = from_before + *diagonal * here + *link * after;
+            (from_before, here) = (*link * here, after);
+        }
+        modes[last] = from_before + self.entries[last][0] * here;
+    }
+}
+
+pub(super) struct Modal {
+    chains: Vec<Chain>,
+    chain_of: Vec<u32>,
+    /// The modes of one step.
+    len: usize,
+    /// The states, step after step.
+    vertices: Vec<f64>,
+    modes: Vec<f64x4>,
+}
+
+impl Modal {
+    /// `None` where an edge differs from its mirror image or in time, where the cost's weight is not the storage, or
+    /// where the mesh is coarse already.
+    pub fn new(network: &Network, layout: &Layout, stepping: Stepping) -> Option<Self> {
+        let constant =
+            network.frames() == 1 && network.diffusion.constant_on_edges() && network.reaction.constant_on_edges();
+        if !constant || network.weight != network.storage {
+            return None;
+        }
+        let (mut chains, mut chain_of, mut last, mut len) = (Vec::new(), Vec::new(), Vec::new(), 0);
+        for group in &layout.groups {
+            let edges: Vec<_> =
+                group.edges.iter().map(|&e| (EdgeMatrix::new(network, e, 0), network.storage.on(e, 0).0[0])).collect();
+            if edges != last {
+                let mut reduced: Vec<ReducedEdge> = Vec::new();
+                for (lane, &(edge, storage)) in edges.iter().enumerate() {
+                    edge.elements.is_symmetric().then_some(())?;
+                    let alike = lane > 0 && edges[lane - 1] == edges[lane];
+                    reduced.push(if alike { reduced[lane - 1].clone() } else { reduce(edge, storage, stepping) });
+                }
+                chains.push(Chain::new(&reduced));
+                last = edges;
+            }
+            chain_of.push(chains.len() as u32 - 1);
+            len += chains[chains.len() - 1].entries.len();
+        }
+        let finite =
+            chains.iter().flat_map(|chain| chain.entries.iter().flatten()).all(|entry| entry.reduce_add().is_finite());
+        let pays = len * LANES + layout.vertices <= layout.len && len * LANES * stepping.steps <= MOST_ENTRIES;
+        (finite && pays).then(|| Self {
+            chains,
+            chain_of,
+            len,
+            vertices: vec![0.0; stepping.steps * layout.vertices],
+            modes: vec![f64x4::ZERO; stepping.steps * len],
+        })
+    }
+
+    /// `system` is that of the full mesh, since the end functions are the same.
+    pub fn sweep<'a>(&'a mut self, layout: &'a Layout, system: &'a mut VertexSystem) -> Sweep<'a> {
+        let (vertices, modes) = (vec![0.0; layout.vertices], vec![f64x4::ZERO; self.len]);
+        Sweep { on: self, layout, system, weighted: vertices.clone(), vertices, modes }
+    }
+}
+
+/// One pass through the steps. Storage and weight are one matrix here.
+pub(super) struct Sweep<'a> {
+    on: &'a mut Modal,
+    layout: &'a Layout,
+    system: &'a mut VertexSystem,
+    /// The latest state or adjoint state.
+    vertices: Vec<f64>,
+    modes: Vec<f64x4>,
+    /// The vertex values that the mass matrix is about to act on.
+    weighted: Vec<f64>,
+}
+
+impl Sweep<'_> {
+    fn solve(&mut self, given: &[f64], inflow: &mut [f64]) {
+        self.vertices.fill(0.0);
+        let mut modes = &mut self.modes[..];
+        for (group, &chain) in self.layout.groups.iter().zip(&self.on.chain_of) {
+            let chain = &self.on.chains[chain as usize];
+            let (own, rest) = modes.split_at_mut(chain.entries.len());
+            chain.step(group, &self.weighted, own, &mut self.vertices);
+            modes = rest;
+        }
+        self.system.solve(&mut self.vertices, given, inflow);
+    }
+}
+
+impl Space for Sweep<'_> {
+    fn advance(&mut self, Step { index, carry }: Step, u: &[f64]) {
+        self.weighted.iter_mut().zip(&self.vertices).for_each(|(weighted, y)| *weighted = carry * y);
+        self.modes.iter_mut().for_each(|y| *y *= carry);
+        self.solve(u, &mut []);
+        self.on.vertices[index * self.vertices.len()..][..self.vertices.len()].copy_from_slice(&self.vertices);
+        self.on.modes[index * self.modes.len()..][..self.modes.len()].copy_from_slice(&self.modes);
+    }
+
+    fn retreat(&mut self, Step { index, carry }: Step, inflow: &mut [f64]) {
+        let (vertices, modes) =
+            (&self.on.vertices[index * self.vertices.len()..], &self.on.modes[index * self.modes.len()..]);
+        self.weighted.iter_mut().zip(vertices).zip(&self.vertices).for_each(|((sum, y), p)| *sum = y + carry * p);
+        self.modes.iter_mut().zip(modes).for_each(|(p, y)| *p = *y + *p * carry);
+        self.solve(&[], inflow);
+    }
+}

@@ -1,0 +1,90 @@
+//! Backward Euler and its transpose. With the stiffness K, the storage S, the cost's weight W and A = K + S/τ,
+//!
+//! ```text
+//! A·yₖ = S·yₖ₋₁/τ + sourceₖ          A·pₖ = S·pₖ₊₁/τ + W·yₖ − targetₖ
+//! ```
+//!
+//! and the gradient at step k is minus the flux that enters pₖ at the controls. A steady problem is one step with 1/τ = 0.
+
+use crate::model::{Domain, Error};
+use crate::space::Network;
+use crate::space::lanes::{Blend, Layout, Matrix, View};
+use netpde_linalg::vector::scale;
+
+/// Something that all steps share, or one for each step.
+pub(crate) struct PerStep<T>(pub Vec<T>);
+
+impl<T> PerStep<T> {
+    pub fn at(&self, step: usize) -> &T {
+        &self.0[step.min(self.0.len() - 1)]
+    }
+
+    pub fn at_mut(&mut self, step: usize) -> &mut T {
+        let last = self.0.len() - 1;
+        &mut self.0[step.min(last)]
+    }
+}
+
+/// One step of a sweep in either direction.
+#[derive(Clone, Copy)]
+pub(crate) struct Step {
+    pub index: usize,
+    /// The factor of S times the sweep's previous step. It is 0 where there is none.
+    pub carry: f64,
+}
+
+/// A discretisation in space, which keeps the states that it computes.
+pub(crate) trait Space {
+    /// Solves A·y = carry·S·(the y before) + source, with the controls at `u`.
+    fn advance(&mut self, step: Step, u: &[f64]);
+    /// Solves A·p = carry·S·(the p after) + W·y − target, and gives the flux that enters at the controls.
+    fn retreat(&mut self, step: Step, inflow: &mut [f64]);
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Stepping {
+    pub steps: usize,
+    /// The factor of S in A, and of the initial state's load in the first step.
+    pub rate: f64,
+}
+
+impl Stepping {
+    pub fn new(domain: &Domain) -> Self {
+        Self { steps: domain.steps(), rate: domain.rate() }
+    }
+
+    pub fn forward(self) -> impl Iterator<Item = Step> {
+        (0..self.steps).map(move |index| Step { index, carry: if index > 0 { self.rate } else { 0.0 } })
+    }
+
+    pub fn backward(self) -> impl Iterator<Item = Step> {
+        self.forward().map(move |step| Step { index: self.steps - 1 - step.index, ..step })
+    }
+
+    /// The matrices A of the steps, each with `diagonal` added.
+    pub fn matrices(
+        self,
+        network: &Network,
+        layout: &Layout,
+        diagonal: Option<View>,
+    ) -> Result<PerStep<Matrix>, Error> {
+        let blend = |step| Blend { stiffness: Some(step), mass: (self.rate, &network.storage), diagonal };
+        (0..network.frames())
+            .map(|step| Matrix::new(network, layout, blend(step)))
+            .collect::<Result<_, _>>()
+            .map(PerStep)
+    }
+
+    /// Solves the state equation for the controls `u`.
+    pub fn respond(self, space: &mut impl Space, u: &[f64]) {
+        let count = u.len() / self.steps;
+        self.forward().for_each(|step| space.advance(step, &u[step.index * count..][..count]));
+    }
+
+    /// Solves the adjoint equation for the states that `space` keeps.
+    pub fn transpose(self, space: &mut impl Space, gradient: &mut [f64]) {
+        let count = gradient.len() / self.steps;
+        self.backward().for_each(|step| space.retreat(step, &mut gradient[step.index * count..][..count]));
+        scale(-1.0, gradient);
+    }
+}

@@ -1,0 +1,123 @@
+//! Entry points for diffusion on metric graphs.
+
+mod messages;
+mod problem;
+
+pub use messages::{Answer, Assembled, DiffusionSolution, EvaluateRequest, ExactEdge, MethodChoice, SolveRequest};
+pub use netpde_diffusion::interpolate;
+pub use problem::{Data, Operator};
+
+use crate::host::Lent;
+use crate::{Failure, Floats, Host, Indices};
+use messages::{DiffusionWarning, Discretisation, Streamed};
+use netpde_diffusion::{self as core, Evaluation, FieldName, Functions, Method, Solver};
+use std::rc::{Rc, Weak};
+
+impl Functions for Lent<'_> {
+    fn sample(&self, function: u32, edge: usize, time: f64, shares: &[f64], values: &mut [f64]) {
+        self.0.sample(function, edge, time, shares, values);
+    }
+}
+
+/// Holds one problem, with its factorisations, between calls.
+pub struct Session {
+    solver: Solver,
+    /// The mesh that the caller knows, with the present data.
+    described: Weak<core::Mesh>,
+}
+
+impl Session {
+    /// Checks the problem.
+    pub fn new(operator: Operator, data: Data) -> Result<Self, Failure> {
+        let operator = core::Operator::try_from(operator)?;
+        let data = data.into_core(operator.domain.steps())?;
+        Ok(Self { solver: Solver::new(operator, data)?, described: Weak::new() })
+    }
+
+    /// Replaces the data.
+    pub fn load(&mut self, data: Data) -> Result<(), Failure> {
+        self.described = Weak::new();
+        Ok(self.solver.set_data(data.into_core(self.solver.operator().domain.steps())?)?)
+    }
+
+    /// Factorises now.
+    pub fn prepare(&mut self, method: MethodChoice, host: &dyn Host) -> Result<(), Failure> {
+        Ok(self.solver.prepare(method.resolve().0, &Lent(host))?)
+    }
+
+    /// Finds the optimal controls.
+    pub fn solve(&mut self, request: SolveRequest, host: &dyn Host) -> Result<DiffusionSolution, Failure> {
+        let (SolveRequest { cost, limits, .. }, (method, name)) = (&request, request.method.resolve());
+        let (tolerance, iterations) = match (method, self.solver.operator().domain.time) {
+            (Method::Saddle(..), _) => (1e-7, 2000),
+            (Method::Reduced, Some(_)) => (1e-8, 10_000),
+            (Method::Reduced, None) => (1e-10, 10_000),
+        };
+        let (cost, tolerance) = (cost.clone().into(), limits.tolerance.unwrap_or(tolerance));
+        let (outcome, history) = limits.run(host, iterations, f64::INFINITY, |budget| {
+            self.solver.solve(&cost, method, tolerance, &Lent(host), budget)
+        });
+        let (solution, evaluation) = outcome?;
+        let mut answer = self.answer(evaluation, Some(Streamed::State), host)?;
+        answer.warnings.extend(solution.stalled.then_some(DiffusionWarning::Stalled));
+        let (status, residual, controls) = (solution.status.into(), solution.residual, Floats(solution.controls));
+        Ok(DiffusionSolution { status, method: name, residual, history: Floats(history), controls, answer })
+    }
+
+    /// The costs of given controls.
+    pub fn evaluate(&mut self, request: EvaluateRequest, host: &dyn Host) -> Result<Answer, Failure> {
+        let EvaluateRequest { cost, method, controls, stream } = request;
+        let evaluation = self.solver.evaluate(&controls.0, &cost.into(), method.resolve().0, &Lent(host))?;
+        self.answer(evaluation, stream, host)
+    }
+
+    /// The finite element matrices.
+    pub fn assemble(&mut self, host: &dyn Host) -> Result<Assembled, Failure> {
+        let core::Matrices { stiffness, mass, source, target } = self.solver.assemble(&Lent(host))?;
+        let narrow = |indices: Vec<usize>| Indices(indices.into_iter().map(|i| i as u32).collect());
+        let ((row_offsets, columns, mass), stiffness) = (mass.disassemble(), stiffness.disassemble().2);
+        let [stiffness, mass, source, target] = [stiffness, mass, source, target].map(Floats);
+        Ok(Assembled { row_offsets: narrow(row_offsets), columns: narrow(columns), stiffness, mass, source, target })
+    }
+
+    /// Only the host binary calls this, so its dense algebra stays out of WebAssembly.
+    pub fn spectrum(&mut self, request: SolveRequest, host: &dyn Host) -> Result<Vec<f64>, Failure> {
+        Ok(self.solver.spectrum(request.cost.beta, request.method.schur(), &Lent(host))?)
+    }
+
+    fn answer(&mut self, evaluation: Evaluation, stream: Option<Streamed>, host: &dyn Host) -> Result<Answer, Failure> {
+        let mut discretisation = None;
+        if let Some(stream) = stream {
+            let (mesh, domain) = (self.solver.mesh()?, self.solver.operator().domain.clone());
+            let (nodes, sink) = (domain.vertices + mesh.interior_nodes(), &mut |values: &[f64]| host.append(values));
+            host.begin(nodes * domain.steps());
+            match stream {
+                Streamed::State => self.solver.state(&evaluation, sink)?,
+                Streamed::Adjoint => self.solver.adjoint(&evaluation, sink)?,
+            }
+            if !self.described.ptr_eq(&Rc::downgrade(&mesh)) {
+                let mut sampled = Vec::new();
+                for (name, key) in FieldName::ALL.into_iter().zip(problem::FIELD_NAMES) {
+                    let field = self.solver.field(name);
+                    if field.has_functions() || (mesh.is_exact() && !field.rules.is_empty()) {
+                        sampled.push((key, (&*self.solver.samples(name)?).into()));
+                    }
+                }
+                let times = domain.time.map(|_| Floats(domain.times()));
+                discretisation = Some(Discretisation { mesh: (&*mesh).into(), nodes, times, sampled });
+                self.described = Rc::downgrade(&mesh);
+            }
+        }
+        let Evaluation { tracking, control_cost, inflow, gradient, .. } = evaluation;
+        let (gradient, warnings) =
+            (stream.is_none().then_some(Floats(gradient)), self.solver.warnings().iter().map(Into::into).collect());
+        Ok(Answer { tracking, control_cost, flux: Floats(inflow), gradient, warnings, discretisation })
+    }
+}
+
+/// The exact state or adjoint state at a distance `x` from the tail of an edge.
+pub fn exact_point(edge: &ExactEdge, x: f64) -> f64 {
+    let (state, adjoint) =
+        core::exact_point(edge.constants.into(), edge.state.into(), edge.adjoint.unwrap_or_default().into(), x);
+    if edge.adjoint.is_some() { adjoint } else { state }
+}

@@ -1,0 +1,64 @@
+//! Why an entry point gives no reply. The caller words these, since only it knows the ids.
+
+use serde::{Deserialize, Serialize};
+use tsify::Tsify;
+
+/// The fields of a diffusion problem.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, Tsify)]
+#[serde(rename_all = "camelCase")]
+#[allow(missing_docs, reason = "each is the problem's key of that name")]
+pub enum FieldName {
+    Diffusion,
+    Reaction,
+    Source,
+    Target,
+    Initial,
+}
+
+/// Indices are those of the request's own lists.
+#[derive(Debug, Serialize, Tsify)]
+#[serde(tag = "failure", rename_all = "camelCase")]
+pub enum Failure {
+    /// A precondition that the caller should have checked is broken.
+    Invalid {
+        /// What is wrong.
+        message: String,
+    },
+    /// The numbers leave the range of double precision.
+    Overflow,
+    /// A component's steady state is not determined.
+    Unanchored {
+        /// A vertex of that component.
+        vertex: usize,
+    },
+    /// A field is not finite, or has the wrong sign.
+    OutOfRange {
+        /// The field at fault.
+        field: FieldName,
+        /// Where it has that value.
+        edge: usize,
+        /// The value.
+        value: f64,
+    },
+    /// The exact solution was asked for, but a field is not constant.
+    Varies {
+        /// The field at fault.
+        field: FieldName,
+        /// Where it varies.
+        edge: usize,
+    },
+    /// The mesh or a field's samples are past their limit.
+    TooLarge {
+        /// Absent for the mesh.
+        field: Option<FieldName>,
+        /// The unknowns or samples that it would take.
+        count: f64,
+    },
+}
+
+impl Failure {
+    /// For anything that has no variant of its own.
+    pub fn invalid(reason: impl ToString) -> Self {
+        Self::Invalid { message: reason.to_string() }
+    }
+}

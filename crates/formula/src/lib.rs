@@ -1,0 +1,53 @@
+//! Formulas for the data along an edge: their values, and the places that a mesh must not miss.
+//!
+//! A formula arrives parsed, as a list of [`Instruction`]s. Each takes the values of earlier ones, and the last is the
+//! result.
+
+mod enclosure;
+mod evaluate;
+mod features;
+mod operation;
+
+pub use enclosure::Interval;
+pub use evaluate::Points;
+pub use features::{Features, Region};
+pub use operation::{Binary, Instruction, Unary, Variable};
+
+/// A checked list of instructions.
+#[derive(Clone, Debug)]
+pub struct Formula {
+    instructions: Vec<Instruction>,
+    /// Whether each instruction's value changes along an edge.
+    varies: Vec<bool>,
+}
+
+impl Formula {
+    /// `None` if the list is empty, or an instruction takes a value that comes after it.
+    pub fn new(instructions: Vec<Instruction>) -> Option<Self> {
+        let mut varies = Vec::with_capacity(instructions.len());
+        for instruction in &instructions {
+            let mut own =
+                matches!(instruction, Instruction::Variable(Variable::Along | Variable::East | Variable::North));
+            for operand in instruction.operands() {
+                own |= *varies.get(operand)?;
+            }
+            varies.push(own);
+        }
+        (!instructions.is_empty()).then_some(Self { instructions, varies })
+    }
+
+    /// Whether it names `variable`.
+    pub fn uses(&self, variable: Variable) -> bool {
+        self.instructions.contains(&Instruction::Variable(variable))
+    }
+
+    /// Whether it needs to know where on the map a point lies.
+    pub fn uses_coordinates(&self) -> bool {
+        self.uses(Variable::East) || self.uses(Variable::North)
+    }
+
+    /// Whether its value can change along an edge.
+    pub fn varies_along(&self) -> bool {
+        self.varies[self.varies.len() - 1]
+    }
+}

@@ -1,0 +1,59 @@
+//! The exports for diffusion.
+
+use crate::host::Host;
+use crate::{entry, read, write};
+use netpde_entry::diffusion::{
+    self, Answer, Assembled, Data, DiffusionSolution, EvaluateRequest, ExactEdge, MethodChoice, Operator, SolveRequest,
+};
+use tsify::Ts;
+use wasm_bindgen::prelude::*;
+
+/// Holds one problem, with its factorisations, until it is freed.
+#[wasm_bindgen]
+pub struct Session(diffusion::Session);
+
+#[wasm_bindgen]
+impl Session {
+    /// Checks the problem.
+    #[wasm_bindgen(constructor)]
+    pub fn new(operator: Ts<Operator>, data: Ts<Data>) -> Result<Self, JsValue> {
+        entry(|| diffusion::Session::new(read(operator)?, read(data)?).map(Self))
+    }
+
+    /// Replaces the data.
+    pub fn load(&mut self, data: Ts<Data>) -> Result<(), JsValue> {
+        entry(|| self.0.load(read(data)?))
+    }
+
+    /// Factorises now.
+    pub fn prepare(&mut self, method: Ts<MethodChoice>, host: &Host) -> Result<(), JsValue> {
+        entry(|| self.0.prepare(read(method)?, host))
+    }
+
+    /// Finds the optimal controls.
+    pub fn solve(&mut self, request: Ts<SolveRequest>, host: &Host) -> Result<Ts<DiffusionSolution>, JsValue> {
+        entry(|| write(self.0.solve(read(request)?, host)?))
+    }
+
+    /// The costs of given controls.
+    pub fn evaluate(&mut self, request: Ts<EvaluateRequest>, host: &Host) -> Result<Ts<Answer>, JsValue> {
+        entry(|| write(self.0.evaluate(read(request)?, host)?))
+    }
+
+    /// The finite element matrices.
+    pub fn assemble(&mut self, host: &Host) -> Result<Ts<Assembled>, JsValue> {
+        entry(|| write(self.0.assemble(host)?))
+    }
+}
+
+/// The exact solution at `shares` of the way along an edge of this `length`.
+#[wasm_bindgen(js_name = exactPoints)]
+pub fn exact_points(edge: Ts<ExactEdge>, length: f64, shares: &[f64]) -> Result<Vec<f64>, JsValue> {
+    entry(|| read(edge).map(|edge| shares.iter().map(|share| diffusion::exact_point(&edge, share * length)).collect()))
+}
+
+/// The function with these nodal `values` at `shares` of the way. `positions` are empty for equal elements.
+#[wasm_bindgen]
+pub fn interpolate(positions: &[f64], values: &[f64], shares: &[f64]) -> Vec<f64> {
+    shares.iter().map(|&share| diffusion::interpolate(positions, values, share)).collect()
+}

@@ -1,0 +1,82 @@
+// One operator in Rust, with its factorisations.
+import type { Wasm } from "../../pkg/core.js";
+import { FIELD_NAMES } from "../graph/flat.js";
+import type { SolveOptions } from "../problem/types.js";
+import type { Caller } from "../runtime/caller.js";
+import { core } from "../runtime/modules.js";
+import { explainFailure } from "./messages.js";
+import type { Model } from "./model.js";
+
+/** A reply with its state, and what it takes to read that. */
+export interface Outcome {
+  answer: Wasm.Answer;
+  state: Float64Array;
+  discretisation: Wasm.Discretisation;
+}
+
+export class Session {
+  readonly #instance = core.instance();
+  #raw?: Wasm.Session;
+  /** The data that Rust holds now. */
+  #loaded?: Wasm.Data;
+  /** Rust sends it only when it changes. */
+  #discretisation?: Wasm.Discretisation;
+  #running = false;
+
+  /** Whether it can take a call now: not after a trap, and not from within one of its own callbacks. */
+  get available(): boolean {
+    return !this.#instance.trapped && !this.#running;
+  }
+
+  /** Every call must come with the same operator. */
+  run<Reply>(model: Model, action: (raw: Wasm.Session, caller: Caller) => Reply, options?: SolveOptions): Reply {
+    this.#running = true;
+    try {
+      return this.#instance.call(
+        (wasm, caller) => {
+          if (!this.#raw) this.#raw = new wasm.Session(model.operator, model.data);
+          else if (this.#loaded !== model.data) this.#raw.load(model.data);
+          this.#loaded = model.data;
+          return action(this.#raw, caller);
+        },
+        {
+          options,
+          sampler: (fn, edge, time, shares) => {
+            model.fields[FIELD_NAMES[fn]].sample(edge, time, shares);
+          },
+          explain: (failure) => explainFailure(failure, model),
+        },
+      );
+    } finally {
+      this.#running = false;
+    }
+  }
+
+  /** Call this within `run`, on each answer that comes with a state. */
+  outcome(answer: Wasm.Answer, caller: Caller): Outcome {
+    const discretisation = (this.#discretisation = answer.discretisation ?? this.#discretisation);
+    if (!discretisation) throw new Error("an answer came without its mesh");
+    return { answer, state: caller.streamed, discretisation };
+  }
+
+  free(): void {
+    if (this.#running) {
+      queueMicrotask(() => {
+        this.free();
+      });
+      return;
+    }
+    if (this.#raw) this.#instance.free(this.#raw);
+    this.#raw = undefined;
+  }
+}
+
+/** A session that leaves nothing to free. */
+export function once<Reply>(use: (session: Session) => Reply): Reply {
+  const session = new Session();
+  try {
+    return use(session);
+  } finally {
+    session.free();
+  }
+}
