@@ -43,7 +43,7 @@ def variation(field: dict, s: np.ndarray, t: float = 0) -> np.ndarray:
         if part["kind"] == "bump":
             total += part["height"] * np.exp(-(((s - part["centre"]) / part["width"]) ** 2))
         elif part["kind"] == "step":
-            total += part["height"] * ((part["start"] < s) & (s < part["end"]))
+            total += float(part["height"]) * ((part["start"] < s) & (s < part["end"]))
         elif part["kind"] == "wave":
             total += part["height"] * np.sin(2 * np.pi * part["turns"] * s + part["speed"] * t + 1)
         else:
@@ -93,7 +93,6 @@ class Discrete:
         squares = [np.array([np.outer(row, row).ravel() for row in table]) for table in (SLOPES, VALUES)]
         matrices = (self.field("diffusion") * WEIGHTS / width) @ squares[0]
         matrices += ((self.field("reaction") + self.rate) * self.measure) @ squares[1]
-        self.strongest = abs(matrices).max()
         self.rows: list[dict[int, Decimal]] = [{} for _ in range(self.size)]
         for own_unknowns, matrix in zip(unknowns, matrices.reshape(-1, DEGREE + 1, DEGREE + 1)):
             for i, entries in zip(own_unknowns, matrix):
@@ -165,7 +164,10 @@ def minimise(hessian: np.ndarray, linear: np.ndarray, lower: Decimal, upper: Dec
 
 
 def limit(problem: dict, splits: int = 1) -> dict:
-    """The objective, and each control's values and fluxes. `splits` refines the mesh."""
+    """The objective, and each control's values and fluxes. `splits` refines the mesh.
+
+    A control's `noise` is the flux that the last digit of the controls drives. A flux of 0 can be no closer than that.
+    """
     space, count = Discrete(problem, splits), len(problem["controls"])
     steps, zero, nothing = space.steps, 0 * space.measure, [Decimal(0)] * len(space.held)
     times = [float(space.step) * (k + 1) if space.rate else 0 for k in range(steps)]
@@ -186,9 +188,11 @@ def limit(problem: dict, splits: int = 1) -> dict:
     u = minimise(weighted @ responses.T + beta * exact(np.eye(count * steps)), weighted @ misfit, lower, upper)
     misfit = misfit + u @ responses
     fluxes = (free_flux.ravel() + u @ delayed(1)).reshape(steps, -1).T[:count]
-    fluxes[abs(fluxes) < Decimal("1e-80") * space.strongest * abs(u).max()] = 0  # Round-off of a flux that is 0.
+    conductances = abs(delayed(1)).sum(0).reshape(steps, -1).max(0)[:count].astype(float)
+    weakest = min(edge["diffusion"]["base"] / edge["length"] for edge in problem["edges"])
     return {
         "objective": float(space.step * ((misfit * measure) @ misfit + beta * (u @ u)) / 2),
         "values": u.reshape(count, steps).astype(float).tolist(),
         "fluxes": fluxes.astype(float).tolist(),
+        "noise": (1e-15 * float(abs(u).max()) * (conductances + 1e-5 * weakest)).tolist(),
     }

@@ -4,6 +4,7 @@ import { parseArgs } from "node:util";
 import { readProblem } from "netpde/node";
 import { hardware, inTurn } from "../measure.js";
 import { buildNative } from "../native.js";
+import { defaultMesh } from "./default-mesh.js";
 import { largest, sweeps, tenfold } from "./growth.js";
 import { type Named, againstPeer, generated } from "./peer.js";
 import { throughput } from "./throughput.js";
@@ -17,6 +18,7 @@ const given = await inTurn(files, async (file): Promise<Named> => [basename(file
 
 const sections = new Map<string, () => string | Promise<string>>([
   ["peer", () => againstPeer(given.length > 0 ? given : generated())],
+  ["mesh", defaultMesh],
   ["tenfold", tenfold],
   ["largest", largest],
   ["sweeps", sweeps],

@@ -68,7 +68,11 @@ function fieldOf({ base, parts: [part] }, form) {
   if (kind === "list") return samples.map((sample) => base + sample);
   if (form === "formula") {
     const phase = `2*pi*${turns}*x/L${speed ? ` + ${speed}*t` : ""} + 1`;
-    const shapes = { bump: `exp(-((x/L - ${centre})/${width})^2)`, step: `(${start} < x/L < ${end})`, wave: `sin(${phase})` };
+    const shapes = {
+      bump: `exp(-((x/L - ${centre})/${width})^2)`,
+      step: `(${start} < x/L < ${end})`,
+      wave: `sin(${phase})`,
+    };
     return `${base} + ${height}*${shapes[kind]}`;
   }
   const shape = {
@@ -89,15 +93,18 @@ export function wildProblem({ vertices: _, edges, form, ...rest }) {
 }
 
 /** The error of the objective, and of each control's values and fluxes, each relative to its own size. */
-export function errorsOf(result, { objective, values, fluxes }) {
+export function errorsOf(result, { objective, values, fluxes, noise }) {
   const largest = (list) => Math.max(...list.map(Math.abs));
-  const error = (actual, expected) => largest(expected.map((value, k) => value - actual[k])) / largest(expected) || 0;
+  const error = (actual, expected, slack = 0) => {
+    const gap = largest(expected.map((value, k) => value - actual[k]));
+    return gap <= slack ? 0 : gap / largest(expected);
+  };
   return {
     objective: error([result.objective], [objective]),
     ...Object.fromEntries(
       result.controls.flatMap((control, c) => [
         [`control ${c}`, error(control.values ?? [control.value], values[c])],
-        [`flux ${c}`, error([control.flux].flat(), fluxes[c])],
+        [`flux ${c}`, error([control.flux].flat(), fluxes[c], noise[c])],
       ]),
     ),
   };

@@ -33,8 +33,8 @@ export function resolveHeld(
     return v;
   };
   const given = Object.entries(problem.fixed ?? {});
-  const fixed = Uint32Array.from(given, ([id]) =>
-    claim(vertices.require(id, `fixed[${show(id)}]`, "vertex"), id, `fixed[${show(id)}]`),
+  const fixed = new Uint32Array(
+    given.map(([id]) => claim(vertices.require(id, `fixed[${show(id)}]`, "vertex"), id, `fixed[${show(id)}]`)),
   );
 
   // Named vertices are claimed first, so that a rule for all leaves passes over them wherever it stands.
@@ -72,7 +72,7 @@ export function resolveHeld(
       uppers.push(upper);
     }
   }
-  const fixedValues = Float64Array.from(given, ([, value]) => value);
+  const fixedValues = new Float64Array(given.map(([, value]) => value));
   return {
     controlIds,
     controls: new Uint32Array(controls),

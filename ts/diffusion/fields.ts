@@ -142,9 +142,9 @@ export class FieldSpec {
 const NO_FORMULAS: Formulas = new Map();
 
 export async function parseFormulas(specs: readonly FieldSpec[]): Promise<Formulas> {
-  const texts = specs.flatMap((spec) =>
-    [...spec.rules()].flatMap(([field, e]) => (typeof field === "string" ? [{ text: field, path: spec.path(e) }] : [])),
-  );
+  const texts: { text: string; path: string }[] = [];
+  for (const spec of specs)
+    for (const [text, e] of spec.rules()) if (typeof text === "string") texts.push({ text, path: spec.path(e) });
   if (texts.length === 0) return NO_FORMULAS;
   const { parseFormula } = await import("../problem/formula.js");
   return new Map(texts.map(({ text, path }) => [text, parseFormula(text, path)]));

@@ -76,6 +76,7 @@ function mayReadPosition(field: unknown): boolean {
 }
 
 export function wordWarnings(model: Model, warnings: readonly Wasm.DiffusionWarning[]): string[] {
+  if (warnings.length === 0) return model.warnings.slice();
   const worded = warnings.flatMap((warning) => {
     if (warning.warning === "mesh") return meshWarning(warning, model);
     if (warning.warning === "stalled")

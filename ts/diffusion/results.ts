@@ -1,5 +1,6 @@
 // What solving and simulating a diffusion problem return.
 import type { Wasm } from "../../pkg/core.js";
+import { toList } from "../common/lists.js";
 import type { Id, Status } from "../problem/types.js";
 import type { Model } from "./model.js";
 import type { Outcome } from "./session.js";
@@ -90,7 +91,7 @@ export class DiffusionSimulation<Kind extends DiffusionKind> extends DiffusionSt
   constructor(model: Model, u: Float64Array, outcome: Outcome) {
     super(model, u, outcome);
     this.kind = model.kind as Kind;
-    this.times = outcome.discretisation.times && Array.from(outcome.discretisation.times);
+    this.times = outcome.discretisation.times && toList(outcome.discretisation.times);
     this.controls = describeControls(model, u, outcome.answer.flux);
   }
 }
@@ -110,7 +111,7 @@ export class DiffusionResult<Kind extends DiffusionKind> extends DiffusionSimula
     super(model, solution.controls, outcome);
     this.status = solution.status;
     this.method = solution.method;
-    this.history = Array.from(solution.history);
+    this.history = toList(solution.history);
     this.iterations = this.history.length;
     this.residual = solution.residual;
     this.#model = model;

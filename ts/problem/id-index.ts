@@ -40,6 +40,8 @@ export class IdIndex {
   }
 
   intern(id: Id): number {
+    // Every end of every edge comes through here, and most are small numbers that were seen before.
+    if (typeof id === "number" && id >= 0 && id < this.#table.length && this.#table[id] > 0) return this.#table[id] - 1;
     const known = this.find(id);
     if (known >= 0) return known;
     this.alias(id, this.ids.length);

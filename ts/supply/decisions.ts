@@ -1,6 +1,7 @@
 // Decisions as users write them, and as Rust takes and returns them.
 import type { Wasm } from "../../pkg/core.js";
 import { invalid, show } from "../common/errors.js";
+import { toList } from "../common/lists.js";
 import type { Id } from "../problem/types.js";
 import { isList, isObject } from "../problem/validate.js";
 import { type SupplyModel, row } from "./model.js";
@@ -28,12 +29,6 @@ export interface Decisions {
 }
 
 const SHARE_SLACK = 1e-9;
-
-export function toList(values: Float64Array): number[] {
-  const list = new Array<number>(values.length);
-  for (let i = 0; i < values.length; i++) list[i] = values[i];
-  return list;
-}
 
 export function routedArcs(model: SupplyModel): number[] {
   return [...model.from.keys()].filter((e) => model.leaving[model.from[e]].length > 1);

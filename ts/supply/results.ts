@@ -1,7 +1,8 @@
 // What solving, simulating and differentiating a supply problem return.
 import type { Wasm } from "../../pkg/core.js";
+import { toList } from "../common/lists.js";
 import type { Id, Status } from "../problem/types.js";
-import { type Plan, readPlan, routedArcs, toList } from "./decisions.js";
+import { type Plan, readPlan, routedArcs } from "./decisions.js";
 import { type SupplyModel, row } from "./model.js";
 
 /** The series have one entry for each of the steps 0 to `steps`. */

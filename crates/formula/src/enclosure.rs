@@ -174,6 +174,9 @@ impl Enclosure {
 
     fn power(base: Interval, exponent: Interval) -> Self {
         let whole = exponent.is_point() && exponent.low.fract() == 0.0;
+        if base.low < 0.0 && !exponent.is_point() && exponent.meets(0.0, 1.0) {
+            return Self::steep_if(EVERYTHING, true);
+        }
         let odd = whole && exponent.low % 2.0 != 0.0;
         let size = if whole { base.abs() } else { base.within(0.0, f64::INFINITY) };
         let values = match (odd, exponent.low < 0.0 && size.low == 0.0) {

@@ -184,7 +184,8 @@ impl Binary {
             Self::Min => a.min(b),
             Self::Max => a.max(b),
             Self::Hypot => a.hypot(b),
-            Self::Atan2 => a.atan2(b),
+            // Adding 0 turns −0 into 0, which is what a person means.
+            Self::Atan2 => (a + 0.0).atan2(b + 0.0),
             Self::Less => f64::from(a < b && !ties(a, b)),
             Self::AtMost => f64::from(a < b || ties(a, b)),
             Self::Equal => f64::from(ties(a, b)),

@@ -1,6 +1,6 @@
 //! Dense vector kernels.
 
-use wide::f64x2;
+use wide::{f64x2, f64x8};
 
 /// The compiler may not reorder a floating-point sum, so the partial sums are written out.
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
@@ -16,7 +16,12 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
 
 /// y += a·x
 pub fn axpy(a: f64, x: &[f64], y: &mut [f64]) {
-    for (y, x) in y.iter_mut().zip(x) {
+    let len = x.len().min(y.len());
+    let ((y8, y_rest), (x8, x_rest)) = (y[..len].as_chunks_mut::<8>(), x[..len].as_chunks::<8>());
+    for (y, &x) in y8.iter_mut().zip(x8) {
+        *y = (f64x8::from(*y) + f64x8::from(x) * a).to_array();
+    }
+    for (y, x) in y_rest.iter_mut().zip(x_rest) {
         *y += a * x;
     }
 }

@@ -1,3 +1,5 @@
+//! The factor against planted solutions.
+
 use netpde_linalg::cholesky::{Cholesky, Link, NotPositiveDefinite};
 
 fn random_links(rng: &mut fastrand::Rng, n: u32, count: usize) -> Vec<Link> {

@@ -1,3 +1,5 @@
+//! The iterative methods against planted solutions.
+
 use netpde_linalg::active_set::{Face, Program, Quadratic};
 use netpde_linalg::budget::{Budget, Unobserved};
 use netpde_linalg::vector::{dot, max_abs};

@@ -24,8 +24,11 @@ const SET_UP_COST: f64 = 10.0;
 /// The back ends that may be used. In WebAssembly a panic is a trap, so the caller retries without the suspect.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Backends {
+    /// Clarabel and microlp.
     Both,
+    /// Clarabel alone.
     ClarabelOnly,
+    /// Only the descent runs.
     Neither,
 }
 

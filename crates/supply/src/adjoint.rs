@@ -82,7 +82,9 @@ pub(crate) fn sweep_back(problem: &Problem, trajectory: &Trajectory, pricing: &m
     }
 }
 
+/// The objective's derivatives at one plan.
 pub struct Gradient {
+    /// The objective itself.
     pub objective: f64,
     /// The derivative by each share, for each step and arc, with the other shares held.
     pub shares: Vec<f64>,

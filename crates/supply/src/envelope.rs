@@ -4,16 +4,22 @@
 use crate::problem::Problem;
 use netpde_linalg::vector::lesser;
 
+/// The values that a state can take.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Range {
+    /// The least.
     pub low: f64,
+    /// The greatest.
     pub high: f64,
 }
 
 /// Tables for the steps 0 to `steps`.
 pub struct Envelope {
+    /// The parts in each queue.
     pub queue: Vec<Range>,
+    /// The flow from each queue onto its arc.
     pub release: Vec<Range>,
+    /// The flow off each arc.
     pub outflow: Vec<Range>,
 }
 

@@ -19,8 +19,11 @@ pub(crate) struct Columns {
 /// Tables for the steps 0 to `steps`.
 pub struct Trajectory {
     pub(crate) columns: Columns,
+    /// The parts in each queue.
     pub queue: Vec<f64>,
+    /// The flow from each queue onto its arc.
     pub release: Vec<f64>,
+    /// The flow off each arc.
     pub outflow: Vec<f64>,
     /// The release's derivative by queue/ε, between 0 and 1.
     pub(crate) slope: Vec<f64>,
@@ -76,6 +79,7 @@ impl Trajectory {
         }
     }
 
+    /// Sweeps with the decisions of `plan`.
     pub fn of(problem: &Problem, plan: &Plan, smoothing: f64) -> Self {
         let mut trajectory = Self::new(problem);
         trajectory.sweep(
@@ -105,6 +109,7 @@ impl Trajectory {
         trajectory
     }
 
+    /// How good `plan` is, whose trajectory this must be.
     pub fn score(&self, problem: &Problem, plan: &Plan) -> Score {
         let limited = problem.arcs.iter().enumerate().filter(|(_, arc)| arc.buffer.is_finite());
         let excess = limited

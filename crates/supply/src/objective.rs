@@ -6,7 +6,9 @@ use netpde_linalg::vector::dot;
 /// `factor`·½·Δt·Σⱼ (Σ outflow of `arcs` − demand)², over the steps 1 to `steps`.
 #[derive(Clone, Debug)]
 pub struct Tracking {
+    /// The term's weight in the sum.
     pub factor: f64,
+    /// The arcs whose outflow is to meet the demand.
     pub arcs: Vec<usize>,
     /// For the steps 0 to `steps`.
     pub demand: Vec<f64>,
@@ -15,6 +17,7 @@ pub struct Tracking {
 /// All factors are at least 0.
 #[derive(Clone, Debug, Default)]
 pub struct Objective {
+    /// The factor of the parts in the network, summed over time.
     pub inventory: f64,
     /// The paper's cost (24).
     pub squared_inventory: f64,
@@ -22,6 +25,7 @@ pub struct Objective {
     pub uniform: Vec<f64>,
     /// The same with the weight 1/(j + 1).
     pub harmonic: Vec<f64>,
+    /// The demands to meet.
     pub tracking: Vec<Tracking>,
 }
 
@@ -44,6 +48,7 @@ impl Objective {
             && self.tracking.iter().all(tracks)
     }
 
+    /// Whether the mixed-integer model can take it.
     pub fn is_linear(&self) -> bool {
         self.squared_inventory == 0.0 && self.tracking.is_empty()
     }

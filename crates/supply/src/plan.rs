@@ -6,6 +6,7 @@ use crate::problem::{Error, Problem, require};
 /// A queue may exceed its buffer by this much, for round-off.
 const BUFFER_SLACK: f64 = 1e-7;
 
+/// All decisions.
 #[derive(Clone, Debug)]
 pub struct Plan {
     /// For each step and arc. An arc that leaves its vertex alone has the share 1.
@@ -18,14 +19,17 @@ pub struct Plan {
     pub inflow: Vec<Vec<f64>>,
 }
 
+/// How good a plan is.
 #[derive(Clone, Copy, Debug)]
 pub struct Score {
+    /// With the running costs.
     pub objective: f64,
     /// The most by which a queue exceeds its buffer.
     pub overflow: f64,
 }
 
 impl Score {
+    /// Whether every buffer holds, but for round-off.
     pub fn is_feasible(self) -> bool {
         self.overflow <= BUFFER_SLACK
     }
@@ -59,6 +63,7 @@ impl Plan {
         Self { shares: step.repeat(problem.steps), starts, on: Vec::new(), inflow: inflow.collect() }
     }
 
+    /// Checks that its tables fit the problem.
     pub fn check(&self, problem: &Problem) -> Result<(), Error> {
         let (arcs, steps) = (&problem.arcs, problem.steps);
         require(self.shares.len() == steps * arcs.len(), "routing")?;
@@ -71,6 +76,7 @@ impl Plan {
         require(self.starts.len() == arcs.len() && in_time, "maintenance")
     }
 
+    /// Whether `arc` is switched on at step `j`.
     pub fn is_on(&self, problem: &Problem, j: usize, arc: usize) -> bool {
         self.on.get(j * problem.arcs.len() + arc).is_none_or(|&on| on)
     }

@@ -2,14 +2,19 @@
 
 use crate::objective::Objective;
 
+/// Why a problem cannot be solved.
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Error {
+    /// The named input breaks a precondition.
     #[error("{0} has the wrong size or a value out of range")]
     Invalid(&'static str),
+    /// The step is longer than ε, or than the time through a cell.
     #[error("the step breaks the stability limit (27)")]
     Unstable,
+    /// The method does not cover the named feature.
     #[error("this method cannot handle {0}")]
     Unsupported(&'static str),
+    /// A result was not finite.
     #[error("the numbers leave the range of double precision")]
     Overflow,
 }
@@ -18,23 +23,31 @@ pub(crate) fn require(holds: bool, field: &'static str) -> Result<(), Error> {
     if holds { Ok(()) } else { Err(Error::Invalid(field)) }
 }
 
+/// A processor with a queue in front of it.
 #[derive(Clone, Debug)]
 pub struct Arc {
+    /// The vertex that feeds its queue.
     pub from: usize,
+    /// The vertex that it delivers to.
     pub to: usize,
+    /// Above 0.
     pub length: f64,
+    /// Above 0.
     pub velocity: f64,
     /// Infinite where there is no limit.
     pub buffer: f64,
     /// Steps of maintenance, or 0.
     pub pause: usize,
+    /// `None` for an arc that is always on.
     pub switching: Option<Switching>,
 }
 
 /// An arc that may be switched off. It is off before the first step, and the horizon may cut its last run short.
 #[derive(Clone, Copy, Debug)]
 pub struct Switching {
+    /// The fewest steps of a run.
     pub min_up: usize,
+    /// The fewest steps between two runs.
     pub min_down: usize,
     /// Per unit of time switched on.
     pub running_cost: f64,
@@ -43,8 +56,11 @@ pub struct Switching {
 /// Inflow at a vertex, with one value a step. It is a decision wherever `lower` < `upper`.
 #[derive(Clone, Debug)]
 pub struct Source {
+    /// Where the parts enter.
     pub vertex: usize,
+    /// The least rate.
     pub lower: Vec<f64>,
+    /// The greatest rate.
     pub upper: Vec<f64>,
     /// The parts that must enter over the whole horizon.
     pub total: Option<f64>,
@@ -52,38 +68,51 @@ pub struct Source {
 
 /// A vertex with the arcs that leave it.
 pub struct Junction {
+    /// Where the arcs start.
     pub vertex: usize,
+    /// In rising order.
     pub leaving: Vec<usize>,
 }
 
+/// A supply network on its time grid.
 #[derive(Clone, Debug)]
 pub struct Problem {
+    /// How many there are.
     pub vertices: usize,
+    /// The processors.
     pub arcs: Vec<Arc>,
     /// For the steps 0 to `steps`.
     pub capacity: Vec<f64>,
+    /// The inflows.
     pub sources: Vec<Source>,
+    /// How many lead to the horizon.
     pub steps: usize,
+    /// The length of a step.
     pub dt: f64,
+    /// A queue releases at most its contents over this time.
     pub epsilon: f64,
     /// Upwind cells on each arc. The paper has one.
     pub cells: usize,
+    /// What is minimised.
     pub objective: Objective,
 }
 
 impl Arc {
+    /// Whether a decision can take its capacity away.
     pub fn may_be_down(&self) -> bool {
         self.pause > 0 || self.switching.is_some()
     }
 }
 
 impl Source {
+    /// Whether the solver has a say in it.
     pub fn is_decision(&self) -> bool {
         self.lower != self.upper || self.total.is_some()
     }
 }
 
 impl Problem {
+    /// Checks the preconditions of every method.
     pub fn check(&self) -> Result<(), Error> {
         let positive = |x: f64| x > 0.0 && x.is_finite();
         let amounts = |values: &[f64]| values.iter().all(|x| *x >= 0.0 && x.is_finite());
@@ -126,10 +155,12 @@ impl Problem {
         self.junctions().into_iter().filter(|junction| junction.leaving.len() > 1).collect()
     }
 
+    /// Whether some queue has a limit.
     pub fn has_buffers(&self) -> bool {
         self.arcs.iter().any(|arc| arc.buffer.is_finite())
     }
 
+    /// Whether some arc must stop once.
     pub fn has_maintenance(&self) -> bool {
         self.arcs.iter().any(|arc| arc.pause > 0)
     }

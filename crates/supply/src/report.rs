@@ -4,8 +4,11 @@ use crate::forward::Trajectory;
 use crate::plan::{Plan, Score};
 use crate::problem::{Error, Problem};
 
+/// A plan with its consequences.
 pub struct Report {
+    /// By the sharp recurrence.
     pub trajectory: Trajectory,
+    /// The objective and the overflow.
     pub score: Score,
     /// For each arc, the parts it released over those it could have.
     pub utilisation: Vec<f64>,
@@ -14,6 +17,7 @@ pub struct Report {
 }
 
 impl Report {
+    /// Simulates `plan`.
     pub fn new(problem: &Problem, plan: &Plan) -> Result<Self, Error> {
         let (trajectory, n, steps) = (Trajectory::of(problem, plan, 0.0), problem.arcs.len(), problem.steps);
         let score = trajectory.score(problem, plan);

@@ -106,21 +106,16 @@ impl Level {
     pub fn state(&mut self, u: &[f64], sink: Sink) -> Result<(), Error> {
         self.optimiser.tracking_gradient(u);
         let Plant { network, reference, equation, .. } = self.plant();
-        finite(sink, |sink| reference.add_back(network, sink, |sink| equation.stream_state(sink)))
+        reference.add_back(network, sink, |sink| equation.stream_state(sink)).then_some(()).ok_or(Error::Overflow)
     }
 
     pub fn adjoint(&mut self, u: &[f64], sink: Sink) -> Result<(), Error> {
         self.optimiser.tracking_gradient(u);
-        finite(sink, |sink| self.optimiser.spoil_states().equation.stream_adjoint(sink))
+        let mut finite = true;
+        self.optimiser.spoil_states().equation.stream_adjoint(&mut |values| {
+            finite &= dot(values, values).is_finite();
+            sink(values);
+        });
+        finite.then_some(()).ok_or(Error::Overflow)
     }
-}
-
-/// An edge's interior can overflow although its condensed blocks did not.
-fn finite(sink: Sink, stream: impl FnOnce(Sink)) -> Result<(), Error> {
-    let mut finite = true;
-    stream(&mut |values| {
-        finite &= dot(values, values).is_finite();
-        sink(values);
-    });
-    if finite { Ok(()) } else { Err(Error::Overflow) }
 }

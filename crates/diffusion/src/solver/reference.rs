@@ -85,7 +85,7 @@ impl Reference {
     }
 
     /// Passes a deviation in node order on to `sink`, with the levels added.
-    pub fn add_back(&self, network: &Network, sink: Sink, stream: impl FnOnce(Sink)) {
+    pub fn add_back(&self, network: &Network, sink: Sink, stream: impl FnOnce(Sink) -> bool) -> bool {
         if self.0.is_empty() {
             return stream(sink);
         }
@@ -98,7 +98,7 @@ impl Reference {
                 buffer.extend(chunk.iter().zip(&mut levels).map(|(value, level)| value + level));
                 sink(&buffer);
             }
-        });
+        })
     }
 }
 

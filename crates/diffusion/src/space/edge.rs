@@ -17,7 +17,7 @@ pub(crate) struct EdgeMatrix<'a> {
 }
 
 impl<'a> EdgeMatrix<'a> {
-    #[inline]
+    #[inline(always)]
     pub fn new(network: &'a Network, edge: usize, step: usize) -> Self {
         Self {
             elements: network.elements(edge),
@@ -42,6 +42,16 @@ pub(crate) struct Edge<'a> {
     pub weight: f64,
     /// The state's reference level, on which the reaction acts as a sink.
     pub level: f64,
+}
+
+/// Tells quickly whether an edge repeats the one before it. It sees that only where all edges share their fields.
+pub(super) fn repeats_previous<'a>(network: &'a Network, forcing: &Forcing) -> impl Fn(usize) -> bool + 'a {
+    let fields = [&network.diffusion, &network.reaction, &network.weight, &forcing.source, &forcing.target];
+    let shared = fields.iter().all(|field| field.offsets.is_empty())
+        && forcing.shift.is_none()
+        && network.mesh.gradings.is_empty();
+    let (length, intervals) = (&network.domain.length[..], &network.mesh.intervals[..]);
+    move |e| shared && e > 0 && length[e] == length[e - 1] && intervals.get(e) == intervals.get(e - 1)
 }
 
 /// A field's moments on element k from the tail (lane 0) and, mirrored, on element k from the head (lane 1).
@@ -120,7 +130,7 @@ impl Pairs<'_> {
 }
 
 impl<'a> Edge<'a> {
-    #[inline]
+    #[inline(always)]
     pub fn new(network: &'a Network, forcing: &'a Forcing, edge: usize) -> Self {
         Self {
             matrix: EdgeMatrix::new(network, edge, 0),

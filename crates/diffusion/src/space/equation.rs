@@ -26,7 +26,8 @@ pub(crate) trait Equation {
     fn inflow(&self) -> &[f64];
     /// Shows the kept state at the vertices, step after step.
     fn visit_vertices(&self, visit: Sink);
-    fn stream_state(&self, sink: Sink);
+    /// `false` where an edge's interior overflows although the tracking cost did not.
+    fn stream_state(&self, sink: Sink) -> bool;
     /// It spoils the kept state.
     fn stream_adjoint(&mut self, sink: Sink);
 }

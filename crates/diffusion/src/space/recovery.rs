@@ -1,9 +1,10 @@
 //! Streams the state or the adjoint state of a steady problem, without holding an array of mesh size.
 
-use super::edge::Edge;
+use super::edge::{Edge, repeats_previous};
 use super::{Forcing, Network, Sink};
 use crate::model::{Elements, Profile, between};
-use wide::f64x2;
+use netpde_linalg::vector::dot;
+use wide::{f64x2, f64x8};
 
 /// Values handed over at a time: few enough to stay in cache until they are copied out.
 const CHUNK: usize = 4096;
@@ -17,6 +18,8 @@ struct Shapes<'a> {
     tail: Vec<f64>,
     head: Vec<f64>,
     bubble: Vec<f64>,
+    /// The root of the sum of all their squares.
+    size: f64,
 }
 
 fn shape_key<'a>(edge: &Edge<'a>) -> Option<(Elements<'a>, [f64; 2])> {
@@ -34,11 +37,18 @@ impl<'a> Shapes<'a> {
         let (head, bubble) = (solve([0.0, 1.0], 0.0), solve([0.0, 0.0], 1.0));
         let even = edge.matrix.elements.grading.is_none();
         let tail = if even { head.iter().rev().copied().collect() } else { solve([1.0, 0.0], 0.0) };
-        Self { key: shape_key(edge), tail, head, bubble }
+        let size = [&tail, &head, &bubble].iter().map(|shape| dot(shape, shape)).sum::<f64>().sqrt();
+        Self { key: shape_key(edge), tail, head, bubble, size }
     }
 
     fn combine(&self, [at_tail, at_head]: [f64; 2], source: f64, interior: &mut [f64]) {
-        for (((y, tail), head), bubble) in interior.iter_mut().zip(&self.tail).zip(&self.head).zip(&self.bubble) {
+        // Eight at a time, since each round of a WebAssembly loop pays for a check of its own.
+        let (blocks, rest) = interior.as_chunks_mut::<8>();
+        let [tail, head, bubble] = [&self.tail, &self.head, &self.bubble].map(|shape| shape.as_chunks::<8>());
+        for (((y, &tail), &head), &bubble) in blocks.iter_mut().zip(tail.0).zip(head.0).zip(bubble.0) {
+            *y = (f64x8::from(tail) * at_tail + f64x8::from(head) * at_head + f64x8::from(bubble) * source).to_array();
+        }
+        for (((y, tail), head), bubble) in rest.iter_mut().zip(tail.1).zip(head.1).zip(bubble.1) {
             *y = at_tail * tail + at_head * head + source * bubble;
         }
     }
@@ -61,21 +71,34 @@ fn stream(network: &Network, vertices: &[f64], sink: Sink, mut fill: impl FnMut(
     sink(&buffer[..used]);
 }
 
-pub(crate) fn stream_state(network: &Network, forcing: &Forcing, y: &[f64], sink: Sink) {
-    let (mut shapes, mut scratch) = (Shapes::default(), Vec::new());
+/// `false` if a value overflows.
+pub(crate) fn stream_state(network: &Network, forcing: &Forcing, y: &[f64], sink: Sink) -> bool {
+    let (mut shapes, mut scratch, mut size) = (Shapes::default(), Vec::new(), dot(y, y));
+    // The source of the edge before, if it was combined from the shapes.
+    let (repeats_previous, mut shaped) = (repeats_previous(network, forcing), None);
     stream(network, y, sink, |e, interior| {
-        let (edge, (a, b)) = (Edge::new(network, forcing, e), network.domain.ends(e));
-        let key = shape_key(&edge).filter(|_| edge.matrix.elements.count <= LONGEST_SHAPE);
-        let next_is_alike = || e + 1 < network.domain.edges() && shape_key(&Edge::new(network, forcing, e + 1)) == key;
-        if key.is_some() && key != shapes.key && next_is_alike() {
-            shapes = Shapes::of(&edge, &mut scratch);
+        let ends = <[usize; 2]>::from(network.domain.ends(e)).map(|v| y[v]);
+        if shaped.is_none() || !repeats_previous(e) {
+            let edge = Edge::new(network, forcing, e);
+            let key = shape_key(&edge).filter(|_| edge.matrix.elements.count <= LONGEST_SHAPE);
+            let next_is_alike =
+                || e + 1 < network.domain.edges() && shape_key(&Edge::new(network, forcing, e + 1)) == key;
+            if key.is_some() && key != shapes.key && next_is_alike() {
+                shapes = Shapes::of(&edge, &mut scratch);
+            }
+            shaped =
+                (key.is_some() && key == shapes.key).then(|| edge.source.0[0] - edge.matrix.reaction.0[0] * edge.level);
+            if shaped.is_none() {
+                edge.state(ends, interior, &mut scratch);
+                size += dot(interior, interior);
+            }
         }
-        if key.is_some() && key == shapes.key {
-            shapes.combine([y[a], y[b]], edge.source.0[0] - edge.matrix.reaction.0[0] * edge.level, interior);
-        } else {
-            edge.state([y[a], y[b]], interior, &mut scratch);
+        if let Some(source) = shaped {
+            shapes.combine(ends, source, interior);
+            size += (source * shapes.size).abs();
         }
     });
+    size.is_finite()
 }
 
 pub(crate) fn stream_adjoint(network: &Network, forcing: &Forcing, y: &[f64], p: &[f64], sink: Sink) {

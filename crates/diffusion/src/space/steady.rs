@@ -1,7 +1,7 @@
 //! The elliptic problem, condensed exactly to the vertices:
 //! minimise ½·yᵀM̂y − pullᵀy + constant subject to K̂y = load at the free vertices.
 
-use super::edge::Edge;
+use super::edge::{Edge, repeats_previous};
 use super::recovery::{stream_adjoint, stream_state};
 use super::{CANCELLED, Equation, Forcing, Network, Sink, VertexSystem};
 use crate::element::{Block, exact_block};
@@ -39,13 +39,17 @@ impl Condensed {
         let mass_across = Vec::with_capacity(domain.edges());
         let mut sums = Self { mass_across, mass: zeros(), load: zeros(), pull: zeros(), ..Default::default() };
         let (mut last_key, mut block, mut energy) = (None, Block::default(), 0.0);
+        let repeats_previous = repeats_previous(network, forcing);
         for e in 0..domain.edges() {
-            let (edge, (a, b)) = (Edge::new(network, forcing, e), domain.ends(e));
-            let key = edge.constants().map(|constants| (edge.matrix.elements, constants, edge.weight));
-            if key.is_none() || key != last_key {
-                (last_key, block) = (key, edge.condense());
-                energy = edge.weight * edge.matrix.elements.square_integral(edge.target);
+            if !repeats_previous(e) {
+                let edge = Edge::new(network, forcing, e);
+                let key = edge.constants().map(|constants| (edge.matrix.elements, constants, edge.weight));
+                if key.is_none() || key != last_key {
+                    (last_key, block) = (key, edge.condense());
+                    energy = edge.weight * edge.matrix.elements.square_integral(edge.target);
+                }
             }
+            let (a, b) = domain.ends(e);
             for (end, vertex) in [a, b].into_iter().enumerate() {
                 sums.mass[vertex] += block.mass[end];
                 sums.load[vertex] += block.load[end];
@@ -160,8 +164,8 @@ impl Equation for Steady {
         visit(&self.y);
     }
 
-    fn stream_state(&self, sink: Sink) {
-        stream_state(&self.network, &self.forcing, &self.y, sink);
+    fn stream_state(&self, sink: Sink) -> bool {
+        stream_state(&self.network, &self.forcing, &self.y, sink)
     }
 
     fn stream_adjoint(&mut self, sink: Sink) {

@@ -9,3 +9,6 @@ mod transient;
 
 pub(crate) use stepping::{PerStep, Step, Stepping};
 pub(crate) use transient::Transient;
+
+#[cfg(test)]
+mod tests;

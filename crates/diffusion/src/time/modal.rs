@@ -37,21 +37,31 @@ impl Chain {
         }
     }
 
-    /// Multiplies by M, adds the vertices' part to `loads`, and overwrites `modes` with A⁻¹ times their part.
+    /// Multiplies by M, adds the vertices' part to `loads`, and overwrites `modes` with A⁻¹ times their part. `input`
+    /// gives each mode from its position and its old value.
     #[inline(always)]
-    fn step(&self, group: &Group, vertices: &[f64], modes: &mut [f64x4], loads: &mut [f64]) {
+    fn step(
+        &self,
+        group: &Group,
+        vertices: &[f64],
+        input: impl Fn(usize, f64x4) -> f64x4,
+        modes: &mut [f64x4],
+        loads: &mut [f64],
+    ) {
         let (tail, head, last) = (gather(vertices, &group.tail), gather(vertices, &group.head), modes.len() - 1);
-        let (odd, even) = (self.couplings[0] * modes[0], self.couplings[1] * modes[last]);
+        let (first_mode, last_mode) = (input(0, modes[0]), input(last, modes[last]));
+        let (odd, even) = (self.couplings[0] * first_mode, self.couplings[1] * last_mode);
         scatter(self.mass * tail + self.mass_across * head + odd + even, &group.tail, loads);
         scatter(self.mass * head + self.mass_across * tail + odd - even, &group.head, loads);
-        modes[last] += self.couplings[1] * (tail - head);
-        let (mut from_before, mut here) = (f64x4::ZERO, modes[0] + self.couplings[0] * (tail + head));
-        for (i, [diagonal, link]) in self.entries[..last].iter().enumerate() {
-            let after = modes[i + 1];
+        let (mut from_before, mut here) = (f64x4::ZERO, first_mode + self.couplings[0] * (tail + head));
+        for (i, [diagonal, link]) in self.entries[..last - 1].iter().enumerate() {
+            let after = input(i + 1, modes[i + 1]);
             modes[i] = from_before + *diagonal * here + *link * after;
             (from_before, here) = (*link * here, after);
         }
-        modes[last] = from_before + self.entries[last][0] * here;
+        let ([diagonal, link], after) = (self.entries[last - 1], last_mode + self.couplings[1] * (tail - head));
+        modes[last - 1] = from_before + diagonal * here + link * after;
+        modes[last] = link * here + self.entries[last][0] * after;
     }
 }
 
@@ -60,7 +70,7 @@ pub(super) struct Modal {
     chain_of: Vec<u32>,
     /// The modes of one step.
     len: usize,
-    /// The states, step after step.
+    /// The states, step after step. A step of zeros comes before the modes.
     vertices: Vec<f64>,
     modes: Vec<f64x4>,
 }
@@ -99,7 +109,7 @@ impl Modal {
             chain_of,
             len,
             vertices: vec![0.0; stepping.steps * layout.vertices],
-            modes: vec![f64x4::ZERO; stepping.steps * len],
+            modes: vec![f64x4::ZERO; (stepping.steps + 1) * len],
         })
     }
 
@@ -117,39 +127,47 @@ pub(super) struct Sweep<'a> {
     system: &'a mut VertexSystem,
     /// The latest state or adjoint state.
     vertices: Vec<f64>,
+    /// Those of the latest adjoint state.
     modes: Vec<f64x4>,
     /// The vertex values that the mass matrix is about to act on.
     weighted: Vec<f64>,
 }
 
-impl Sweep<'_> {
-    fn solve(&mut self, given: &[f64], inflow: &mut [f64]) {
-        self.vertices.fill(0.0);
-        let mut modes = &mut self.modes[..];
-        for (group, &chain) in self.layout.groups.iter().zip(&self.on.chain_of) {
-            let chain = &self.on.chains[chain as usize];
-            let (own, rest) = modes.split_at_mut(chain.entries.len());
-            chain.step(group, &self.weighted, own, &mut self.vertices);
-            modes = rest;
-        }
-        self.system.solve(&mut self.vertices, given, inflow);
+/// Takes one step on all chains. Each mode of `output` starts from `blend` of the same mode in `input` and its old value.
+#[inline(always)]
+fn step_chains<'a>(
+    chains: impl Iterator<Item = (&'a Group, &'a Chain)>,
+    weighted: &[f64],
+    (mut input, blend): (&[f64x4], impl Fn(f64x4, f64x4) -> f64x4),
+    mut output: &mut [f64x4],
+    loads: &mut [f64],
+) {
+    loads.fill(0.0);
+    for (group, chain) in chains {
+        let (from, own);
+        ((from, input), (own, output)) =
+            (input.split_at(chain.entries.len()), output.split_at_mut(chain.entries.len()));
+        chain.step(group, weighted, |i, old| blend(from[i], old), own, loads);
     }
 }
 
 impl Space for Sweep<'_> {
     fn advance(&mut self, Step { index, carry }: Step, u: &[f64]) {
+        let Modal { chains, chain_of, len, vertices, modes } = self.on;
+        let chains = self.layout.groups.iter().zip(chain_of.iter().map(|&chain| &chains[chain as usize]));
+        let (previous, next) = modes[index * *len..].split_at_mut(*len);
         self.weighted.iter_mut().zip(&self.vertices).for_each(|(weighted, y)| *weighted = carry * y);
-        self.modes.iter_mut().for_each(|y| *y *= carry);
-        self.solve(u, &mut []);
-        self.on.vertices[index * self.vertices.len()..][..self.vertices.len()].copy_from_slice(&self.vertices);
-        self.on.modes[index * self.modes.len()..][..self.modes.len()].copy_from_slice(&self.modes);
+        step_chains(chains, &self.weighted, (previous, |y, _| y * carry), next, &mut self.vertices);
+        self.system.solve(&mut self.vertices, u, &mut []);
+        vertices[index * self.vertices.len()..][..self.vertices.len()].copy_from_slice(&self.vertices);
     }
 
     fn retreat(&mut self, Step { index, carry }: Step, inflow: &mut [f64]) {
-        let (vertices, modes) =
-            (&self.on.vertices[index * self.vertices.len()..], &self.on.modes[index * self.modes.len()..]);
+        let Modal { chains, chain_of, len, vertices, modes } = &*self.on;
+        let chains = self.layout.groups.iter().zip(chain_of.iter().map(|&chain| &chains[chain as usize]));
+        let (vertices, modes) = (&vertices[index * self.vertices.len()..], &modes[(index + 1) * len..]);
         self.weighted.iter_mut().zip(vertices).zip(&self.vertices).for_each(|((sum, y), p)| *sum = y + carry * p);
-        self.modes.iter_mut().zip(modes).for_each(|(p, y)| *p = *y + *p * carry);
-        self.solve(&[], inflow);
+        step_chains(chains, &self.weighted, (modes, |y, p| y + p * carry), &mut self.modes, &mut self.vertices);
+        self.system.solve(&mut self.vertices, &[], inflow);
     }
 }

@@ -208,8 +208,10 @@ impl Equation for Transient {
         self.history.visit_vertices(&self.layout, visit);
     }
 
-    fn stream_state(&self, sink: Sink) {
+    fn stream_state(&self, sink: Sink) -> bool {
         self.history.stream(&self.layout, self.network.nodes(), sink);
+        // The tracking cost has every node in it.
+        true
     }
 
     fn stream_adjoint(&mut self, sink: Sink) {

@@ -10,6 +10,7 @@ use faer::sparse::linalg::cholesky::{
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use faer::{Par, Side};
 use nalgebra_sparse::CscMatrix;
+use wide::f64x4;
 
 /// Columns that the forward solve subtracts in one pass.
 const BLOCK: usize = 4;
@@ -103,7 +104,13 @@ impl Supernodal {
                 let tail = |j: usize| (x[panel.start + j], &panel.column(j)[end - j..]);
                 if end - first == BLOCK {
                     let [(a, p), (b, q), (c, r), (d, s)] = std::array::from_fn::<_, BLOCK, _>(|k| tail(first + k));
-                    for ((((y, p), q), r), s) in below.iter_mut().zip(p).zip(q).zip(r).zip(s) {
+                    let (rows, rest) = below.as_chunks_mut::<4>();
+                    let [p, q, r, s] = [p, q, r, s].map(<[f64]>::as_chunks::<4>);
+                    for ((((y, &p), &q), &r), &s) in rows.iter_mut().zip(p.0).zip(q.0).zip(r.0).zip(s.0) {
+                        let [p, q, r, s] = [f64x4::from(p), q.into(), r.into(), s.into()];
+                        *y = (f64x4::from(*y) - ((p * a + q * b) + (r * c + s * d))).to_array();
+                    }
+                    for ((((y, p), q), r), s) in rest.iter_mut().zip(p.1).zip(q.1).zip(r.1).zip(s.1) {
                         *y -= (a * p + b * q) + (c * r + d * s);
                     }
                 } else {

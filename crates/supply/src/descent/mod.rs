@@ -28,12 +28,16 @@ const MOST_STAGES: usize = 16;
 const MULTIPLIER_ROUNDS: usize = 4;
 const LEAST_SMOOTHING: f64 = 1e-4;
 
+/// The best that a method has found and proved.
 #[derive(Clone)]
 pub struct Outcome {
     /// `Local` and `Optimal` imply a feasible plan.
     pub status: Status,
+    /// The best so far.
     pub plan: Plan,
+    /// That of `plan`.
     pub score: Score,
+    /// No plan has a lower objective.
     pub bound: Option<f64>,
 }
 
@@ -45,6 +49,7 @@ impl Outcome {
         }
     }
 
+    /// Keeps `bound` if it is higher.
     pub fn raise_bound(&mut self, bound: f64) {
         if bound.is_finite() && self.bound.is_none_or(|known| bound > known) {
             self.bound = Some(bound);
@@ -56,6 +61,7 @@ impl Outcome {
         self.score.is_feasible() && self.score.objective - bound <= gap * self.score.objective.abs() + 1e-13
     }
 
+    /// Whether its own bound shows the plan to be within the relative `gap`.
     pub fn is_proved(&self, gap: f64) -> bool {
         self.bound.is_some_and(|bound| self.is_within(gap, bound))
     }

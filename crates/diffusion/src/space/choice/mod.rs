@@ -104,12 +104,7 @@ fn by_error(problem: Problem, purpose: Purpose) -> Result<Choice, Error> {
 ///
 /// Sparing the layers at quiet vertices spoils an edge's symmetry, which the modal stand-in needs. So that is done only
 /// to save room.
-fn base_mesh(
-    problem: Problem,
-    coarseness: f64,
-    spare_quiet: bool,
-    room: f64,
-) -> Result<Option<(Mesh, bool)>, Error> {
+fn base_mesh(problem: Problem, coarseness: f64, spare_quiet: bool, room: f64) -> Result<Option<(Mesh, bool)>, Error> {
     let domain = &*problem.operator.domain;
     let quiet = if spare_quiet { quiet_vertices(problem) } else { Vec::new() };
     let forms = |e: usize| FieldName::ALL.map(|name| problem.field(name).on(e));
@@ -142,10 +137,11 @@ fn base_mesh(
 fn quiet_vertices(problem: Problem) -> Vec<bool> {
     let Operator { domain, storage, weight, .. } = problem.operator;
     let constants = |e: usize| {
-        let [diffusion, reaction, source, target, initial] = FieldName::ALL.map(|name| match problem.field(name).on(e) {
-            Form::Samples(profile) if !profile.varies() => profile.0[0],
-            _ => f64::NAN,
-        });
+        let [diffusion, reaction, source, target, initial] =
+            FieldName::ALL.map(|name| match problem.field(name).on(e) {
+                Form::Samples(profile) if !profile.varies() => profile.0[0],
+                _ => f64::NAN,
+            });
         let (storage, weight) = (storage.on(e, 0).0[0], weight.on(e, 0).0[0]);
         let reach = (diffusion / (reaction + storage * domain.rate() / domain.steps() as f64)).sqrt();
         ([diffusion, reaction, source, target, initial, storage, weight], domain.length[e] > 20.0 * reach)

@@ -14,6 +14,7 @@ use netpde_linalg::vector::{greater, lesser};
 const BEND: f64 = 4e-4;
 /// By what share a coefficient may change across a cell. An element takes its mean, where the harmonic mean is right.
 const CHANGE: f64 = 0.07;
+const OFF_MIDDLE: f64 = 0.381_966_011_250_105;
 /// Every edge has this many cells.
 const LEAST_CELLS: f64 = 8.0;
 /// A source bends the state of an edge without layers into a parabola, whose square needs this many.
@@ -34,6 +35,8 @@ pub(super) struct Resolver<'a> {
     readers: [Reader<'a>; 5],
     /// The fields whose formulas are probed like functions, since the search for their features gave up.
     opaque: [bool; 5],
+    /// Those of the first step, which all edges share.
+    first_probes: Vec<f64>,
     coarseness: f64,
     /// Whether all edges so far were resolved.
     pub resolved: bool,
@@ -74,6 +77,7 @@ impl<'a> Resolver<'a> {
             problem,
             readers: FieldName::ALL.map(|name| problem.reader(name)),
             opaque: [false; 5],
+            first_probes: Vec::new(),
             coarseness,
             resolved: true,
         }
@@ -167,10 +171,14 @@ impl<'a> Resolver<'a> {
         let nothing = Interval { low: f64::INFINITY, high: f64::NEG_INFINITY };
         let mut demand = Demand { coarseness: self.coarseness, range: nothing, beside, narrowest };
         let most_probes = if probed { probe_count(domain.edges()) } else { 0 };
+        if self.first_probes.len() < most_probes {
+            self.first_probes = probes(most_probes, 0);
+        }
         for step in 0..frames {
             // Each later step has fewer probes, in other places.
-            let count = if step == 0 { most_probes } else { (8 * most_probes / frames).max(16).min(most_probes) };
-            if !halve(&mut self.readers[i], (edge, step), &probes(count, step), &mut demand, nodes, room)? {
+            let later = probes(if step == 0 { 0 } else { (8 * most_probes / frames).max(16).min(most_probes) }, step);
+            let probes = if step == 0 { &self.first_probes[..most_probes] } else { &later };
+            if !halve(&mut self.readers[i], (edge, step), probes, &mut demand, nodes, room)? {
                 return Ok(false);
             }
         }
@@ -243,20 +251,26 @@ fn halve(
     let mut cells: Vec<([f64; 2], [f64; 2])> =
         nodes.windows(2).zip(at_nodes.windows(2)).map(|(x, v)| ([x[0], x[1]], [v[0], v[1]])).collect();
     while !cells.is_empty() && nodes.len() <= room {
-        let middles: Vec<f64> = cells.iter().map(|([a, b], _)| 0.5 * (a + b)).collect();
-        let values = reader.values(edge, step, &middles)?;
+        // A wave can vanish at every middle, so a field that is only probed is read off the middle too.
+        let parts: &[f64] = if probes.is_empty() { &[0.5] } else { &[0.5, OFF_MIDDLE] };
+        let shares: Vec<f64> =
+            cells.iter().flat_map(|([a, b], _)| parts.iter().map(move |part| a + part * (b - a))).collect();
+        let values = reader.values(edge, step, &shares)?;
         demand.see(&values);
         let mut halves = Vec::new();
-        for ((([a, b], ends), middle), value) in cells.into_iter().zip(middles).zip(values) {
+        for ((([a, b], ends), shares), values) in
+            cells.into_iter().zip(shares.chunks(parts.len())).zip(values.chunks(parts.len()))
+        {
             let allowed = demand.allowed(b - a, ends);
-            let is_off =
-                |share: f64, value: f64| (value - between(ends[0], ends[1], (share - a) / (b - a))).abs() > allowed;
+            let is_off = |(&share, &value): (&f64, &f64)| {
+                a <= share && share <= b && (value - between(ends[0], ends[1], (share - a) / (b - a))).abs() > allowed
+            };
             // Probe i lies within the i-th of as many equal stretches.
             let near = (a * probes.len() as f64) as usize..((b * probes.len() as f64) as usize + 1).min(probes.len());
-            let probe_is_off = |i: usize| a < probes[i] && probes[i] < b && is_off(probes[i], at_probes[i]);
-            if b - a > demand.narrowest && (is_off(middle, value) || near.into_iter().any(probe_is_off)) {
-                nodes.push(middle);
-                halves.extend([([a, middle], [ends[0], value]), ([middle, b], [value, ends[1]])]);
+            let mut seen = shares.iter().zip(values).chain(near.map(|i| (&probes[i], &at_probes[i])));
+            if b - a > demand.narrowest && seen.any(is_off) {
+                nodes.push(shares[0]);
+                halves.extend([([a, shares[0]], [ends[0], values[0]]), ([shares[0], b], [values[0], ends[1]])]);
             }
         }
         cells = halves;

@@ -156,13 +156,13 @@ impl Layout {
 
     /// Copies a lane vector to node order.
     pub fn pack(&self, x: &[f64], nodes: &mut [f64]) {
-        nodes[..self.vertices].copy_from_slice(&x[..self.vertices]);
-        let mut next = self.vertices;
-        for place in &self.places {
-            for (k, value) in nodes[next..next + place.interior].iter_mut().enumerate() {
-                *value = x[place.first + k * LANES];
-            }
-            next += place.interior;
+        let (vertices, mut rest) = nodes.split_at_mut(self.vertices);
+        vertices.copy_from_slice(&x[..self.vertices]);
+        for place in self.places.iter().filter(|place| place.interior > 0) {
+            let (first, lane) = ((place.first - self.vertices) / LANES, (place.first - self.vertices) % LANES);
+            let interior;
+            (interior, rest) = rest.split_at_mut(place.interior);
+            interior.iter_mut().zip(&self.view(x).rows[first..]).for_each(|(value, row)| *value = row[lane]);
         }
     }
 

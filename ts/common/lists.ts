@@ -1,0 +1,6 @@
+/** Several times faster than `Array.from`, which goes through an iterator. */
+export function toList(values: Float64Array): number[] {
+  const list = new Array<number>(values.length);
+  for (let i = 0; i < values.length; i++) list[i] = values[i];
+  return list;
+}
