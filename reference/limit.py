@@ -21,7 +21,10 @@ from numpy.polynomial import legendre
 getcontext().prec = 95
 DEGREE = 4
 FIELDS = ("diffusion", "reaction", "source", "target", "initial")
-exact = np.frompyfunc(Decimal, 1, 1)
+
+
+def exact(values: np.ndarray | list[float]) -> np.ndarray:
+    return np.asarray(np.frompyfunc(Decimal, 1, 1)(values))
 
 
 def shapes() -> tuple[np.ndarray, ...]:
