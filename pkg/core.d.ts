@@ -18,27 +18,40 @@ export declare namespace Wasm {
     export type Rule = { formula: Instruction[] } | { function: number };
 
     /**
-     * A supply problem on its time grid.
+     * A supply problem as it is stated.
      */
     export interface SupplyInput {
         vertices: number;
         arcs: Arcs;
-        sources: Sources;
+        sources: Inflow[];
         objective: Terms;
+        schedules: Schedules;
         horizon: number;
-        steps: number;
-        epsilon: number;
+        steps?: number;
+        epsilon?: number;
         cells: number;
     }
 
     /**
-     * All decisions. `on` is empty where no arc is switched off.
+     * All decisions. `on` is empty where no arc is switched off, and an inflow of NaN is the problem's own.
      */
     export interface PlanTables {
         shares: Floats;
         starts: Indices;
         on: Floats;
         inflow: Floats;
+    }
+
+    /**
+     * All schedules of a problem, piece after piece. A constant is one piece without end.
+     */
+    export interface Schedules {
+        /**
+         * Where each schedule starts, and the count of pieces last.
+         */
+        offsets: Indices;
+        until: Floats;
+        values: Floats;
     }
 
     /**
@@ -64,7 +77,12 @@ export declare namespace Wasm {
     export interface PlanRequest {
         method: SupplyMethod;
         limits: Limits;
+        /**
+         * The most arcs × steps × cells on which `auto` may go on to the mixed-integer model.
+         */
+        mostForMip: number;
         backends?: Backends;
+        start?: Handover;
     }
 
     /**
@@ -107,7 +125,17 @@ export declare namespace Wasm {
     /**
      * Indices are those of the request's own lists.
      */
-    export type Failure = { failure: "invalid"; message: string } | { failure: "overflow" } | { failure: "unanchored"; vertex: number } | { failure: "outOfRange"; field: FieldName; edge: number; value: number } | { failure: "varies"; field: FieldName; edge: number } | { failure: "tooLarge"; field: FieldName | undefined; count: number };
+    export type Failure = { failure: "invalid"; message: string } | { failure: "overflow" } | { failure: "unanchored"; vertex: number } | { failure: "outOfRange"; field: FieldName; edge: number; value: number } | { failure: "varies"; field: FieldName; edge: number } | { failure: "crossed"; source: number; step: number } | { failure: "tooLarge"; field: FieldName | undefined; count: number };
+
+    /**
+     * Its rates are positions among the schedules.
+     */
+    export interface Inflow {
+        vertex: number;
+        lower: number;
+        upper?: number;
+        total?: number;
+    }
 
     /**
      * One edge of the exact solution.
@@ -128,22 +156,15 @@ export declare namespace Wasm {
     }
 
     /**
-     * One entry an arc.
+     * One entry an arc. Its capacity is the schedule at its own position.
      */
     export interface Arcs {
         from: Indices;
         to: Indices;
-        length: Floats;
-        velocity: Floats;
-        buffer: Floats;
-        pause: Floats;
         /**
-         * 0 for an arc that cannot be switched.
+         * Seven an arc: length, velocity, buffer, maintenance, minUp (−1 without switching), minDown and runningCost.
          */
-        minUp: Floats;
-        minDown: Floats;
-        runningCost: Floats;
-        capacity: Floats;
+        numbers: Floats;
     }
 
     /**
@@ -169,6 +190,10 @@ export declare namespace Wasm {
      * The best plan that was found.
      */
     export interface SupplySolution {
+        /**
+         * Set where `auto` should go on from here in the other module, for so many seconds.
+         */
+        secondsForMip: number | undefined;
         status: Status;
         bound: number | undefined;
         history: Floats;
@@ -189,6 +214,15 @@ export declare namespace Wasm {
          * Absent where no state was asked for, or where it is that of the session's last answer with a state.
          */
         discretisation: Discretisation | undefined;
+    }
+
+    /**
+     * The descent's outcome, for `auto` to go on from.
+     */
+    export interface Handover {
+        plan: PlanTables;
+        bound?: number;
+        converged: boolean;
     }
 
     /**
@@ -255,6 +289,28 @@ export declare namespace Wasm {
     }
 
     /**
+     * The time grid of a problem, which the caller must check against its limits before it asks for more.
+     */
+    export interface Survey {
+        steps: number;
+        epsilon: number;
+        /**
+         * The fewest stable steps, the longest stable step, and the arc that sets it unless ε does.
+         */
+        least: number;
+        longest: number;
+        limitingArc: number | undefined;
+        /**
+         * The steps of each arc's maintenance.
+         */
+        pauses: number[];
+        /**
+         * Whether `auto` must start in the module with the mixed-integer solver.
+         */
+        needsMip: boolean;
+    }
+
+    /**
      * The two matrices in compressed sparse rows with one pattern, and the two loads.
      */
     export interface Assembled {
@@ -286,6 +342,7 @@ export declare namespace Wasm {
         queue: Floats;
         release: Floats;
         outflow: Floats;
+        warnings: SupplyWarning[];
     }
 
     /**
@@ -373,16 +430,6 @@ export declare namespace Wasm {
         lines?: Lines;
     }
 
-    export interface Sources {
-        vertices: Indices;
-        lower: Floats;
-        upper: Floats;
-        /**
-         * Negative where there is none.
-         */
-        total: Floats;
-    }
-
     export interface Terms {
         inventory: number;
         squaredInventory: number;
@@ -399,7 +446,10 @@ export declare namespace Wasm {
     export interface TrackingTerm {
         factor: number;
         arcs: number[];
-        demand: Floats;
+        /**
+         * A position among the schedules.
+         */
+        demand: number;
     }
 
     export type DiffusionMethod = "cg" | "minres" | "gmres" | "auto";
@@ -414,7 +464,11 @@ export declare namespace Wasm {
 
     export type Streamed = "state" | "adjoint";
 
-    export type SupplyMethod = "adjoint" | "steepest" | "mip";
+    export type Subject = "inflow" | "upperInflow" | "capacity" | "demand" | "maintenance";
+
+    export type SupplyMethod = "auto" | "adjoint" | "steepest" | "mip";
+
+    export type SupplyWarning = { warning: "miscount"; subject: Subject; index: number; stated: number; counted: number } | { warning: "smeared"; shortest: number } | { warning: "velocity"; arc: number } | { warning: "total"; source: number; least: number; most: number } | { warning: "overflow"; arc: number; step: number; certain: boolean; proved: boolean } | { warning: "freeFlow"; arc: number; epsilon: number };
 
 
     /**
@@ -482,6 +536,11 @@ export declare namespace Wasm {
      * The derivatives at a given plan.
      */
     export function supplyGradient(input: SupplyInput, plan: PlanTables, smoothing: number): Derivatives;
+
+    /**
+     * Chooses the time grid.
+     */
+    export function surveySupply(input: SupplyInput): Survey;
 
 }
 export function createBindings(): typeof Wasm & {

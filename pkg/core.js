@@ -213,6 +213,20 @@ let wasm_bindgen = (function(exports) {
         return takeFromExternrefTable0(ret[0]);
     }
     exports.supplyGradient = supplyGradient;
+
+    /**
+     * Chooses the time grid.
+     * @param {SupplyInput} input
+     * @returns {Survey}
+     */
+    function surveySupply(input) {
+        const ret = wasm.surveySupply(input);
+        if (ret[2]) {
+            throw takeFromExternrefTable0(ret[1]);
+        }
+        return takeFromExternrefTable0(ret[0]);
+    }
+    exports.surveySupply = surveySupply;
     function __wbg_get_imports() {
         const import0 = {
             __proto__: null,

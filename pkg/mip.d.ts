@@ -13,21 +13,22 @@ export declare namespace Wasm {
     export type Indices = Uint32Array;
 
     /**
-     * A supply problem on its time grid.
+     * A supply problem as it is stated.
      */
     export interface SupplyInput {
         vertices: number;
         arcs: Arcs;
-        sources: Sources;
+        sources: Inflow[];
         objective: Terms;
+        schedules: Schedules;
         horizon: number;
-        steps: number;
-        epsilon: number;
+        steps?: number;
+        epsilon?: number;
         cells: number;
     }
 
     /**
-     * All decisions. `on` is empty where no arc is switched off.
+     * All decisions. `on` is empty where no arc is switched off, and an inflow of NaN is the problem's own.
      */
     export interface PlanTables {
         shares: Floats;
@@ -37,12 +38,29 @@ export declare namespace Wasm {
     }
 
     /**
+     * All schedules of a problem, piece after piece. A constant is one piece without end.
+     */
+    export interface Schedules {
+        /**
+         * Where each schedule starts, and the count of pieces last.
+         */
+        offsets: Indices;
+        until: Floats;
+        values: Floats;
+    }
+
+    /**
      * Asks for a plan.
      */
     export interface PlanRequest {
         method: SupplyMethod;
         limits: Limits;
+        /**
+         * The most arcs × steps × cells on which `auto` may go on to the mixed-integer model.
+         */
+        mostForMip: number;
         backends?: Backends;
+        start?: Handover;
     }
 
     /**
@@ -53,25 +71,28 @@ export declare namespace Wasm {
     /**
      * Indices are those of the request's own lists.
      */
-    export type Failure = { failure: "invalid"; message: string } | { failure: "overflow" } | { failure: "unanchored"; vertex: number } | { failure: "outOfRange"; field: FieldName; edge: number; value: number } | { failure: "varies"; field: FieldName; edge: number } | { failure: "tooLarge"; field: FieldName | undefined; count: number };
+    export type Failure = { failure: "invalid"; message: string } | { failure: "overflow" } | { failure: "unanchored"; vertex: number } | { failure: "outOfRange"; field: FieldName; edge: number; value: number } | { failure: "varies"; field: FieldName; edge: number } | { failure: "crossed"; source: number; step: number } | { failure: "tooLarge"; field: FieldName | undefined; count: number };
 
     /**
-     * One entry an arc.
+     * Its rates are positions among the schedules.
+     */
+    export interface Inflow {
+        vertex: number;
+        lower: number;
+        upper?: number;
+        total?: number;
+    }
+
+    /**
+     * One entry an arc. Its capacity is the schedule at its own position.
      */
     export interface Arcs {
         from: Indices;
         to: Indices;
-        length: Floats;
-        velocity: Floats;
-        buffer: Floats;
-        pause: Floats;
         /**
-         * 0 for an arc that cannot be switched.
+         * Seven an arc: length, velocity, buffer, maintenance, minUp (−1 without switching), minDown and runningCost.
          */
-        minUp: Floats;
-        minDown: Floats;
-        runningCost: Floats;
-        capacity: Floats;
+        numbers: Floats;
     }
 
     /**
@@ -83,11 +104,24 @@ export declare namespace Wasm {
      * The best plan that was found.
      */
     export interface SupplySolution {
+        /**
+         * Set where `auto` should go on from here in the other module, for so many seconds.
+         */
+        secondsForMip: number | undefined;
         status: Status;
         bound: number | undefined;
         history: Floats;
         plan: PlanTables;
         simulated: Simulated;
+    }
+
+    /**
+     * The descent's outcome, for `auto` to go on from.
+     */
+    export interface Handover {
+        plan: PlanTables;
+        bound?: number;
+        converged: boolean;
     }
 
     /**
@@ -106,6 +140,28 @@ export declare namespace Wasm {
     }
 
     /**
+     * The time grid of a problem, which the caller must check against its limits before it asks for more.
+     */
+    export interface Survey {
+        steps: number;
+        epsilon: number;
+        /**
+         * The fewest stable steps, the longest stable step, and the arc that sets it unless ε does.
+         */
+        least: number;
+        longest: number;
+        limitingArc: number | undefined;
+        /**
+         * The steps of each arc's maintenance.
+         */
+        pauses: number[];
+        /**
+         * Whether `auto` must start in the module with the mixed-integer solver.
+         */
+        needsMip: boolean;
+    }
+
+    /**
      * What a plan leads to.
      */
     export interface Simulated {
@@ -120,6 +176,7 @@ export declare namespace Wasm {
         queue: Floats;
         release: Floats;
         outflow: Floats;
+        warnings: SupplyWarning[];
     }
 
     /**
@@ -142,16 +199,6 @@ export declare namespace Wasm {
         append(values: Float64Array): void;
     }
 
-    export interface Sources {
-        vertices: Indices;
-        lower: Floats;
-        upper: Floats;
-        /**
-         * Negative where there is none.
-         */
-        total: Floats;
-    }
-
     export interface Terms {
         inventory: number;
         squaredInventory: number;
@@ -163,10 +210,17 @@ export declare namespace Wasm {
     export interface TrackingTerm {
         factor: number;
         arcs: number[];
-        demand: Floats;
+        /**
+         * A position among the schedules.
+         */
+        demand: number;
     }
 
-    export type SupplyMethod = "adjoint" | "steepest" | "mip";
+    export type Subject = "inflow" | "upperInflow" | "capacity" | "demand" | "maintenance";
+
+    export type SupplyMethod = "auto" | "adjoint" | "steepest" | "mip";
+
+    export type SupplyWarning = { warning: "miscount"; subject: Subject; index: number; stated: number; counted: number } | { warning: "smeared"; shortest: number } | { warning: "velocity"; arc: number } | { warning: "total"; source: number; least: number; most: number } | { warning: "overflow"; arc: number; step: number; certain: boolean; proved: boolean } | { warning: "freeFlow"; arc: number; epsilon: number };
 
 
     /**

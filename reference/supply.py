@@ -23,14 +23,16 @@ class Supply:
         # The objective is linear in release, outflow and queue: one weight per step and arc.
         self.cost = cost = np.zeros((3, self.steps + 1, len(arcs)))
         objective = problem["objective"]
-        if objective["kind"] == "inventory":
-            cost[:2, 1:-1], cost[2, 1:-1] = self.dt * self.length / 2, self.dt
-        else:
-            harmonic = objective.get("weight") == "harmonic"
-            weight = 1 / np.arange(2, self.steps + 2) if harmonic else self.dt
+        for term in objective.get("terms", [objective]):
+            factor = term.get("factor", 1)
+            if term["kind"] == "inventory":
+                cost[:2, 1:-1] += factor * self.dt * self.length / 2
+                cost[2, 1:-1] += factor * self.dt
+                continue
+            weight = 1 / np.arange(2, self.steps + 2) if term.get("weight") == "harmonic" else self.dt
             for e, arc in enumerate(arcs):
-                if arc["id"] in objective["arcs"]:
-                    cost[1, 1:, e] = -weight
+                if arc["id"] in term["arcs"]:
+                    cost[1, 1:, e] -= factor * weight
 
     def simulate(self, routing: dict[str, list[float]], down: dict[str, range] | None = None) -> np.ndarray:
         """Release, outflow and queue, each (steps + 1, arcs). Arcs not in `routing` share evenly."""
@@ -57,10 +59,14 @@ class Supply:
         return float((self.cost * states).sum())
 
     def optimum(self, integer: bool) -> float:
-        """The MIP's optimum (small models only), or the LP bound where queues may hold parts back."""
+        """The MIP's optimum (small models only), or the LP bound where queues may hold parts back.
+
+        It is infinite where there is no plan.
+        """
         n, m = self.steps + 1, len(self.arcs)
-        release, outflow, queue, arrival, full, start = np.arange(6 * n * m).reshape(6, n, m)
-        upper = np.full(6 * n * m, np.inf)
+        release, outflow, queue, arrival, full, start, off = np.arange(7 * n * m).reshape(7, n, m)
+        upper = np.full(7 * n * m, np.inf)
+        upper[off], running, always_on = 0, np.zeros((n, m)), 0.0
         upper[release], upper[full], upper[start], upper[outflow[0]], upper[queue[0]] = self.capacity, 1, 0, 0, 0
         supplied = self.dt * np.cumsum(sum(self.inflow.values()))
         rows: list[tuple[list, float, float]] = []
@@ -71,6 +77,10 @@ class Supply:
             if pause:
                 upper[start[: self.steps - pause + 1, e]] = 1
                 rows.append(([(s, 1) for s in start[:, e]], 1, 1))
+            if "switching" in arc:
+                upper[off[:-1, e]], running[:-1, e] = 1, self.dt * arc["switching"].get("runningCost", 0)
+                always_on += running[:, e].sum()
+                rows += self.least_runs(arc["switching"], off[:-1, e])
             for j in range(n):
                 a, o, q, z, mu = release[j, e], outflow[j, e], queue[j, e], full[j, e], self.capacity[j, e]
                 if j < self.steps:
@@ -80,6 +90,9 @@ class Supply:
                 down = [(s, mu) for s in start[max(0, j - pause + 1) : j + 1, e]] if pause else []
                 if down:
                     rows.append(([(a, 1), *down], -np.inf, mu))
+                if "switching" in arc:
+                    rows.append(([(a, 1), (off[j, e], mu)], -np.inf, mu))
+                    down.append((off[j, e], mu))
                 if integer:
                     big = min(buffer, supplied[j]) / self.epsilon
                     rows.append(([(a, 1), (z, -mu), *down], 0, np.inf))
@@ -92,7 +105,7 @@ class Supply:
         i, k, value = zip(*((i, k, v) for i, row in enumerate(rows) for k, v in row[0]))
         A = sp.csr_matrix((value, (i, k)), shape=(len(rows), len(upper)))
         low, high = (np.array([row[side] for row in rows], float) for side in (1, 2))
-        c = np.r_[self.cost.ravel(), np.zeros(3 * n * m)]
+        c = np.r_[self.cost.ravel(), np.zeros(3 * n * m), -running.ravel()]
         if integer:
             binary = np.arange(len(c)) >= full.min()
             result = milp(
@@ -115,5 +128,15 @@ class Supply:
                 method="highs-ipm",
                 options={"presolve": False, "run_crossover": "off"},
             )
-        assert result.status == 0, result.message
-        return float(result.fun)
+        assert result.status in (0, 2), result.message
+        return float(result.fun + always_on) if result.status == 0 else np.inf
+
+    def least_runs(self, rules: dict, off: np.ndarray) -> list[tuple[list, float, float]]:
+        """After each switch, the arc stays as it is for its least time. It is off before the start."""
+        up, down = (int(np.ceil(rules.get(key, 0) / self.dt - 1e-9)) for key in ("minUp", "minDown"))
+        rows: list[tuple[list, float, float]] = [([(later, 1), (off[0], -1)], -np.inf, 0) for later in off[1:up]]
+        for j in range(1, len(off)):
+            switch = [(off[j - 1], 1), (off[j], -1)]
+            rows += [([*switch, (later, 1)], -np.inf, 1) for later in off[j + 1 : j + up]]
+            rows += [([*switch, (later, 1)], 0, np.inf) for later in off[j + 1 : j + down]]
+        return rows

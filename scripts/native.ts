@@ -2,6 +2,7 @@
 import { execFileSync } from "node:child_process";
 import { buildModel, solveRequest } from "../dist/diffusion/model.js";
 import type { Problem } from "../dist/index.js";
+import { planRequest } from "../dist/supply/methods.js";
 import { buildSupplyModel } from "../dist/supply/model.js";
 
 export interface NativeOutput {
@@ -25,7 +26,7 @@ async function call(problem: Problem, spectrum: boolean): Promise<object> {
     return { [spectrum ? "spectrum" : "diffusion"]: [model.operator, model.data, solveRequest(model)] };
   }
   const { method = "auto", ...limits } = problem.solver ?? {};
-  return { supply: [buildSupplyModel(problem).input, { method: method === "auto" ? "adjoint" : method, limits }] };
+  return { supply: [(await buildSupplyModel(problem)).input, planRequest(method, limits)] };
 }
 
 export function buildNative(): void {

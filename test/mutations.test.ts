@@ -12,13 +12,17 @@ const NUMBERS = [NaN, Infinity, -Infinity, 0, -0, -1, 1, 2, 0.5, 1e-9, 1e9, 1e-3
 const ODD = [...NUMBERS, null, undefined, true, "", "0", "__proto__", "constructor", "exact", "x/0", [], [[]], {}];
 const WORDS = [...ODD.map(String), ...',;"\n\t #%<>[]{}&\\\0é', "1e999", "99999999999"];
 
+/** Whether the input was accepted. */
 async function onlyTypedErrors(action) {
+  let accepted = false;
   try {
     await action();
+    accepted = true;
   } catch (error) {
     if (!(error instanceof NetpdeError) || error.code === "internal") throw error;
   }
   expect(Object.keys(Object.prototype)).toEqual([]);
+  return accepted;
 }
 
 function mutatedText(text) {
@@ -59,11 +63,15 @@ async function expectSoundResult(problem) {
   expect(parseResult(JSON.stringify(result)).status).toBe(result.status);
 }
 
-const holds = (inputs, action) =>
-  fc.assert(
-    fc.asyncProperty(inputs, (input) => onlyTypedErrors(() => action(input))),
-    settings,
-  );
+/** Some mutations are harmless. Unless `least` of them are accepted, refusing every input would pass. */
+async function holds(inputs, action, least = 1) {
+  let accepted = 0;
+  const property = fc.asyncProperty(inputs, async (input) => {
+    accepted += Number(await onlyTypedErrors(() => action(input)));
+  });
+  await fc.assert(property, settings);
+  expect(accepted).toBeGreaterThanOrEqual(least);
+}
 
 test.each(Object.entries(SAMPLES))("mutations of %s", async (name, { text, options }) => {
   const check = async (contents) => {
@@ -88,9 +96,12 @@ test("mutations of an arc table", () =>
   ));
 
 test("mutations of a problem file", () => holds(mutatedText(JSON.stringify(loadCase("star"))), parseProblem));
-test("arbitrary bytes", () => holds(fc.uint8Array({ maxLength: 200 }), parseGraph));
+test("arbitrary bytes", () => holds(fc.uint8Array({ maxLength: 200 }), parseGraph, 0));
 
-const limited = (problem, method) => ({ ...problem, solver: { ...problem.solver, method, maxIterations: 30 } });
+const limited = (problem, method) => ({
+  ...problem,
+  solver: { ...problem.solver, method, maxIterations: 30, timeLimit: 2 },
+});
 const saved = casesIn("test/saved/1").filter(({ problem }) => !problem.graph?.file && !problem.network?.file);
 
 test.each([

@@ -70,3 +70,58 @@ export function randomRouting(seed, { network: { arcs }, steps }) {
     return rivals.length > 1 ? [{ arc: id, values }] : [];
   });
 }
+
+/** A small network with buffers, maintenance, switching and inventory, at flows of about 1. */
+export function smallPlant(seed) {
+  const { between, below, pick } = dice(seed);
+  const [count, steps, dt] = [2 + below(2), 6 + below(8), pick([0.5, 1, 2])];
+  const arc = (id, from, to) => ({
+    ...{ id, from, to, capacity: between(0.3, 2.5), length: dt * pick([1, 1.5, 3]) },
+    ...(below(3) === 0 && { buffer: dt * between(0.5, 6) }),
+    ...(below(4) === 0 && { maintenance: { duration: dt * (1 + below(3)) } }),
+    ...(below(4) === 0 && {
+      switching: { minUp: dt * below(4), minDown: dt * below(3), runningCost: pick([0, 0.05, 0.3]) },
+    }),
+  });
+  const arcs = [
+    ...range(count).map((v) => arc(`line${v}`, v, v + 1)),
+    ...range(1 + below(2)).map((e) => arc(`extra${e}`, below(count), below(count + 1))),
+  ];
+  const throughput = { kind: "throughput", arcs: [`line${count - 1}`], weight: pick(["uniform", "harmonic"]) };
+  const terms = pick([[throughput], [{ kind: "inventory" }], [throughput, { kind: "inventory", factor: 0.05 }]]);
+  const inflow = { 0: [{ until: dt * (2 + below(steps)), value: between(0.5, 2) }] };
+  const time = { horizon: dt * steps, steps, epsilon: dt * pick([1, 2]) };
+  return { kind: "supply", network: { arcs }, inflow, ...time, objective: { kind: "sum", terms } };
+}
+
+/** The same supply problem with all amounts times `parts`, and all times times `time`. Its objective grows by `parts`. */
+export function inOtherUnits(problem, parts, time = 1) {
+  const rate = (schedule) =>
+    typeof schedule === "number"
+      ? (schedule * parts) / time
+      : schedule.map(({ until, value }) => ({ until: until * time, value: rate(value) }));
+  const arcs = problem.network.arcs.map(({ capacity, length = 1, buffer, maintenance, switching, ...arc }) => ({
+    ...{ ...arc, capacity: rate(capacity), length: length * time },
+    ...(buffer !== undefined && { buffer: buffer * parts }),
+    ...(maintenance && { maintenance: { duration: maintenance.duration * time } }),
+    ...(switching && {
+      switching: {
+        minUp: switching.minUp * time,
+        minDown: switching.minDown * time,
+        runningCost: rate(switching.runningCost),
+      },
+    }),
+  }));
+  const term = ({ factor = 1, ...own }) => ({
+    ...own,
+    factor: own.kind === "inventory" ? factor / time : own.weight === "harmonic" ? factor * time : factor,
+  });
+  return {
+    ...problem,
+    network: { arcs },
+    inflow: Object.fromEntries(Object.entries(problem.inflow).map(([vertex, schedule]) => [vertex, rate(schedule)])),
+    horizon: problem.horizon * time,
+    epsilon: problem.epsilon && problem.epsilon * time,
+    objective: { kind: "sum", terms: (problem.objective.terms ?? [problem.objective]).map(term) },
+  };
+}

@@ -1,3 +1,4 @@
+import { exportLp } from "netpde";
 import { outputOf } from "./files.js";
 
 /** Evaluates a Python expression in `p` for each item, with the reference's names in scope. */
@@ -14,3 +15,22 @@ print(json.dumps([${expression} for p in json.load(sys.stdin)]))`;
 
 export const solveByReference = (problems, method = "dense") =>
   askReference(`solve(p, Path("."), "${method}")`, problems);
+
+/** The optimum that HiGHS finds in the exported model, or "infeasible". */
+export async function optimumOfLpFile(problem) {
+  const source = `
+import highspy, sys, tempfile
+h = highspy.Highs()
+h.setOptionValue("output_flag", False)
+h.setOptionValue("mip_rel_gap", 1e-9)
+with tempfile.NamedTemporaryFile("w", suffix=".lp") as file:
+    print(sys.stdin.read(), file=file, flush=True)
+    assert h.readModel(file.name) != highspy.HighsStatus.kError
+h.run()
+if h.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+    print('"infeasible"')
+else:
+    assert h.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    print(h.getObjectiveValue())`;
+  return JSON.parse(await outputOf("python3", ["-c", source], { input: await exportLp(problem) }));
+}

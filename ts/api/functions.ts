@@ -22,7 +22,8 @@ import type { DiffusionProblem, Problem, SolveOptions, SupplyProblem } from "../
 import { checkSolveOptions, validateProblem } from "../problem/validate.js";
 import { core, mip } from "../runtime/modules.js";
 import { type Decisions, planInput } from "../supply/decisions.js";
-import { loadMipFor, solveSupply } from "../supply/methods.js";
+import { explainer } from "../supply/messages.js";
+import { loadMipFor, requireLinear, solveSupply } from "../supply/methods.js";
 import { buildSupplyModel } from "../supply/model.js";
 import {
   type SavedSupplyResult,
@@ -68,7 +69,7 @@ export async function solve<Kind extends Problem["kind"]>(
   const checked: unknown = problem;
   validateProblem(checked);
   checkSolveOptions(options);
-  if (checked.kind === "supply") return (await solveSupply(buildSupplyModel(checked), options)) as Result<Kind>;
+  if (checked.kind === "supply") return (await solveSupply(await buildSupplyModel(checked), options)) as Result<Kind>;
   const model = await loadedModel(checked);
   return once((session) => solveModel(session, model, options)) as Result<Kind>;
 }
@@ -91,12 +92,11 @@ export async function simulate(problem: Problem, given?: ControlValues | Decisio
     const model = await loadedModel(problem);
     return once((session) => simulateModel(session, model, (given ?? []) as ControlValues));
   }
-  const model = buildSupplyModel(problem);
+  const model = await buildSupplyModel(problem);
   const plan = planInput(model, (given ?? {}) as Decisions);
-  await core.load();
   return readSimulation(
     model,
-    core.instance().call((wasm) => wasm.simulateSupply(model.input, plan)),
+    core.instance().call((wasm) => wasm.simulateSupply(model.input, plan), { explain: explainer(model) }),
   );
 }
 
@@ -127,12 +127,11 @@ export async function gradient(
   }
   if (!(typeof smoothing === "number" && smoothing >= 0 && smoothing <= 1))
     throw invalid("smoothing", `must be from 0 to 1, but is ${show(smoothing)}.`);
-  const model = buildSupplyModel(problem);
+  const model = await buildSupplyModel(problem);
   const plan = planInput(model, (given ?? {}) as Decisions);
-  await core.load();
   return readGradient(
     model,
-    core.instance().call((wasm) => wasm.supplyGradient(model.input, plan, smoothing)),
+    core.instance().call((wasm) => wasm.supplyGradient(model.input, plan, smoothing), { explain: explainer(model) }),
   );
 }
 
@@ -148,7 +147,8 @@ export async function exportLp(problem: SupplyProblem): Promise<string> {
   const checked: unknown = problem;
   validateProblem(checked);
   if (checked.kind !== "supply") throw invalid("kind", 'only a "supply" problem has a mixed-integer model.');
-  const model = buildSupplyModel(checked);
+  const model = await buildSupplyModel(checked);
+  requireLinear(model);
   await loadMipFor(model);
-  return mip.instance().call((wasm) => wasm.exportLp(model.input));
+  return mip.instance().call((wasm) => wasm.exportLp(model.input), { explain: explainer(model) });
 }

@@ -62,7 +62,7 @@ function fieldSpecs(problem: DiffusionProblem, graph: FlatGraph): Record<FieldNa
 
 function schedule(problem: DiffusionProblem, name: "sourceSchedule" | "targetSchedule"): Float64Array | undefined {
   if (problem.kind === "elliptic" || problem[name] === undefined) return undefined;
-  return sampleSchedule(problem[name], name, problem.horizon / problem.steps, 1, new Float64Array(problem.steps));
+  return sampleSchedule(problem[name], name, problem.horizon, problem.steps);
 }
 
 function meshChoice({ mesh }: DiffusionProblem): Wasm.MeshChoice {

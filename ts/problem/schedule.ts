@@ -1,25 +1,22 @@
 import { invalid } from "../common/errors.js";
 import type { Schedule } from "./types.js";
 
-/** Fills `values` with the schedule at the times (first + i)·step. */
-export function sampleSchedule(
-  schedule: Schedule,
-  path: string,
-  step: number,
-  first: number,
-  values: Float64Array,
-): Float64Array {
+export function checkRising(pieces: Exclude<Schedule, number>, path: string): void {
+  const piece = pieces.findIndex(({ until }, i) => i > 0 && until <= pieces[i - 1].until);
+  if (piece >= 0)
+    throw invalid(
+      `${path}[${String(piece)}].until`,
+      "must be later than the piece before it. List the pieces in rising order.",
+    );
+}
+
+/** The schedule at the end of each of `steps` equal steps. */
+export function sampleSchedule(schedule: Schedule, path: string, horizon: number, steps: number): Float64Array {
+  const values = new Float64Array(steps);
   if (typeof schedule === "number") return values.fill(schedule);
-  let i = 0;
-  schedule.forEach(({ until, value }, piece) => {
-    if (piece > 0 && until <= schedule[piece - 1].until) {
-      throw invalid(
-        `${path}[${String(piece)}].until`,
-        "must be later than the piece before it. List the pieces in rising order.",
-      );
-    }
-    const end = until * (1 + 1e-12);
-    while (i < values.length && (first + i) * step <= end) values[i++] = value;
-  });
-  return values.fill(0, i);
+  checkRising(schedule, path);
+  let k = 0;
+  for (const { until, value } of schedule)
+    while (k < steps && (k + 1) * (horizon / steps) <= until * (1 + 1e-12)) values[k++] = value;
+  return values;
 }

@@ -85,7 +85,11 @@ function completeShares(model: SupplyModel, shares: Float64Array, given: Readonl
   const { steps } = model;
   model.leaving.forEach((leaving, v) => {
     const rest = leaving.filter((e) => !given.has(e));
-    for (let j = 0; j < steps && leaving.length > 0; j++) {
+    if (rest.length === leaving.length) {
+      for (const e of rest) row(shares, e, steps).fill(1 / rest.length);
+      return;
+    }
+    for (let j = 0; j < steps; j++) {
       let sum = 0;
       for (const e of leaving) sum += shares[e * steps + j];
       if (sum > 1 + SHARE_SLACK || (rest.length === 0 && sum < 1 - SHARE_SLACK)) {
@@ -136,7 +140,7 @@ export function planInput(model: SupplyModel, decisions: Decisions): Wasm.PlanTa
     fillSteps(row(on, e, steps), entry.on, `${path}.on`, 0);
   });
 
-  const inflow = model.input.sources.lower.slice();
+  const inflow = new Float64Array(sources.length * steps).fill(NaN);
   const sourceOf = ({ vertex }: Record<string, unknown>, path: string): number => {
     const s = sources.findIndex(
       (source) => source.free && (typeof vertex === "number" ? String(vertex) : vertex) === source.vertex,

@@ -1,56 +1,55 @@
-// Which method suits a supply problem, and running it.
+// Brings a supply problem to the module that has its method, and on to the other where Rust asks for that.
 import type { Wasm } from "../../pkg/core.js";
 import { NetpdeError, invalid } from "../common/errors.js";
 import { LIMITS, checkLimit } from "../common/limits.js";
 import type { SolveOptions } from "../problem/types.js";
 import { core, mip } from "../runtime/modules.js";
+import { explainer } from "./messages.js";
 import type { SupplyModel } from "./model.js";
 import { type SupplyResult, readResult } from "./results.js";
 
-const DEFAULTS = { adjoint: { maxIterations: 200_000 }, mip: { timeLimit: 300 } };
+export function requireLinear(model: SupplyModel): void {
+  if (model.isLinear) return;
+  const advice = model.sources.some(({ free }) => free)
+    ? "A free inflow needs that model, so use inventory or throughput."
+    : 'Use the method "auto".';
+  throw invalid("objective", `the mixed-integer model is linear, but tracking and squaredInventory are not. ${advice}`);
+}
 
-/** `auto` tries for a proof on problems up to this many arcs × steps, for this many seconds. */
-const AUTO_PROOF = { size: 1000, seconds: 5 };
-
-const size = (model: SupplyModel): number => model.arcs.ids.length * model.steps * model.cells;
-const onlyMipDecides = (model: SupplyModel): boolean =>
-  model.switched.length > 0 || model.sources.some(({ free }) => free);
-
-export async function loadMipFor(model: SupplyModel): Promise<void> {
-  if (!model.isLinear) {
-    const advice = onlyMipDecides(model)
-      ? "Switching and free inflows need that model, so use inventory or throughput."
-      : 'Use the method "adjoint".';
-    throw invalid(
-      "objective",
-      `the mixed-integer model is linear, but tracking and squaredInventory are not. ${advice}`,
-    );
-  }
+export async function loadMipFor({ arcs, steps, input }: SupplyModel): Promise<void> {
+  const what = "arcs × steps × cells in the mixed-integer model";
   checkLimit(
     "steps",
-    size(model),
+    arcs.ids.length * steps * input.cells,
     LIMITS.mipArcSteps,
-    "arcs × steps × cells in the mixed-integer model",
+    what,
     'Use fewer steps, or the method "adjoint".',
   );
   await mip.load();
 }
 
+export function planRequest(method: Wasm.SupplyMethod, limits: Wasm.Limits): Wasm.PlanRequest {
+  return { method, limits, mostForMip: LIMITS.mipArcSteps };
+}
+
 async function solveMip(
   model: SupplyModel,
-  timeLimit: number | undefined,
   options?: SolveOptions,
+  descent?: Wasm.SupplySolution,
 ): Promise<SupplyResult> {
+  const [began, seconds] = [performance.now(), descent?.secondsForMip ?? model.solver.timeLimit];
   await loadMipFor(model);
-  const deadline = performance.now() + 1000 * (timeLimit ?? DEFAULTS.mip.timeLimit);
+  const start = descent && { plan: descent.plan, bound: descent.bound, converged: descent.status === "local" };
   const attempt = (backends: Wasm.Backends): SupplyResult => {
-    const left = Math.max(0, (deadline - performance.now()) / 1000);
     // After a failure there is always a moment for the descent, so that a good plan comes back.
-    const limits = { ...model.solver, timeLimit: backends === "both" ? left : Math.max(left, 0.5) };
-    const solution = mip
-      .instance()
-      .call((wasm, caller) => wasm.solveSupply(model.input, { method: "mip", limits, backends }, caller), { options });
-    return readResult(model, "mip", solution);
+    const timeLimit = seconds && Math.max(seconds - (performance.now() - began) / 1000, backends === "both" ? 0 : 0.5);
+    const request = { ...planRequest("mip", { ...model.solver, timeLimit }), backends, start };
+    const context = { options, explain: explainer(model) };
+    return readResult(
+      model,
+      "mip",
+      mip.instance().call((wasm, caller) => wasm.solveSupply(model.input, request, caller), context),
+    );
   };
   // A back end that panics or exhausts memory takes its instance with it. The next attempt does without that back end.
   for (const backends of ["both", "clarabel"] as const) {
@@ -60,58 +59,23 @@ async function solveMip(
       if (!(error instanceof NetpdeError && (error.code === "internal" || error.code === "out-of-memory"))) throw error;
     }
   }
-  return attempt("neither");
+  const result = attempt("neither");
+  result.warnings.push("The mixed-integer solvers failed or ran out of memory, so this plan comes from descent alone.");
+  return result;
 }
 
-async function descend(
-  model: SupplyModel,
-  method: "adjoint" | "steepest",
-  options?: SolveOptions,
-): Promise<SupplyResult> {
-  if (onlyMipDecides(model))
-    throw invalid("solver.method", `"${method}" cannot decide switching or a free inflow. Use "mip" or "auto".`);
-  if (method === "steepest" && (model.hasBuffers || model.maintained.length > 0)) {
-    throw invalid("solver.method", '"steepest" cannot handle buffers or maintenance. Use "adjoint" or "mip".');
+export async function solveSupply(model: SupplyModel, options?: SolveOptions): Promise<SupplyResult> {
+  const { method = "auto" } = model.solver;
+  if (method === "mip" || (method === "auto" && model.needsMip)) {
+    if (method === "mip" || model.sources.some(({ free }) => free)) requireLinear(model);
+    return solveMip(model, options);
   }
-  await core.load();
-  return readResult(
-    model,
-    method,
-    core
-      .instance()
-      .call((wasm, caller) => wasm.solveSupply(model.input, { method, limits: model.solver }, caller), { options }),
-  );
-}
-
-async function solveAuto(model: SupplyModel, options?: SolveOptions): Promise<SupplyResult> {
-  const { timeLimit, maxIterations = DEFAULTS.adjoint.maxIterations } = model.solver;
-  if (onlyMipDecides(model)) return solveMip(model, timeLimit, options);
-  const began = performance.now();
-  let declined = false as boolean;
-  const onProgress: SolveOptions["onProgress"] =
-    options?.onProgress && ((progress) => !(declined ||= options.onProgress?.(progress) === false));
-  const descent = await descend(model, "adjoint", { ...options, onProgress });
-  const left = timeLimit === undefined ? undefined : timeLimit - (performance.now() - began) / 1000;
-  const interrupted = declined || descent.iterations >= maxIterations || (left ?? 1) <= 0;
-  const worthProving = descent.feasible ? size(model) <= AUTO_PROOF.size : size(model) <= LIMITS.mipArcSteps;
-  if (
-    descent.status === "optimal" ||
-    descent.status === "infeasible" ||
-    interrupted ||
-    !model.isLinear ||
-    !worthProving
-  )
-    return descent;
-  const proof = await solveMip(model, left ?? (descent.feasible ? AUTO_PROOF.seconds : undefined), options);
-  if (proof.status !== "stopped" || !descent.feasible) return proof;
-  // The descent did converge, and the search only failed to prove more.
-  const better = proof.feasible && proof.objective < descent.objective ? proof : descent;
-  const bound = Math.max(proof.bound ?? -Infinity, descent.bound ?? -Infinity);
-  return Object.assign(better, { status: descent.status }, Number.isFinite(bound) && { bound });
-}
-
-export function solveSupply(model: SupplyModel, options?: SolveOptions): Promise<SupplyResult> {
-  const { method = "auto", timeLimit } = model.solver;
-  if (method === "auto") return solveAuto(model, options);
-  return method === "mip" ? solveMip(model, timeLimit, options) : descend(model, method, options);
+  if (model.needsMip)
+    throw invalid("solver.method", `"${method}" cannot decide switching or a free inflow. Use "mip" or "auto".`);
+  if (method === "steepest" && (model.hasBuffers || model.maintained.length > 0))
+    throw invalid("solver.method", '"steepest" cannot handle buffers or maintenance. Use "adjoint" or "mip".');
+  const [request, context] = [planRequest(method, model.solver), { options, explain: explainer(model) }];
+  const descent = core.instance().call((wasm, caller) => wasm.solveSupply(model.input, request, caller), context);
+  if (descent.secondsForMip !== undefined) return solveMip(model, options, descent);
+  return readResult(model, method === "auto" ? "adjoint" : method, descent);
 }

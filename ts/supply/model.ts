@@ -1,37 +1,41 @@
 // A checked supply problem as flat arrays, ready for Rust. Tables list each arc's steps in a row.
 import type { Wasm } from "../../pkg/core.js";
 import { invalid, show } from "../common/errors.js";
-import { LIMITS, checkLimit } from "../common/limits.js";
 import { IdIndex } from "../problem/id-index.js";
-import { sampleSchedule } from "../problem/schedule.js";
-import type { Arc, FreeInflow, Id, Schedule, SupplyProblem, SupplySolver } from "../problem/types.js";
+import type { FreeInflow, Id, Schedule, SupplyProblem, SupplySolver } from "../problem/types.js";
+import { core } from "../runtime/modules.js";
 import { objectiveInput } from "./objective.js";
-import { type TimeGrid, chooseTimeGrid } from "./time-grid.js";
+import { Schedules } from "./schedules.js";
+import { checkTimeGrid } from "./time-grid.js";
 
-export interface SupplyModel extends TimeGrid {
+/** The problem before its time grid. */
+export interface StatedSupply {
   arcs: IdIndex;
   vertices: IdIndex;
   from: Uint32Array;
   to: Uint32Array;
   /** For each vertex, the arcs that leave it. */
   leaving: number[][];
-  /** The arcs with maintenance, and the steps that it takes. */
-  maintained: { e: number; pause: number }[];
   switched: number[];
   sources: { vertex: Id; free: boolean }[];
   hasBuffers: boolean;
   isLinear: boolean;
-  cells: number;
   solver: SupplySolver;
   input: Wasm.SupplyInput;
 }
 
-export function row(table: Float64Array, index: number, length: number): Float64Array {
-  return table.subarray(index * length, (index + 1) * length);
+export interface SupplyModel extends StatedSupply {
+  steps: number;
+  dt: number;
+  epsilon: number;
+  /** The arcs with maintenance, and the steps that it takes. */
+  maintained: { e: number; pause: number }[];
+  /** Whether it has decisions that descent cannot make. */
+  needsMip: boolean;
 }
 
-function roundHalfToEven(value: number): number {
-  return value % 1 === 0.5 ? 2 * Math.round(value / 2) : Math.round(value);
+export function row(table: Float64Array, index: number, length: number): Float64Array {
+  return table.subarray(index * length, (index + 1) * length);
 }
 
 function isFree(inflow: Schedule | FreeInflow): inflow is FreeInflow {
@@ -42,124 +46,85 @@ function inflowInput(
   problem: SupplyProblem,
   vertices: IdIndex,
   leaving: number[][],
-  { steps, dt }: TimeGrid,
-): Wasm.Sources {
-  const entries = Object.entries(problem.inflow);
-  const [inflowLower, inflowUpper] = [
-    new Float64Array(entries.length * steps),
-    new Float64Array(entries.length * steps),
-  ];
-  const sources = Uint32Array.from(entries, ([id, inflow], s) => {
+  schedules: Schedules,
+): Wasm.Inflow[] {
+  return Object.entries(problem.inflow).map(([id, inflow]) => {
     const path = `inflow[${show(id)}]`;
-    const v = vertices.require(id, path, "vertex");
-    if (leaving[v].length === 0)
+    const vertex = vertices.require(id, path, "vertex");
+    if (leaving[vertex].length === 0)
       throw invalid(
         path,
         `no arc leaves vertex ${show(id)}, so its parts would never enter. Check the arcs' directions.`,
       );
-    const lower = sampleSchedule(
-      isFree(inflow) ? (inflow.lower ?? 0) : inflow,
-      isFree(inflow) ? `${path}.lower` : path,
-      dt,
-      0,
-      row(inflowLower, s, steps),
-    );
-    const upper = sampleSchedule(
-      isFree(inflow) ? inflow.upper : inflow,
-      `${path}.upper`,
-      dt,
-      0,
-      row(inflowUpper, s, steps),
-    );
-    const crossed = lower.findIndex((least, j) => least > upper[j]);
-    if (crossed >= 0)
-      throw invalid(path, `the limits are crossed: lower is above upper at time ${show(crossed * dt)}.`);
-    return v;
+    if (!isFree(inflow)) return { vertex, lower: schedules.add(inflow, () => path) };
+    const lower = schedules.add(inflow.lower ?? 0, () => `${path}.lower`);
+    return { vertex, lower, upper: schedules.add(inflow.upper, () => `${path}.upper`), total: inflow.total };
   });
-  const inflowTotal = Float64Array.from(entries, ([, inflow]) => (isFree(inflow) ? (inflow.total ?? -1) : -1));
-  return { vertices: sources, lower: inflowLower, upper: inflowUpper, total: inflowTotal };
 }
 
-/** Takes a validated problem. */
-export function buildSupplyModel(problem: SupplyProblem): SupplyModel {
-  const { network, horizon, cells = 1 } = problem;
-  const grid = chooseTimeGrid(problem);
-  const { steps, dt, epsilon } = grid;
-  checkLimit(
-    "steps",
-    network.arcs.length * steps * cells,
-    LIMITS.arcSteps,
-    "arcs × steps × cells",
-    "Use fewer steps or cells.",
-  );
-  const [arcs, vertices] = [new IdIndex(), new IdIndex()];
-  const path = (e: number, key: string): string => `network.arcs[${String(e)}].${key}`;
-  const column = (value: (arc: Arc, e: number) => number): Float64Array => new Float64Array(network.arcs.map(value));
-  const capacity = new Float64Array(network.arcs.length * (steps + 1));
+function readProblem(problem: SupplyProblem): StatedSupply {
+  const { network, horizon, steps, epsilon, cells = 1 } = problem;
+  const [arcs, vertices, schedules] = [new IdIndex(), new IdIndex(), new Schedules()];
+  const [from, to, numbers] = [
+    new Uint32Array(network.arcs.length),
+    new Uint32Array(network.arcs.length),
+    [] as number[],
+  ];
   network.arcs.forEach((arc, e) => {
+    const path = (key: string): string => `network.arcs[${String(e)}].${key}`;
     if (arcs.intern(arc.id) !== e)
-      throw invalid(path(e, "id"), `${show(arc.id)} is used twice. Give each arc its own id.`);
-    vertices.intern(arc.from);
-    vertices.intern(arc.to);
-    sampleSchedule(arc.capacity, path(e, "capacity"), dt, 0, row(capacity, e, steps + 1));
+      throw invalid(path("id"), `${show(arc.id)} is used twice. Give each arc its own id.`);
+    [from[e], to[e]] = [vertices.intern(arc.from), vertices.intern(arc.to)];
+    schedules.add(arc.capacity, () => path("capacity"));
+    const { length = 1, velocity = 1, buffer = Infinity, maintenance, switching } = arc;
+    numbers.push(length, velocity, buffer, maintenance?.duration ?? 0);
+    numbers.push(switching ? (switching.minUp ?? 0) : -1, switching?.minDown ?? 0, switching?.runningCost ?? 0);
   });
-  const [from, to] = (["from", "to"] as const).map(
-    (end) => new Uint32Array(network.arcs.map((arc) => vertices.find(arc[end]))),
-  );
   const leaving = vertices.ids.map((): number[] => []);
   from.forEach((v, e) => leaving[v].push(e));
-  const pause = column(({ maintenance }, e) => {
-    const count = roundHalfToEven((maintenance?.duration ?? 0) / dt);
-    if (count > steps)
-      throw invalid(
-        path(e, "maintenance.duration"),
-        `must fit within the horizon ${show(horizon)}, but is ${show(maintenance?.duration)}.`,
-      );
-    return count;
-  });
-  // 0 marks an arc that cannot be switched.
-  const leastRun = (key: "minUp" | "minDown"): Float64Array =>
-    column(({ switching }) =>
-      switching ? Math.min(steps, Math.max(1, Math.ceil(((switching[key] ?? 0) / dt) * (1 - 1e-12)))) : 0,
-    );
-  const [inflow, objective] = [
-    inflowInput(problem, vertices, leaving, grid),
-    objectiveInput(problem.objective, arcs, grid),
+  const [sources, objective] = [
+    inflowInput(problem, vertices, leaving, schedules),
+    objectiveInput(problem.objective, arcs, schedules),
   ];
   return {
-    ...grid,
     arcs,
     vertices,
     from,
     to,
     leaving,
-    maintained: network.arcs.flatMap((arc, e) => (arc.maintenance ? [{ e, pause: pause[e] }] : [])),
     switched: network.arcs.flatMap((arc, e) => (arc.switching ? [e] : [])),
     sources: Object.entries(problem.inflow).map(([vertex, given]) => ({ vertex, free: isFree(given) })),
     hasBuffers: network.arcs.some((arc) => arc.buffer !== undefined),
     isLinear: objective.squaredInventory === 0 && objective.tracking.length === 0,
-    cells,
     solver: { ...problem.solver },
     input: {
-      sources: inflow,
-      objective,
       vertices: vertices.ids.length,
-      arcs: {
-        from,
-        to,
-        length: column((arc) => arc.length ?? 1),
-        velocity: column((arc) => arc.velocity ?? 1),
-        buffer: column((arc) => arc.buffer ?? Infinity),
-        pause,
-        minUp: leastRun("minUp"),
-        minDown: leastRun("minDown"),
-        runningCost: column((arc) => arc.switching?.runningCost ?? 0),
-        capacity,
-      },
+      arcs: { from, to, numbers: new Float64Array(numbers) },
+      sources,
+      objective,
+      schedules: schedules.message(),
       horizon,
       steps,
       epsilon,
       cells,
     },
+  };
+}
+
+/** Takes a validated problem, and reads all of it before its first pause. */
+export async function buildSupplyModel(problem: SupplyProblem): Promise<SupplyModel> {
+  const stated = readProblem(problem);
+  const maintained = problem.network.arcs.flatMap((arc, e) => (arc.maintenance ? [e] : []));
+  await core.load();
+  const survey = core.instance().call((wasm) => wasm.surveySupply(stated.input));
+  checkTimeGrid(stated, survey);
+  const { steps, epsilon, needsMip, pauses } = survey;
+  return {
+    ...stated,
+    steps,
+    dt: stated.input.horizon / steps,
+    epsilon,
+    needsMip,
+    maintained: maintained.map((e) => ({ e, pause: pauses[e] })),
   };
 }

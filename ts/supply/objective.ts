@@ -1,12 +1,11 @@
 import type { Wasm } from "../../pkg/core.js";
 import { LIMITS, checkLimit } from "../common/limits.js";
 import type { IdIndex } from "../problem/id-index.js";
-import { sampleSchedule } from "../problem/schedule.js";
 import type { Objective, SimpleObjective } from "../problem/types.js";
-import type { TimeGrid } from "./time-grid.js";
+import type { Schedules } from "./schedules.js";
 
 /** Every objective is a sum of terms to Rust. */
-export function objectiveInput(objective: Objective, arcs: IdIndex, { steps, dt }: TimeGrid): Wasm.Terms {
+export function objectiveInput(objective: Objective, arcs: IdIndex, schedules: Schedules): Wasm.Terms {
   const terms: readonly (SimpleObjective & { factor?: number })[] =
     objective.kind === "sum" ? objective.terms : [objective];
   checkLimit("objective.terms", terms.length, LIMITS.objectiveTerms, "terms", "Merge terms of one kind.");
@@ -23,7 +22,7 @@ export function objectiveInput(objective: Objective, arcs: IdIndex, { steps, dt 
       for (const e of listed) input[term.weight ?? "uniform"][e] += factor;
       return;
     }
-    const demand = sampleSchedule(term.demand, `${path}.demand`, dt, 0, new Float64Array(steps + 1));
+    const demand = schedules.add(term.demand, () => `${path}.demand`);
     input.tracking.push({ factor, arcs: [...listed], demand });
   });
   return input;

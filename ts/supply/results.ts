@@ -3,6 +3,7 @@ import type { Wasm } from "../../pkg/core.js";
 import { toList } from "../common/lists.js";
 import type { Id, Status } from "../problem/types.js";
 import { type Plan, readPlan, routedArcs } from "./decisions.js";
+import { wordWarnings } from "./messages.js";
 import { type SupplyModel, row } from "./model.js";
 
 /** The series have one entry for each of the steps 0 to `steps`. */
@@ -81,7 +82,7 @@ export function readSimulation(model: SupplyModel, simulated: Wasm.Simulated): S
   return {
     kind: "supply",
     objective,
-    warnings: [],
+    warnings: wordWarnings(model, simulated.warnings),
     feasible,
     overflow,
     steps,

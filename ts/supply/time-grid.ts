@@ -1,37 +1,36 @@
+// Holds the time grid that Rust chose, or the one that was given, to the limits.
+import type { Wasm } from "../../pkg/core.js";
 import { invalid, show } from "../common/errors.js";
 import { LIMITS, checkLimit } from "../common/limits.js";
-import type { SupplyProblem } from "../problem/types.js";
+import type { StatedSupply } from "./model.js";
 
-export interface TimeGrid {
-  steps: number;
-  dt: number;
-  epsilon: number;
-}
-
-const DEFAULT_STEPS = 100;
-
-/** Holds the step to the stability limit (27). The default ε is the step: the sharpest queue that is stable. */
-export function chooseTimeGrid({ network, horizon, steps: given, epsilon, cells = 1 }: SupplyProblem): TimeGrid {
-  let [longest, cause] = [epsilon ?? Infinity, "epsilon"];
-  for (const { id, length = 1, velocity = 1 } of network.arcs) {
-    const transit = length / velocity / cells;
-    if (transit < longest)
-      [longest, cause] = [transit, `length/velocity${cells > 1 ? "/cells" : ""} of arc ${show(id)}`];
-  }
-  const least = Math.ceil((horizon / longest) * (1 - 1e-12));
-  const steps = given ?? Math.max(least, DEFAULT_STEPS);
-  checkLimit(
-    "steps",
-    steps,
-    LIMITS.steps,
-    "steps",
-    given ? "Use fewer." : `The ${cause} asks for them: raise it, or shorten the horizon.`,
-  );
+export function checkTimeGrid(
+  { arcs, input }: StatedSupply,
+  { steps, least, longest, limitingArc, pauses }: Wasm.Survey,
+): void {
+  const cause =
+    limitingArc === undefined
+      ? "epsilon"
+      : `length/velocity${input.cells > 1 ? "/cells" : ""} of arc ${show(arcs.ids[limitingArc])}`;
+  const advice = input.steps ? "Use fewer." : `The ${cause} asks for them: raise it, or shorten the horizon.`;
+  checkLimit("steps", steps, LIMITS.steps, "steps", advice);
   if (steps < least) {
     throw invalid(
       "steps",
-      `the step ${show(horizon / steps)} is unstable, as it exceeds ${cause} = ${show(longest)}. Use at least ${show(least)} steps.`,
+      `the step ${show(input.horizon / steps)} is unstable, as it exceeds ${cause} = ${show(longest)}. Use at least ${show(least)} steps.`,
     );
   }
-  return { steps, dt: horizon / steps, epsilon: epsilon ?? horizon / steps };
+  checkLimit(
+    "steps",
+    arcs.ids.length * steps * input.cells,
+    LIMITS.arcSteps,
+    "arcs × steps × cells",
+    "Use fewer steps or cells.",
+  );
+  const e = pauses.findIndex((pause) => pause > steps);
+  if (e >= 0)
+    throw invalid(
+      `network.arcs[${String(e)}].maintenance.duration`,
+      `must fit within the horizon ${show(input.horizon)}.`,
+    );
 }

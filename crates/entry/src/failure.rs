@@ -47,6 +47,13 @@ pub enum Failure {
         /// Where it varies.
         edge: usize,
     },
+    /// An inflow's least rate is above its greatest.
+    Crossed {
+        /// Its position.
+        source: usize,
+        /// The first such step.
+        step: usize,
+    },
     /// The mesh or a field's samples are past their limit.
     TooLarge {
         /// Absent for the mesh.

@@ -39,6 +39,8 @@ pub struct Budget<'a> {
     max_iterations: usize,
     time_limit: f64,
     interrupted: bool,
+    /// What a recorded value of 1 means to the caller.
+    pub unit: f64,
     /// One value an iteration.
     pub history: Vec<f64>,
 }
@@ -46,7 +48,7 @@ pub struct Budget<'a> {
 impl<'a> Budget<'a> {
     /// `time_limit` is in seconds on the observer's clock, and may be infinite.
     pub fn new(observer: &'a mut dyn Observer, max_iterations: usize, time_limit: f64) -> Self {
-        Self { observer, max_iterations, time_limit, interrupted: false, history: Vec::new() }
+        Self { observer, max_iterations, time_limit, interrupted: false, unit: 1.0, history: Vec::new() }
     }
 
     /// How many were recorded.
@@ -61,6 +63,7 @@ impl<'a> Budget<'a> {
 
     /// Counts an iteration, and tells the observer its value.
     pub fn record(&mut self, value: f64) {
+        let value = self.unit * value;
         self.history.push(value);
         self.interrupted |= !self.observer.proceed(self.history.len(), value);
     }
@@ -83,6 +86,11 @@ impl<'a> Budget<'a> {
         }
         let time_limit = self.observer.seconds() + share * self.seconds_left();
         method(&mut Budget::new(&mut ClockOnly(self.observer), iterations, time_limit))
+    }
+
+    /// Whether the observer asked to stop.
+    pub fn is_interrupted(&self) -> bool {
+        self.interrupted
     }
 
     /// Whether a limit is reached, or the observer asked to stop.

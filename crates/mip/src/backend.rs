@@ -1,9 +1,12 @@
-//! good_lp's two back ends that run in WebAssembly: Clarabel for relaxations, microlp for branching.
+//! good_lp's two back ends that run in WebAssembly: Clarabel for relaxations, microlp for plans.
+//!
+//! Neither is believed. A bound or a proof of infeasibility is computed here from Clarabel's multipliers, and microlp's
+//! answer is only a plan to simulate.
 
 use crate::model::{Model, Row};
 use clarabel::solver::IPSolver;
-use good_lp::solvers::{SolutionStatus, WithTimeLimit};
-use good_lp::{Constraint, ProblemVariables, ResolutionError, Solution, SolverModel, variable};
+use good_lp::solvers::WithTimeLimit;
+use good_lp::{Constraint, ProblemVariables, Solution, SolverModel, variable};
 use netpde_supply::Range;
 
 pub(crate) enum Relaxed {
@@ -19,12 +22,6 @@ pub(crate) enum Care {
     Quick,
     /// Clarabel's defaults, with scaling and refinement, at twice the cost.
     Thorough,
-}
-
-pub(crate) enum Integer {
-    Infeasible,
-    Failed,
-    Found { values: Vec<f64>, optimal: bool },
 }
 
 fn constraint(model: &Model, row: &Row) -> Constraint {
@@ -77,7 +74,8 @@ pub(crate) fn relax(model: &Model, fixed: &[(usize, bool)], gap: f64, seconds: f
     if certificate > 1e-9 * size {
         return Relaxed::Infeasible;
     }
-    let bound = lagrangian_bound(model, &multipliers, &ranges, 1.0).0;
+    let (bound, size) = lagrangian_bound(model, &multipliers, &ranges, 1.0);
+    let bound = bound - 8.0 * f64::EPSILON * size;
     Relaxed::Bounded {
         bound: if bound.is_nan() { f64::NEG_INFINITY } else { bound },
         values: solver.solution.x,
@@ -101,7 +99,8 @@ fn lagrangian_bound(model: &Model, multipliers: &[f64], ranges: &[Range], weight
     (parts.iter().sum(), parts.iter().map(|part| part.abs()).sum())
 }
 
-pub(crate) fn branch(model: &Model, seconds: f64) -> Integer {
+/// The best point that microlp's own branching finds.
+pub(crate) fn suggest(model: &Model, seconds: f64) -> Option<Vec<f64>> {
     let mut variables = ProblemVariables::new();
     for column in &model.columns {
         variables.add(if column.binary { variable().binary() } else { variable().min(0) });
@@ -111,12 +110,6 @@ pub(crate) fn branch(model: &Model, seconds: f64) -> Integer {
         .using(good_lp::microlp)
         .with_time_limit(seconds.clamp(0.0, 1e9));
     model.rows.iter().for_each(|row| _ = problem.add_constraint(constraint(model, row)));
-    match problem.solve() {
-        Ok(solution) => Integer::Found {
-            values: model.columns.iter().map(|column| solution.value(column.variable)).collect(),
-            optimal: matches!(solution.status(), SolutionStatus::Optimal),
-        },
-        Err(ResolutionError::Infeasible) => Integer::Infeasible,
-        Err(_) => Integer::Failed,
-    }
+    let solution = problem.solve().ok()?;
+    Some(model.columns.iter().map(|column| solution.value(column.variable)).collect())
 }

@@ -2,7 +2,7 @@
 
 use crate::formulation::Formulation;
 use crate::model::Linear;
-use netpde_supply::{Junction, Outcome, Plan, Source, Switching, Trajectory, respect_buffers};
+use netpde_supply::{Junction, Outcome, Plan, Source, Trajectory, respect_buffers};
 
 impl Formulation<'_> {
     /// Simulates the plans that `values` suggest, and keeps the best.
@@ -16,11 +16,9 @@ impl Formulation<'_> {
         plan.on = vec![true; plan.shares.len()];
         for (e, arc) in problem.arcs.iter().enumerate() {
             plan.starts[e] = read(&self.started[e]).iter().position(|&started| started > 0.5).unwrap_or(plan.starts[e]);
-            for (j, on) in arc
-                .switching
-                .map_or(Vec::new(), |rules| round_switches(&read(&self.on[e]), rules))
-                .into_iter()
-                .enumerate()
+            let wanted = read(&self.on[e]).into_iter().map(|value| value > 0.5);
+            for (j, on) in
+                arc.switching.map_or(Vec::new(), |rules| rules.obeyed(wanted).collect()).into_iter().enumerate()
             {
                 plan.on[j * n + e] = on;
             }
@@ -82,20 +80,6 @@ impl Cursor {
             wanted -= part.max(0.0);
         }
     }
-}
-
-/// Rounds to on and off, prolonging each run to its least length.
-fn round_switches(values: &[f64], rules: Switching) -> Vec<bool> {
-    let (mut on, mut held) = (false, 0);
-    let next = |&value: &f64| {
-        if held == 0 && (value > 0.5) != on {
-            on = !on;
-            held = if on { rules.min_up } else { rules.min_down };
-        }
-        held = held.saturating_sub(1);
-        on
-    };
-    values.iter().map(next).collect()
 }
 
 /// Clips the rates to their limits, and spreads what the total then lacks over the room that is left.

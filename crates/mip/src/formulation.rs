@@ -36,6 +36,8 @@ pub(crate) struct Formulation<'a> {
     pub inflow: Vec<Vec<Linear>>,
     /// Places in the problem's tables, each with the row that holds the release to its capacity.
     pub capacity_rows: Vec<(usize, usize)>,
+    /// For each kink's binary: its column, and two terms whose least is what the queue holds back.
+    pub kinks: Vec<(usize, [Linear; 2])>,
 }
 
 struct Builder<'a> {
@@ -46,6 +48,7 @@ struct Builder<'a> {
     pooled: Vec<bool>,
     model: Model,
     objective: Expression,
+    held_back: Vec<(usize, [Linear; 2])>,
     capacity_rows: Vec<(usize, usize)>,
 }
 
@@ -64,6 +67,7 @@ impl<'a> Formulation<'a> {
             pooled,
             model: Model::default(),
             objective: 0.into(),
+            held_back: Vec::new(),
             capacity_rows: Vec::new(),
         };
         let inflow: Vec<_> = (0..problem.sources.len()).map(|s| builder.inflow(s)).collect();
@@ -75,7 +79,7 @@ impl<'a> Formulation<'a> {
             routed.push(into_queue);
             outflow.push(out);
         }
-        let Builder { mut model, objective, pooled, capacity_rows, .. } = builder;
+        let Builder { mut model, objective, pooled, capacity_rows, held_back, .. } = builder;
         let mut feeding = vec![Vec::new(); problem.vertices];
         problem.arcs.iter().zip(&outflow).for_each(|(arc, flow)| feeding[arc.to].push(flow));
         problem.sources.iter().zip(&inflow).for_each(|(source, flow)| feeding[source.vertex].push(flow));
@@ -108,6 +112,7 @@ impl<'a> Formulation<'a> {
             on: read(on),
             inflow: read(inflow),
             capacity_rows,
+            kinks: held_back,
             model,
         }
     }
@@ -244,6 +249,8 @@ impl Builder<'_> {
             }
             model.at_most((wanted - least) * slope + floor - stopped * ceiling, release.clone());
         } else {
+            let limits = [wanted.clone(), (1 - stopped.clone()) * capacity];
+            self.held_back.push((model.columns.len(), limits.map(|limit| model.linear(&(limit - release.clone())))));
             let saturated = model.binary(('z', e, j));
             model.at_most(saturated.clone() * (capacity - least) + least - stopped.clone() * capacity, release.clone());
             model.at_most(wanted - saturated * (most - capacity) - stopped * capacity, release.clone());

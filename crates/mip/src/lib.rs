@@ -1,8 +1,9 @@
 //! The mixed-integer model (22) of Kirchner, Herty, Göttlich and Klar, with buffers, maintenance, switching and inflow
 //! as a decision.
 //!
-//! The adjoint descent gives the first plan and Clarabel the bound. Only a gap between them is branched on: by microlp
-//! where the model is small, and otherwise over Clarabel's relaxations. Every plan is simulated before it counts.
+//! The adjoint descent gives the first plan and Clarabel the bound. A gap between them is narrowed from both sides: by a
+//! search over switching and maintenance, by microlp where the model is small, and by branching over Clarabel's
+//! relaxations. Every plan is simulated before it counts, and every bound is computed here.
 
 mod backend;
 mod branch;
@@ -11,15 +12,23 @@ mod formulation;
 mod lp_file;
 mod model;
 
-use backend::{Care, Integer, Relaxed};
+use backend::{Care, Relaxed};
+use branch::Tree;
 use formulation::{Formulation, Kinks};
 use netpde_linalg::budget::{Budget, Status};
-use netpde_supply::{Envelope, Error, Outcome, Problem, Range, adjoint_descent, bound_from_tolls};
+use netpde_supply::{
+    Conflict, Envelope, Error, Objective, Outcome, Problem, Range, Scaled, bound_from_tolls, refit_routing,
+    search_patterns,
+};
 
 /// microlp's simplex takes too long on more rows than this.
 const MICROLP_ROWS: usize = 2500;
-/// Clarabel cannot be stopped before its first iteration, which takes about this many times as long as the formulation.
+/// Building the model takes up to this many times as long as its envelope.
+const BUILDING_COST: f64 = 1000.0;
+/// Clarabel cannot be stopped before its first iteration, which takes about this many times as long as the building.
 const SET_UP_COST: f64 = 10.0;
+/// The branches to try before any search for plans, since they settle most small problems.
+const FIRST_BRANCHES: usize = 30;
 
 /// The back ends that may be used. In WebAssembly a panic is a trap, so the caller retries without the suspect.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,100 +41,154 @@ pub enum Backends {
     Neither,
 }
 
-fn require_linear(problem: &Problem) -> Result<(), Error> {
-    if problem.objective.is_linear() { Ok(()) } else { Err(Error::Unsupported("an objective that is not linear")) }
+/// The complete model in CPLEX LP format. Where the user's units are far from those of the problem, which other solvers'
+/// absolute tolerances would not bear, its variables are scaled.
+pub fn lp_file(stated: &Problem) -> Result<String, Error> {
+    if !stated.objective.is_linear() {
+        return Err(Error::Unsupported("an objective that is not linear"));
+    }
+    let (scaled, mut remark) = (Scaled::new(stated)?, String::new());
+    let (mut problem, mut cost) = (stated, 1.0);
+    if ![stated.flow, stated.flow * stated.dt].iter().all(|unit| (1e-2..=1e3).contains(unit)) {
+        (problem, cost) = (&scaled.problem, scaled.cost);
+        remark = format!(
+            "\\ Flows are in units of {:e}, and queues in units of {:e}.\n",
+            stated.flow,
+            stated.flow * stated.dt
+        );
+    }
+    let envelope = Envelope::new(problem);
+    let mut model = Formulation::new(problem, &envelope, Kinks::Exact).model;
+    model.objective.constant *= cost;
+    model.objective.terms.iter_mut().for_each(|term| term.1 *= cost);
+    let contradicted = model.contradiction > 1e-7 * problem.flow * problem.dt.max(1.0);
+    Ok(lp_file::write(&model, &remark, contradicted || envelope.conflict(problem).is_some()))
 }
 
-/// The complete model in CPLEX LP format.
-pub fn lp_file(problem: &Problem) -> Result<String, Error> {
-    require_linear(problem)?;
-    Ok(lp_file::write(&Formulation::new(problem, &Envelope::new(problem), Kinks::Exact).model))
-}
-
-/// `Optimal` means within the relative `gap` of a proved bound. The budget counts relaxations and back end runs.
-pub fn solve(problem: &Problem, gap: f64, backends: Backends, budget: &mut Budget) -> Result<Outcome, Error> {
-    require_linear(problem)?;
-    let mut best = budget.aside(START_ITERATIONS, 0.3, |budget| adjoint_descent(problem, 1e-3, budget));
+/// Goes on from the descent's outcome `best`, for a scaled problem. `Optimal` means within the relative `gap` of a proved
+/// bound. An objective that is not linear gets only a feasible plan from the model, and the search improves on that.
+pub fn solve(problem: &Problem, mut best: Outcome, gap: f64, backends: Backends, budget: &mut Budget) -> Outcome {
     if best.status == Status::Infeasible {
-        return Ok(best);
+        return best;
     }
     budget.record(best.score.objective);
-    let exhausted =
-        best.is_proved(gap) || (backends != Backends::Neither && close_gap(problem, gap, backends, &mut best, budget));
-    best.status = match (exhausted, best.score.is_feasible()) {
-        (_, true) if best.is_proved(gap) => Status::Optimal,
-        (true, false) => Status::Infeasible,
-        _ => Status::Stopped,
+    let infeasible = if best.is_proved(gap) {
+        false
+    } else if problem.objective.is_linear() {
+        close_gap(problem, gap, backends, &mut best, budget)
+    } else {
+        let infeasible = !best.score.feasible && find_feasible(problem, backends, &mut best, budget);
+        if !infeasible {
+            search_patterns(problem, gap, (1.0, 1.0), &mut best, budget);
+        }
+        infeasible
     };
-    if best.score.is_feasible() {
-        best.bound = best.bound.map(|bound| bound.min(best.score.objective));
+    best.status = if best.is_proved(gap) { Status::Optimal } else { Status::Stopped };
+    if let Some((arc, step)) = best.first_overflow(problem).filter(|_| infeasible) {
+        (best.status, best.conflict) = (Status::Infeasible, Some(Conflict::Buffers { arc, step }));
     }
-    Ok(best)
+    best.cap_bound();
+    best
 }
 
-const START_ITERATIONS: usize = 100_000;
+/// Whether it was proved that there is no plan.
+fn find_feasible(problem: &Problem, backends: Backends, best: &mut Outcome, budget: &mut Budget) -> bool {
+    let mut any_plan = Problem { objective: Objective::nothing(problem.arcs.len()), ..problem.clone() };
+    any_plan.arcs.iter_mut().filter_map(|arc| arc.switching.as_mut()).for_each(|rules| rules.running_cost = 0.0);
+    let mut found = Outcome { bound: Some(0.0), ..Outcome::new(best.plan.clone(), best.plan.score(&any_plan)) };
+    let iterations = budget.iterations_left();
+    let infeasible = budget.aside(iterations, 0.8, |budget| close_gap(&any_plan, 1e-6, backends, &mut found, budget));
+    best.offer(&found.plan, found.plan.score(problem));
+    if best.score.feasible {
+        refit_routing(problem, best, budget);
+    }
+    infeasible
+}
 
-/// Whether the search was complete, so that a problem still without a feasible plan has none.
-fn close_gap(problem: &Problem, gap: f64, backends: Backends, best: &mut Outcome, budget: &mut Budget) -> bool {
-    if budget.spent() {
-        return false;
+/// The relaxation with the seconds that one of its iterations may take, if it can be built and solved in time.
+fn relaxation<'a>(problem: &'a Problem, budget: &mut Budget) -> Option<(Formulation<'a>, Envelope, f64)> {
+    let (at_first, envelope) = (budget.seconds_left(), Envelope::new(problem));
+    let before = budget.seconds_left();
+    // A pause of the machine must not pass for the cost of a small model.
+    let timed = |seconds: f64, most: f64| seconds.min(most * problem.capacity.len() as f64 * problem.cells as f64);
+    if before < BUILDING_COST * timed(at_first - before, 1e-7) {
+        return None;
     }
-    let (before, envelope) = (budget.seconds_left(), Envelope::new(problem));
     let pooled = Formulation::new(problem, &envelope, Kinks::Pooled);
-    if budget.seconds_left() < SET_UP_COST * (before - budget.seconds_left()) {
+    let building = timed(before - budget.seconds_left(), 1e-4);
+    // The factor is a band as wide as the shorter side of the table of arcs and steps.
+    let iteration = building * (1.0 + (problem.arcs.len().min(problem.steps) as f64).powi(2) / 2000.0);
+    (budget.seconds_left() > SET_UP_COST * building + 3.0 * iteration).then_some((pooled, envelope, iteration))
+}
+
+/// Whether it was proved that there is no plan.
+fn close_gap(problem: &Problem, gap: f64, backends: Backends, best: &mut Outcome, budget: &mut Budget) -> bool {
+    let usable = backends != Backends::Neither && !budget.spent();
+    let Some((pooled, envelope, iteration)) = usable.then(|| relaxation(problem, budget)).flatten() else {
+        search_patterns(problem, gap, (1.0, 1.0), best, budget);
         return false;
-    }
-    if !use_relaxation(&pooled, &envelope, gap, Care::Quick, best, budget) {
+    };
+    let reserve = (SET_UP_COST + 1.0) * iteration;
+    let has_time = |best: &Outcome, budget: &mut Budget| {
+        !best.is_proved(gap) && !budget.spent() && budget.seconds_left() > reserve
+    };
+    let unswitched = pooled.model.objective.terms.iter().filter(|term| !pooled.model.columns[term.0].binary);
+    best.resolution += 1e-10
+        * unswitched
+            .map(|&(column, cost)| (cost * pooled.model.columns[column].range.high).abs())
+            .sum::<f64>()
+            .min(1.0);
+    let has_patterns = problem.arcs.iter().any(|arc| arc.may_be_down());
+    let seconds = (budget.seconds_left() - 2.0 * iteration) * if has_patterns { 0.6 } else { 1.0 };
+    if !use_relaxation(&pooled, &envelope, (gap, seconds, Care::Quick), best, budget) {
         return true;
     }
-    if best.is_proved(gap) || budget.spent() {
+    if !has_time(best, budget) {
+        if !best.is_proved(gap) {
+            search_patterns(problem, gap, (1.0, 1.0), best, budget);
+        }
         return false;
     }
     // Where holding back never pays, the relaxed kinks lose nothing.
     let exact = if problem.is_monotone() { pooled } else { Formulation::new(problem, &envelope, Kinks::Exact) };
+    let is_small = exact.model.rows.len() <= MICROLP_ROWS;
     if !exact.model.columns.iter().any(|column| column.binary) {
         // With nothing to branch on, the gap comes from an inexact solve.
-        let plain = Formulation::new(problem, &envelope, Kinks::Relaxed);
-        if !use_relaxation(&plain, &envelope, gap, Care::Thorough, best, budget) {
+        let (plain, seconds) = (Formulation::new(problem, &envelope, Kinks::Relaxed), budget.seconds_left() - reserve);
+        if !use_relaxation(&plain, &envelope, (gap, seconds, Care::Thorough), best, budget) {
             return true;
         }
-        if best.is_proved(gap) || budget.spent() || exact.model.rows.len() > MICROLP_ROWS {
+        if !is_small {
             return false;
         }
     }
-    if backends == Backends::Both && exact.model.rows.len() <= MICROLP_ROWS {
-        match backend::branch(&exact.model, 0.7 * budget.seconds_left()) {
-            Integer::Infeasible if !best.score.is_feasible() => return true,
-            Integer::Infeasible | Integer::Failed => {}
-            Integer::Found { values, optimal } => {
-                exact.offer(&values, best);
-                // microlp's claim counts only if the best simulated plan agrees with it, from both sides.
-                let claimed = exact.model.objective.at(&values);
-                if optimal
-                    && best.is_within(gap, claimed)
-                    && claimed - best.score.objective <= 1e-7 * claimed.abs() + 1e-12
-                {
-                    best.raise_bound(claimed);
-                }
-            }
-        }
+    let mut tree = Tree::new(&exact);
+    tree.grow(if is_small { FIRST_BRANCHES } else { 0 }, gap, reserve, best, budget);
+    let is_open = |tree: &Tree, best: &Outcome, budget: &mut Budget| !tree.is_infeasible() && has_time(best, budget);
+    if is_open(&tree, best, budget) && backends == Backends::Both && is_small {
+        backend::suggest(&exact.model, (0.15 * budget.seconds_left()).min(3.0))
+            .inspect(|values| exact.offer(values, best));
         budget.record(best.score.objective);
     }
-    !best.is_proved(gap) && branch::search(&exact, gap, best, budget)
+    if is_open(&tree, best, budget) {
+        refit_routing(problem, best, budget);
+        search_patterns(problem, gap, if is_small { (0.1, 0.2) } else { (1.0, 0.95) }, best, budget);
+    }
+    tree.grow(usize::MAX, gap, reserve, best, budget);
+    tree.is_infeasible()
 }
 
 /// Takes a bound and a plan from the relaxation. False if it shows that there is no plan.
 fn use_relaxation(
     relaxed: &Formulation,
     envelope: &Envelope,
-    gap: f64,
-    care: Care,
+    (gap, seconds, care): (f64, f64, Care),
     best: &mut Outcome,
     budget: &mut Budget,
 ) -> bool {
     let problem = relaxed.problem;
-    match backend::relax(&relaxed.model, &[], gap, budget.seconds_left(), care) {
-        Relaxed::Infeasible if !best.score.is_feasible() => return false,
+    match backend::relax(&relaxed.model, &[], gap, seconds, care) {
+        Relaxed::Infeasible if !best.score.feasible => return false,
         Relaxed::Infeasible => {}
         Relaxed::Bounded { bound, values, multipliers } => {
             // Without a row, a capacity either always binds or never does.

@@ -8,7 +8,8 @@ const LEGEND: &str = "\
 \\ s switched on, u just switched on. States that no decision can change are substituted out.
 ";
 
-pub(crate) fn write(model: &Model) -> String {
+/// `remark` is a comment line or empty. `impossible` adds a row that nothing meets, in place of constant ones that do not hold.
+pub(crate) fn write(model: &Model, remark: &str, impossible: bool) -> String {
     let name = |column: usize| {
         let (letter, index, step) = model.columns[column].name;
         format!("{letter}_{index}_{step}")
@@ -21,11 +22,14 @@ pub(crate) fn write(model: &Model) -> String {
         terms.chunks(4).map(|line| line.join(" ")).collect::<Vec<_>>().join("\n   ")
     };
     let mut text = format!(
-        "{LEGEND}Minimize\n obj: {} {} unit\nSubject To\n",
+        "{LEGEND}{remark}Minimize\n obj: {} {} unit\nSubject To\n",
         sum(&model.objective),
         signed(model.objective.constant)
     );
     text += " constant: unit = 1\n";
+    if impossible {
+        text += " impossible: unit <= 0\n";
+    }
     for (i, row) in model.rows.iter().enumerate() {
         text += &format!(
             " row_{i}: {} {} {:e}\n",

@@ -31,6 +31,8 @@ pub(crate) struct Model {
     pub columns: Vec<Column>,
     pub rows: Vec<Row>,
     pub objective: Linear,
+    /// The most by which a row without variables is broken. Beyond round-off, it leaves the model without a solution.
+    pub contradiction: f64,
     variables: ProblemVariables,
     index: HashMap<Variable, usize>,
 }
@@ -77,10 +79,11 @@ impl Model {
         self.constrain(left.into() - right.into(), true);
     }
 
-    /// A row without variables holds already, because the envelope that fixed them obeys the recurrence.
     fn constrain(&mut self, difference: Expression, equality: bool) {
         let linear = self.linear(&difference);
-        if !linear.terms.is_empty() {
+        if linear.terms.is_empty() {
+            self.contradiction = self.contradiction.max(if equality { linear.constant.abs() } else { linear.constant });
+        } else {
             self.rows.push(Row { linear, equality });
         }
     }

@@ -68,13 +68,42 @@ impl Envelope {
         Self { queue, release, outflow }
     }
 
-    /// Whether no plan can keep the buffers, or deliver a source's total.
-    pub fn proves_infeasible(&self, problem: &Problem) -> bool {
-        let out_of_reach = problem.sources.iter().any(|source| {
+    /// Why no plan can keep the buffers or deliver a source's total, if these ranges show it.
+    pub fn conflict(&self, problem: &Problem) -> Option<Conflict> {
+        let out_of_reach = problem.sources.iter().enumerate().find_map(|(index, source)| {
             let [least, most] = [&source.lower, &source.upper].map(|rates| problem.dt * rates.iter().sum::<f64>());
-            source.total.is_some_and(|total| total < least * (1.0 - 1e-9) || total > most * (1.0 + 1e-9))
+            let missed = source.total.is_some_and(|total| total < least * (1.0 - 1e-9) || total > most * (1.0 + 1e-9));
+            missed.then_some(Conflict::Total { source: index })
         });
-        let overflows = |(queue, arc): (&Range, &crate::Arc)| queue.low > arc.buffer * (1.0 + 1e-12) + 1e-7;
-        out_of_reach || self.queue.iter().zip(problem.arcs.iter().cycle()).any(overflows)
+        let n = problem.arcs.len();
+        let overflows =
+            |(i, queue): (usize, &Range)| queue.low - problem.arcs[i % n].buffer > 2.0 * problem.slack(i % n);
+        out_of_reach.or_else(|| {
+            self.queue.iter().enumerate().position(overflows).map(|i| Conflict::Buffer { arc: i % n, step: i / n })
+        })
     }
+}
+
+/// Why a problem has no plan.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Conflict {
+    /// The limits of this source do not allow its total.
+    Total {
+        /// Its position.
+        source: usize,
+    },
+    /// Every plan overfills this buffer.
+    Buffer {
+        /// Whose it is.
+        arc: usize,
+        /// No plan keeps it at this step.
+        step: usize,
+    },
+    /// Every plan overfills one buffer or another.
+    Buffers {
+        /// The first that the closest plan overfills.
+        arc: usize,
+        /// When it does.
+        step: usize,
+    },
 }

@@ -1,9 +1,8 @@
 //! The forward sweep.
 
-use crate::objective::inventory_at;
-use crate::plan::{Plan, Score};
+use crate::plan::Plan;
 use crate::problem::Problem;
-use netpde_linalg::vector::{greater, lesser};
+use netpde_linalg::vector::{dot, lesser};
 
 /// Adding and subtracting this rounds a decaying flow to 0 before it becomes denormal, which is slow.
 const FLUSH: f64 = 1e-150;
@@ -109,17 +108,6 @@ impl Trajectory {
         trajectory
     }
 
-    /// How good `plan` is, whose trajectory this must be.
-    pub fn score(&self, problem: &Problem, plan: &Plan) -> Score {
-        let limited = problem.arcs.iter().enumerate().filter(|(_, arc)| arc.buffer.is_finite());
-        let excess = limited
-            .flat_map(|(e, arc)| self.queue[e..].iter().step_by(problem.arcs.len()).map(|queue| queue - arc.buffer));
-        Score {
-            objective: problem.objective.value(self, problem.dt) + plan.running_cost(problem),
-            overflow: excess.fold(0.0, greater),
-        }
-    }
-
     pub(crate) fn sweep(&mut self, problem: &Problem, setting: Setting, router: &mut impl Router) {
         let Self { columns, cells, .. } = self;
         let (n, dt, counts_inventory) = (problem.arcs.len(), problem.dt, problem.objective.counts_inventory());
@@ -214,4 +202,11 @@ fn transport(rate: &[f64], entering: &[f64], flow: &[f64], next: &mut [f64]) {
     for (((next, rate), entering), flow) in next.iter_mut().zip(rate).zip(entering).zip(flow) {
         *next = flow + rate * (entering - flow) + FLUSH - FLUSH;
     }
+}
+
+/// The parts counted at one step: the queues, and the trapezoid rule over each arc's cells.
+/// `cells` holds the flow out of each cell but the last.
+fn inventory_at(cell_length: &[f64], queue: &[f64], release: &[f64], cells: &[f64], outflow: &[f64]) -> f64 {
+    let inner: f64 = cells.chunks_exact(queue.len()).map(|cell| dot(cell_length, cell)).sum();
+    queue.iter().sum::<f64>() + 0.5 * (dot(cell_length, release) + dot(cell_length, outflow)) + inner
 }

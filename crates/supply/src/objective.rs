@@ -1,32 +1,55 @@
-//! Weighted sums of the costs on offer.
+//! How good a trajectory is.
 
 use crate::forward::Trajectory;
-use netpde_linalg::vector::dot;
+use crate::plan::Plan;
+use crate::problem::Problem;
+use crate::terms::{Objective, Tracking};
+use netpde_linalg::vector::greater;
 
-/// `factor`·½·Δt·Σⱼ (Σ outflow of `arcs` − demand)², over the steps 1 to `steps`.
-#[derive(Clone, Debug)]
-pub struct Tracking {
-    /// The term's weight in the sum.
-    pub factor: f64,
-    /// The arcs whose outflow is to meet the demand.
-    pub arcs: Vec<usize>,
-    /// For the steps 0 to `steps`.
-    pub demand: Vec<f64>,
+/// How good a plan is.
+#[derive(Clone, Copy, Debug)]
+pub struct Score {
+    /// With the running costs.
+    pub objective: f64,
+    /// The most by which a queue exceeds its buffer.
+    pub overflow: f64,
+    /// Whether every buffer holds, but for round-off.
+    pub feasible: bool,
 }
 
-/// All factors are at least 0.
-#[derive(Clone, Debug, Default)]
-pub struct Objective {
-    /// The factor of the parts in the network, summed over time.
-    pub inventory: f64,
-    /// The paper's cost (24).
-    pub squared_inventory: f64,
-    /// For each arc, the factor of its throughput with the weight Δt.
-    pub uniform: Vec<f64>,
-    /// The same with the weight 1/(j + 1).
-    pub harmonic: Vec<f64>,
-    /// The demands to meet.
-    pub tracking: Vec<Tracking>,
+impl Score {
+    /// Feasibility first, then the objective.
+    pub fn beats(self, other: Self) -> bool {
+        match (self.feasible, other.feasible) {
+            (true, true) => self.objective < other.objective,
+            (false, false) => self.overflow < other.overflow,
+            (own, _) => own,
+        }
+    }
+}
+
+impl Trajectory {
+    /// How good `plan` is, whose trajectory this must be.
+    pub fn score(&self, problem: &Problem, plan: &Plan) -> Score {
+        let objective = problem.objective.value(self, problem.dt) + plan.running_cost(problem);
+        let mut score = Score { objective, overflow: 0.0, feasible: true };
+        for (e, arc) in problem.arcs.iter().enumerate().filter(|(_, arc)| arc.buffer.is_finite()) {
+            let excess = self.queue[e..]
+                .iter()
+                .step_by(problem.arcs.len())
+                .fold(0.0, |most, queue| greater(most, queue - arc.buffer));
+            (score.overflow, score.feasible) =
+                (greater(score.overflow, excess), score.feasible && excess <= problem.slack(e));
+        }
+        score
+    }
+}
+
+impl Plan {
+    /// By the sharp recurrence.
+    pub fn score(&self, problem: &Problem) -> Score {
+        Trajectory::of(problem, self, 0.0).score(problem, self)
+    }
 }
 
 impl Tracking {
@@ -36,42 +59,6 @@ impl Tracking {
 }
 
 impl Objective {
-    pub(crate) fn fits(&self, arcs: usize, steps: usize) -> bool {
-        let mut factors =
-            [&self.inventory, &self.squared_inventory].into_iter().chain(&self.uniform).chain(&self.harmonic);
-        let tracks = |term: &Tracking| {
-            term.factor >= 0.0 && term.demand.len() == steps + 1 && term.arcs.iter().all(|&e| e < arcs)
-        };
-        self.uniform.len() == arcs
-            && self.harmonic.len() == arcs
-            && factors.all(|&x| x >= 0.0)
-            && self.tracking.iter().all(tracks)
-    }
-
-    /// Whether the mixed-integer model can take it.
-    pub fn is_linear(&self) -> bool {
-        self.squared_inventory == 0.0 && self.tracking.is_empty()
-    }
-
-    /// Whether it is throughput alone.
-    pub(crate) fn rewards_haste(&self) -> bool {
-        self.is_linear() && self.inventory == 0.0
-    }
-
-    /// What a unit of outflow from `arc` at step `j` ≥ 1 earns.
-    pub fn reward(&self, arc: usize, j: usize, dt: f64) -> f64 {
-        self.uniform[arc] * dt + self.harmonic[arc] / (j + 1) as f64
-    }
-
-    /// The arcs whose outflow earns something.
-    pub(crate) fn rewarded(&self) -> Vec<usize> {
-        (0..self.uniform.len()).filter(|&e| self.uniform[e] + self.harmonic[e] > 0.0).collect()
-    }
-
-    pub(crate) fn counts_inventory(&self) -> bool {
-        self.inventory + self.squared_inventory > 0.0
-    }
-
     pub(crate) fn value(&self, trajectory: &Trajectory, dt: f64) -> f64 {
         let (inventory, rewarded) = (trajectory.inventory, self.rewarded());
         let mut sum = (self.inventory + self.squared_inventory * inventory) * inventory;
@@ -105,11 +92,4 @@ impl Objective {
             term.arcs.iter().for_each(|&e| slopes[e] += slope);
         }
     }
-}
-
-/// The parts counted at one step: the queues, and the trapezoid rule over each arc's cells.
-/// `cells` holds the flow out of each cell but the last.
-pub(crate) fn inventory_at(cell_length: &[f64], queue: &[f64], release: &[f64], cells: &[f64], outflow: &[f64]) -> f64 {
-    let inner: f64 = cells.chunks_exact(queue.len()).map(|cell| dot(cell_length, cell)).sum();
-    queue.iter().sum::<f64>() + 0.5 * (dot(cell_length, release) + dot(cell_length, outflow)) + inner
 }

@@ -1,10 +1,6 @@
-//! The decisions, and how good they are.
+//! The decisions.
 
-use crate::forward::Trajectory;
 use crate::problem::{Error, Problem, require};
-
-/// A queue may exceed its buffer by this much, for round-off.
-const BUFFER_SLACK: f64 = 1e-7;
 
 /// All decisions.
 #[derive(Clone, Debug)]
@@ -17,31 +13,6 @@ pub struct Plan {
     pub on: Vec<bool>,
     /// For each source and step.
     pub inflow: Vec<Vec<f64>>,
-}
-
-/// How good a plan is.
-#[derive(Clone, Copy, Debug)]
-pub struct Score {
-    /// With the running costs.
-    pub objective: f64,
-    /// The most by which a queue exceeds its buffer.
-    pub overflow: f64,
-}
-
-impl Score {
-    /// Whether every buffer holds, but for round-off.
-    pub fn is_feasible(self) -> bool {
-        self.overflow <= BUFFER_SLACK
-    }
-
-    /// Feasibility first, then the objective.
-    pub fn beats(self, other: Self) -> bool {
-        if self.is_feasible() && other.is_feasible() {
-            self.objective < other.objective
-        } else {
-            self.overflow < other.overflow
-        }
-    }
 }
 
 impl Plan {
@@ -99,10 +70,5 @@ impl Plan {
         let costs =
             problem.arcs.iter().enumerate().filter_map(|(e, arc)| Some(arc.switching?.running_cost * steps_on(e)));
         problem.dt * costs.sum::<f64>()
-    }
-
-    /// By the sharp recurrence.
-    pub fn score(&self, problem: &Problem) -> Score {
-        Trajectory::of(problem, self, 0.0).score(problem, self)
     }
 }

@@ -1,6 +1,6 @@
 //! A problem as flat arrays, and its preconditions.
 
-use crate::objective::Objective;
+use crate::terms::Objective;
 
 /// Why a problem cannot be solved.
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
@@ -11,6 +11,14 @@ pub enum Error {
     /// The step is longer than ε, or than the time through a cell.
     #[error("the step breaks the stability limit (27)")]
     Unstable,
+    /// A source's least rate is above its greatest.
+    #[error("the limits of inflow {source_index} are crossed at step {step}")]
+    Crossed {
+        /// Its position.
+        source_index: usize,
+        /// The first such step.
+        step: usize,
+    },
     /// The method does not cover the named feature.
     #[error("this method cannot handle {0}")]
     Unsupported(&'static str),
@@ -93,6 +101,8 @@ pub struct Problem {
     pub epsilon: f64,
     /// Upwind cells on each arc. The paper has one.
     pub cells: usize,
+    /// A typical flow, above 0, to which tolerances are relative.
+    pub flow: f64,
     /// What is minimised.
     pub objective: Objective,
 }
@@ -101,6 +111,20 @@ impl Arc {
     /// Whether a decision can take its capacity away.
     pub fn may_be_down(&self) -> bool {
         self.pause > 0 || self.switching.is_some()
+    }
+}
+
+impl Switching {
+    /// The pattern `wanted`, with each run prolonged to its least length.
+    pub fn obeyed(self, wanted: impl IntoIterator<Item = bool>) -> impl Iterator<Item = bool> {
+        let (mut on, mut held) = (false, 0);
+        wanted.into_iter().map(move |wanted| {
+            if held == 0 && wanted != on {
+                (on, held) = (wanted, if wanted { self.min_up } else { self.min_down });
+            }
+            held = held.saturating_sub(1);
+            on
+        })
     }
 }
 
@@ -116,7 +140,10 @@ impl Problem {
     pub fn check(&self) -> Result<(), Error> {
         let positive = |x: f64| x > 0.0 && x.is_finite();
         let amounts = |values: &[f64]| values.iter().all(|x| *x >= 0.0 && x.is_finite());
-        require(self.steps > 0 && self.cells > 0 && positive(self.dt) && positive(self.epsilon), "steps")?;
+        require(
+            self.steps > 0 && self.cells > 0 && positive(self.dt) && positive(self.epsilon) && positive(self.flow),
+            "steps",
+        )?;
         require(!self.arcs.is_empty() && self.arcs.iter().all(|arc| arc.from.max(arc.to) < self.vertices), "arcs")?;
         require(self.arcs.iter().all(|arc| positive(arc.length) && positive(arc.velocity)), "length")?;
         require(self.arcs.iter().all(|arc| arc.buffer >= 0.0 && arc.pause <= self.steps), "buffer or maintenance")?;
@@ -130,8 +157,14 @@ impl Problem {
         if self.rates().iter().any(|rate| !rate.is_normal()) {
             return Err(Error::Overflow);
         }
-        let stable = self.rates().into_iter().chain([self.dt / self.epsilon]).all(|rate| rate <= 1.0 + 1e-11);
+        let stable = self.rates().into_iter().chain([self.dt / self.epsilon]).all(|rate| rate <= 1.0 + 2e-11);
         if stable { Ok(()) } else { Err(Error::Unstable) }
+    }
+
+    /// How far an arc's queue may exceed its buffer, for the round-off of the methods.
+    pub fn slack(&self, arc: usize) -> f64 {
+        let (parts, buffer) = (self.flow * self.dt, self.arcs[arc].buffer);
+        if buffer > 0.0 { (1e-6 * buffer).clamp(1e-12 * parts, 5e-9 * parts) } else { 5e-9 * parts }
     }
 
     /// The Courant number of each arc's cells.

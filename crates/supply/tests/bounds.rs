@@ -1,7 +1,7 @@
 //! What the proofs of optimality rest on: the envelope and the dual bound hold for every plan.
 
 use fastrand::Rng;
-use netpde_supply::{Arc, Envelope, Error, Objective, Plan, Problem, Source, Trajectory, bound_from_tolls};
+use netpde_supply::{Arc, Envelope, Error, Objective, Plan, Problem, Source, Switching, Trajectory, bound_from_tolls};
 
 fn random_problem(rng: &mut Rng) -> Problem {
     let (vertices, count, steps) = (4, 9, 30);
@@ -15,13 +15,17 @@ fn random_problem(rng: &mut Rng) -> Problem {
             velocity: 1.0,
             buffer: f64::INFINITY,
             pause: rng.usize(..4) * usize::from(maintained),
-            switching: None,
+            switching: (maintained && rng.bool()).then(|| Switching {
+                min_up: 1,
+                min_down: 1,
+                running_cost: rng.f64(),
+            }),
         }
     };
     let arcs: Vec<Arc> = (0..count).map(arc).collect();
     let inflow: Vec<f64> = (0..steps).map(|_| 3.0 * rng.f64()).collect();
     let objective = Objective {
-        inventory: f64::from(!maintained && rng.bool()),
+        inventory: f64::from(rng.bool()),
         uniform: (0..count).map(|_| f64::from(rng.bool())).collect(),
         harmonic: vec![1.0; count],
         ..Objective::default()
@@ -30,6 +34,7 @@ fn random_problem(rng: &mut Rng) -> Problem {
         sources: vec![Source { vertex: arcs[0].from, lower: inflow.clone(), upper: inflow, total: None }],
         capacity: (0..count * (steps + 1)).map(|_| rng.f64()).collect(),
         dt: 0.5,
+        flow: 1.0,
         epsilon: 0.5 + rng.f64(),
         cells: rng.usize(1..=2),
         vertices,
@@ -43,6 +48,9 @@ fn random_problem(rng: &mut Rng) -> Problem {
 fn random_plan(problem: &Problem, rng: &mut Rng) -> Plan {
     let (mut plan, steadiness) = (Plan::even(problem), rng.usize(1..=problem.steps));
     plan.starts = problem.arcs.iter().map(|arc| rng.usize(..=problem.steps - arc.pause)).collect();
+    plan.on = (0..plan.shares.len())
+        .map(|i| problem.arcs[i % problem.arcs.len()].switching.is_none() || rng.bool())
+        .collect();
     for junction in problem.choices() {
         for steps in plan.shares.chunks_mut(steadiness * problem.arcs.len()) {
             let chosen = junction.leaving[rng.usize(..junction.leaving.len())];

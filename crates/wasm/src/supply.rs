@@ -6,6 +6,13 @@ use netpde_entry::supply::{self, PlanRequest, SupplyInput, SupplySolution};
 use tsify::Ts;
 use wasm_bindgen::prelude::*;
 
+/// Chooses the time grid.
+#[cfg(feature = "core")]
+#[wasm_bindgen(js_name = surveySupply)]
+pub fn survey(input: Ts<SupplyInput>) -> Result<Ts<supply::Survey>, JsValue> {
+    entry(|| write(supply::survey(read(input)?)?))
+}
+
 /// Finds a plan.
 #[wasm_bindgen(js_name = solveSupply)]
 pub fn solve(input: Ts<SupplyInput>, request: Ts<PlanRequest>, host: &Host) -> Result<Ts<SupplySolution>, JsValue> {

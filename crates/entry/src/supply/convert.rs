@@ -1,15 +1,21 @@
 //! From messages to the solver's types and back. Tables travel arc after arc, and are turned to step after step here.
 
-use super::messages::{PlanTables, Simulated, SupplyInput};
+use super::messages::{Inflow, PlanTables, Schedules, Simulated, Subject, SupplyInput, SupplyWarning};
 use crate::{Failure, Floats, Indices};
-use netpde_supply::{Arc, Error, Objective, Plan, Problem, Report, Source, Switching, Tracking};
+use netpde_supply::{
+    self as core, Error, Grid, Objective, Plan, Problem, Report, Schedule, StatedArc, StatedSource, Statement, Tracking,
+};
 
 /// Columns taken at a time when a table is turned, so that both sides stay in cache.
 const BLOCK: usize = 16;
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
-        if error == Error::Overflow { Self::Overflow } else { Self::invalid(error) }
+        match error {
+            Error::Overflow => Self::Overflow,
+            Error::Crossed { source_index, step } => Self::Crossed { source: source_index, step },
+            _ => Self::invalid(error),
+        }
     }
 }
 
@@ -27,71 +33,104 @@ pub(super) fn turned(table: &[f64], width: usize) -> Vec<f64> {
     turned
 }
 
-pub(super) fn problem(input: SupplyInput) -> Result<Problem, Error> {
-    let SupplyInput { vertices, arcs, sources, objective, horizon, steps, epsilon, cells } = input;
-    let columns =
-        [&arcs.length, &arcs.velocity, &arcs.buffer, &arcs.pause, &arcs.min_up, &arcs.min_down, &arcs.running_cost];
-    let (count, inflows) = (arcs.from.0.len(), sources.vertices.0.len());
-    let sized = columns.iter().all(|column| column.0.len() == count)
-        && arcs.to.0.len() == count
-        && sources.total.0.len() == inflows
-        && [&sources.lower, &sources.upper].iter().all(|rates| rates.0.len() == inflows * steps);
-    if !sized {
-        return Err(Error::Invalid("arcs or inflow"));
-    }
-    let arc = |e: usize| Arc {
-        from: arcs.from.0[e] as usize,
-        to: arcs.to.0[e] as usize,
-        length: arcs.length.0[e],
-        velocity: arcs.velocity.0[e],
-        buffer: arcs.buffer.0[e],
-        pause: arcs.pause.0[e] as usize,
-        switching: (arcs.min_up.0[e] > 0.0).then(|| Switching {
-            min_up: arcs.min_up.0[e] as usize,
-            min_down: arcs.min_down.0[e] as usize,
-            running_cost: arcs.running_cost.0[e],
-        }),
+fn schedule(Schedules { offsets, until, values }: &Schedules, index: usize) -> Result<Schedule, Error> {
+    let pieces = || {
+        let range = *offsets.0.get(index)? as usize..*offsets.0.get(index + 1)? as usize;
+        Some(until.0.get(range.clone())?.iter().copied().zip(values.0.get(range)?.iter().copied()).collect())
     };
-    let source = |s: usize| Source {
-        vertex: sources.vertices.0[s] as usize,
-        lower: sources.lower.0[s * steps..][..steps].to_vec(),
-        upper: sources.upper.0[s * steps..][..steps].to_vec(),
-        total: Some(sources.total.0[s]).filter(|&total| total >= 0.0),
+    pieces().map(Schedule).ok_or(Error::Invalid("schedules"))
+}
+
+pub(super) fn statement(input: SupplyInput) -> Result<Statement, Error> {
+    let SupplyInput { vertices, arcs, sources, objective, schedules, horizon, steps, epsilon, cells } = input;
+    let schedule = |index: usize| schedule(&schedules, index);
+    let arc = |(e, ((&from, &to), numbers)): (usize, ((&u32, &u32), &[f64; 7]))| {
+        let [length, velocity, buffer, maintenance, min_up, min_down, running_cost] = *numbers;
+        let switching = (min_up >= 0.0).then_some([min_up, min_down, running_cost]);
+        Ok(StatedArc {
+            ends: [from as usize, to as usize],
+            length,
+            velocity,
+            buffer,
+            capacity: schedule(e)?,
+            maintenance,
+            switching,
+        })
     };
-    let tracking = objective.tracking.into_iter().map(|term| Tracking {
-        factor: term.factor,
-        arcs: term.arcs,
-        demand: term.demand.0,
-    });
-    let problem = Problem {
-        arcs: (0..count).map(arc).collect(),
-        capacity: turned(&arcs.capacity.0, steps + 1),
-        sources: (0..inflows).map(source).collect(),
+    let source = |Inflow { vertex, lower, upper, total }| {
+        Ok(StatedSource { vertex, lower: schedule(lower)?, upper: upper.map(schedule).transpose()?, total })
+    };
+    let statement = Statement {
+        arcs: arcs
+            .from
+            .0
+            .iter()
+            .zip(&arcs.to.0)
+            .zip(arcs.numbers.0.as_chunks().0)
+            .enumerate()
+            .map(arc)
+            .collect::<Result<_, Error>>()?,
+        sources: sources.into_iter().map(source).collect::<Result<_, Error>>()?,
+        demands: objective.tracking.iter().map(|term| schedule(term.demand)).collect::<Result<_, _>>()?,
         objective: Objective {
             inventory: objective.inventory,
             squared_inventory: objective.squared_inventory,
             uniform: objective.uniform.0,
             harmonic: objective.harmonic.0,
-            tracking: tracking.collect(),
+            tracking: objective
+                .tracking
+                .into_iter()
+                .map(|term| Tracking { factor: term.factor, arcs: term.arcs, demand: Vec::new() })
+                .collect(),
         },
-        dt: horizon / steps as f64,
+        cells: cells as usize,
         vertices,
+        horizon,
         steps,
         epsilon,
-        cells,
     };
-    problem.check()?;
-    Ok(problem)
+    statement.check()?;
+    Ok(statement)
+}
+
+/// The problem on its grid, with the warnings that any answer to it gets.
+pub(super) fn problem(statement: &Statement) -> Result<(Problem, Vec<SupplyWarning>), Error> {
+    let grid = Grid::of(statement);
+    let (problem, miscounts) = statement.on_grid(grid.steps as usize)?;
+    let miscount = |core::Miscount { subject, index, stated, counted }| {
+        let subject = match subject {
+            core::Subject::Inflow => Subject::Inflow,
+            core::Subject::UpperInflow => Subject::UpperInflow,
+            core::Subject::Capacity => Subject::Capacity,
+            core::Subject::Demand => Subject::Demand,
+            core::Subject::Maintenance => Subject::Maintenance,
+        };
+        SupplyWarning::Miscount { subject, index, stated, counted }
+    };
+    let mut warnings: Vec<_> = miscounts.into_iter().map(miscount).collect();
+    warnings.extend(grid.smeared.map(|shortest| SupplyWarning::Smeared { shortest }));
+    let counts_inventory = problem.objective.inventory + problem.objective.squared_inventory > 0.0;
+    warnings.extend(
+        problem
+            .arcs
+            .iter()
+            .position(|arc| counts_inventory && arc.velocity != 1.0)
+            .map(|arc| SupplyWarning::Velocity { arc }),
+    );
+    Ok((problem, warnings))
 }
 
 pub(super) fn plan(tables: PlanTables, problem: &Problem) -> Result<Plan, Error> {
-    let plan = Plan {
+    let mut plan = Plan {
         shares: turned(&tables.shares.0, problem.steps),
         starts: tables.starts.0.iter().map(|&start| start as usize).collect(),
         on: turned(&tables.on.0, problem.steps).iter().map(|&on| on > 0.0).collect(),
         inflow: tables.inflow.0.chunks(problem.steps).map(Vec::from).collect(),
     };
     plan.check(problem)?;
+    for (rates, source) in plan.inflow.iter_mut().zip(&problem.sources).filter(|(rates, _)| rates[0].is_nan()) {
+        rates.clone_from(&source.lower);
+    }
     Ok(plan)
 }
 
@@ -104,10 +143,20 @@ pub(super) fn tables(plan: &Plan, problem: &Problem) -> PlanTables {
     }
 }
 
-pub(super) fn simulated(plan: &Plan, problem: &Problem) -> Result<Simulated, Error> {
+pub(super) fn simulated(plan: &Plan, problem: &Problem, warnings: Vec<SupplyWarning>) -> Result<Simulated, Error> {
     let Report { trajectory, score, utilisation, balance } = Report::new(problem, plan)?;
     let [queue, release, outflow] = [trajectory.queue, trajectory.release, trajectory.outflow]
         .map(|table| Floats(turned(&table, problem.arcs.len())));
-    let (objective, feasible, overflow) = (score.objective, score.is_feasible(), score.overflow);
-    Ok(Simulated { objective, feasible, overflow, utilisation: Floats(utilisation), balance, queue, release, outflow })
+    let (objective, feasible, overflow) = (score.objective, score.feasible, score.overflow);
+    Ok(Simulated {
+        objective,
+        feasible,
+        overflow,
+        utilisation: Floats(utilisation),
+        balance,
+        queue,
+        release,
+        outflow,
+        warnings,
+    })
 }

@@ -4,37 +4,41 @@ use crate::{Floats, Indices, Limits, Status};
 use serde::{Deserialize, Serialize};
 use tsify::Tsify;
 
-/// One entry an arc.
+/// All schedules of a problem, piece after piece. A constant is one piece without end.
 #[derive(Clone, Deserialize, Tsify)]
-#[serde(rename_all = "camelCase")]
+pub(super) struct Schedules {
+    /// Where each schedule starts, and the count of pieces last.
+    pub offsets: Indices,
+    pub until: Floats,
+    pub values: Floats,
+}
+
+/// One entry an arc. Its capacity is the schedule at its own position.
+#[derive(Clone, Deserialize, Tsify)]
 pub(super) struct Arcs {
     pub from: Indices,
     pub to: Indices,
-    pub length: Floats,
-    pub velocity: Floats,
-    pub buffer: Floats,
-    pub pause: Floats,
-    /// 0 for an arc that cannot be switched.
-    pub min_up: Floats,
-    pub min_down: Floats,
-    pub running_cost: Floats,
-    pub capacity: Floats,
+    /// Seven an arc: length, velocity, buffer, maintenance, minUp (−1 without switching), minDown and runningCost.
+    pub numbers: Floats,
 }
 
+/// Its rates are positions among the schedules.
 #[derive(Clone, Deserialize, Tsify)]
-pub(super) struct Sources {
-    pub vertices: Indices,
-    pub lower: Floats,
-    pub upper: Floats,
-    /// Negative where there is none.
-    pub total: Floats,
+pub(super) struct Inflow {
+    pub vertex: usize,
+    pub lower: usize,
+    #[tsify(optional)]
+    pub upper: Option<usize>,
+    #[tsify(optional)]
+    pub total: Option<f64>,
 }
 
 #[derive(Clone, Deserialize, Tsify)]
 pub(super) struct TrackingTerm {
     pub factor: f64,
     pub arcs: Vec<usize>,
-    pub demand: Floats,
+    /// A position among the schedules.
+    pub demand: usize,
 }
 
 #[derive(Clone, Deserialize, Tsify)]
@@ -47,20 +51,39 @@ pub(super) struct Terms {
     pub tracking: Vec<TrackingTerm>,
 }
 
-/// A supply problem on its time grid.
+/// A supply problem as it is stated.
 #[derive(Clone, Deserialize, Tsify)]
 pub struct SupplyInput {
     pub(super) vertices: usize,
     pub(super) arcs: Arcs,
-    pub(super) sources: Sources,
+    pub(super) sources: Vec<Inflow>,
     pub(super) objective: Terms,
+    pub(super) schedules: Schedules,
     pub(super) horizon: f64,
-    pub(super) steps: usize,
-    pub(super) epsilon: f64,
-    pub(super) cells: usize,
+    #[tsify(optional)]
+    pub(super) steps: Option<f64>,
+    #[tsify(optional)]
+    pub(super) epsilon: Option<f64>,
+    pub(super) cells: f64,
 }
 
-/// All decisions. `on` is empty where no arc is switched off.
+/// The time grid of a problem, which the caller must check against its limits before it asks for more.
+#[derive(Serialize, Tsify)]
+#[serde(rename_all = "camelCase")]
+pub struct Survey {
+    pub(super) steps: f64,
+    pub(super) epsilon: f64,
+    /// The fewest stable steps, the longest stable step, and the arc that sets it unless ε does.
+    pub(super) least: f64,
+    pub(super) longest: f64,
+    pub(super) limiting_arc: Option<usize>,
+    /// The steps of each arc's maintenance.
+    pub(super) pauses: Vec<f64>,
+    /// Whether `auto` must start in the module with the mixed-integer solver.
+    pub(super) needs_mip: bool,
+}
+
+/// All decisions. `on` is empty where no arc is switched off, and an inflow of NaN is the problem's own.
 #[derive(Clone, Serialize, Deserialize, Tsify)]
 pub struct PlanTables {
     pub(super) shares: Floats,
@@ -69,9 +92,10 @@ pub struct PlanTables {
     pub(super) inflow: Floats,
 }
 
-#[derive(Clone, Copy, Deserialize, Tsify)]
+#[derive(Clone, Copy, PartialEq, Eq, Deserialize, Tsify)]
 #[serde(rename_all = "camelCase")]
 pub(super) enum SupplyMethod {
+    Auto,
     Adjoint,
     Steepest,
     Mip,
@@ -86,14 +110,57 @@ pub(super) enum Backends {
     Neither,
 }
 
+/// The descent's outcome, for `auto` to go on from.
+#[derive(Clone, Deserialize, Tsify)]
+#[cfg_attr(not(feature = "mip"), expect(dead_code))]
+pub(super) struct Handover {
+    pub plan: PlanTables,
+    #[tsify(optional)]
+    pub bound: Option<f64>,
+    pub converged: bool,
+}
+
 /// Asks for a plan.
 #[derive(Clone, Deserialize, Tsify)]
+#[serde(rename_all = "camelCase")]
 pub struct PlanRequest {
     pub(super) method: SupplyMethod,
     pub(super) limits: Limits,
+    /// The most arcs × steps × cells on which `auto` may go on to the mixed-integer model.
+    pub(super) most_for_mip: f64,
     #[tsify(optional)]
     #[cfg_attr(not(feature = "mip"), expect(dead_code))]
     pub(super) backends: Option<Backends>,
+    #[tsify(optional)]
+    #[cfg_attr(not(feature = "mip"), expect(dead_code))]
+    pub(super) start: Option<Handover>,
+}
+
+#[derive(Serialize, Tsify)]
+#[serde(rename_all = "camelCase")]
+pub(super) enum Subject {
+    Inflow,
+    UpperInflow,
+    Capacity,
+    Demand,
+    Maintenance,
+}
+
+#[derive(Serialize, Tsify)]
+#[serde(tag = "warning", rename_all = "camelCase")]
+pub(super) enum SupplyWarning {
+    /// The grid counts an amount otherwise than it is stated. `index` is that of a source, an arc or a tracking term.
+    Miscount { subject: Subject, index: usize, stated: f64, counted: f64 },
+    /// A piece of a schedule is shorter than the chosen step.
+    Smeared { shortest: f64 },
+    /// Inventory weighs an arc's length, which here is not its time under way.
+    Velocity { arc: usize },
+    /// The limits of a source allow from `least` to `most` parts, and not its total.
+    Total { source: usize, least: f64, most: f64 },
+    /// No plan keeps this buffer or, unless it is `certain`, all buffers. Without `proved`, none was found.
+    Overflow { arc: usize, step: usize, certain: bool, proved: bool },
+    /// This arc's flow alone can fill its buffer, unless ε is at most `epsilon`.
+    FreeFlow { arc: usize, epsilon: f64 },
 }
 
 /// What a plan leads to.
@@ -108,11 +175,15 @@ pub struct Simulated {
     pub(super) queue: Floats,
     pub(super) release: Floats,
     pub(super) outflow: Floats,
+    pub(super) warnings: Vec<SupplyWarning>,
 }
 
 /// The best plan that was found.
 #[derive(Serialize, Tsify)]
+#[serde(rename_all = "camelCase")]
 pub struct SupplySolution {
+    /// Set where `auto` should go on from here in the other module, for so many seconds.
+    pub(super) seconds_for_mip: Option<f64>,
     pub(super) status: Status,
     pub(super) bound: Option<f64>,
     pub(super) history: Floats,

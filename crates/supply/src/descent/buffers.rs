@@ -2,7 +2,8 @@
 
 use crate::adjoint::{Pricing, Routed};
 use crate::forward::{Router, Setting, Trajectory};
-use crate::plan::{Plan, Score};
+use crate::objective::Score;
+use crate::plan::Plan;
 use crate::problem::{Junction, Problem};
 
 /// The penalty nears its limit from above, so it aims this share below each buffer.

@@ -18,6 +18,8 @@ struct Search<'a, 'b> {
     best: &'a mut Plan,
     lowest: f64,
     tried: BTreeSet<Vec<usize>>,
+    /// The iterations and the seconds to leave for the routing.
+    reserve: (usize, f64),
 }
 
 impl Search<'_, '_> {
@@ -26,7 +28,8 @@ impl Search<'_, '_> {
         let problem = self.descent.problem;
         let mut starts = self.best.starts.clone();
         moves.iter().for_each(|&(e, start)| starts[e] = start.min(problem.steps - problem.arcs[e].pause));
-        if self.tried.contains(&starts) || budget.spent() {
+        let in_reserve = budget.iterations_left() < self.reserve.0 || budget.seconds_left() < self.reserve.1;
+        if self.tried.contains(&starts) || in_reserve || budget.spent() {
             return;
         }
         let mut plan = Plan { starts, ..self.best.clone() };
@@ -79,7 +82,8 @@ impl Search<'_, '_> {
 pub(super) fn schedule(descent: &mut Descent, plan: &mut Plan, budget: &mut Budget) {
     let problem = descent.problem;
     let arcs: Vec<usize> = (0..problem.arcs.len()).filter(|&e| problem.arcs[e].pause > 0).collect();
-    let mut search = Search { descent, best: plan, lowest: f64::INFINITY, tried: BTreeSet::new() };
+    let reserve = (budget.iterations_left() / 3, 0.6 * budget.seconds_left());
+    let mut search = Search { descent, best: plan, lowest: f64::INFINITY, tried: BTreeSet::new(), reserve };
     loop {
         let before = search.lowest;
         arcs.iter().for_each(|&e| search.move_one(e, budget));

@@ -6,17 +6,21 @@
 mod buffers;
 mod maintenance;
 mod momentum;
+mod patterns;
 mod restarts;
 mod simplex;
 mod steepest;
 
 pub use buffers::respect_buffers;
+pub use patterns::{refit_routing, search_patterns};
 pub use steepest::steepest_descent;
 
-use crate::bound::DualBound;
+use crate::bound::{DualBound, bound_of_terms};
 use crate::envelope::Envelope;
 use crate::forward::{Setting, Trajectory};
-use crate::plan::{Plan, Score};
+use crate::objective::Score;
+use crate::outcome::Outcome;
+use crate::plan::Plan;
 use crate::problem::{Junction, Problem};
 use momentum::{Effort, Momentum};
 use netpde_linalg::budget::{Budget, Status};
@@ -28,53 +32,15 @@ const MOST_STAGES: usize = 16;
 const MULTIPLIER_ROUNDS: usize = 4;
 const LEAST_SMOOTHING: f64 = 1e-4;
 
-/// The best that a method has found and proved.
-#[derive(Clone)]
-pub struct Outcome {
-    /// `Local` and `Optimal` imply a feasible plan.
-    pub status: Status,
-    /// The best so far.
-    pub plan: Plan,
-    /// That of `plan`.
-    pub score: Score,
-    /// No plan has a lower objective.
-    pub bound: Option<f64>,
-}
-
-impl Outcome {
-    /// Keeps `plan` if it is better.
-    pub fn offer(&mut self, plan: &Plan, score: Score) {
-        if score.beats(self.score) {
-            (self.plan, self.score) = (plan.clone(), score);
-        }
-    }
-
-    /// Keeps `bound` if it is higher.
-    pub fn raise_bound(&mut self, bound: f64) {
-        if bound.is_finite() && self.bound.is_none_or(|known| bound > known) {
-            self.bound = Some(bound);
-        }
-    }
-
-    /// Whether `bound` shows the plan to be within the relative `gap` of anything that the bound holds for.
-    pub fn is_within(&self, gap: f64, bound: f64) -> bool {
-        self.score.is_feasible() && self.score.objective - bound <= gap * self.score.objective.abs() + 1e-13
-    }
-
-    /// Whether its own bound shows the plan to be within the relative `gap`.
-    pub fn is_proved(&self, gap: f64) -> bool {
-        self.bound.is_some_and(|bound| self.is_within(gap, bound))
-    }
-}
-
 /// Aims for an objective within about `tolerance` of a local minimum. Switches stay on, and a free inflow as it starts.
 pub fn adjoint_descent(problem: &Problem, tolerance: f64, budget: &mut Budget) -> Outcome {
     let mut plan = Plan::even(problem);
     share_by_capacity(problem, &mut plan);
     if (problem.has_buffers() || problem.has_switching_or_free_inflow())
-        && Envelope::new(problem).proves_infeasible(problem)
+        && let Some(conflict) = Envelope::new(problem).conflict(problem)
     {
-        return Outcome { status: Status::Infeasible, score: respect_buffers(problem, &mut plan), plan, bound: None };
+        let score = respect_buffers(problem, &mut plan);
+        return Outcome { status: Status::Infeasible, conflict: Some(conflict), ..Outcome::new(plan, score) };
     }
     let mut descent = Descent { problem, momentum: Momentum::new(problem, &plan), tolerance };
     if problem.has_maintenance() {
@@ -84,15 +50,17 @@ pub fn adjoint_descent(problem: &Problem, tolerance: f64, budget: &mut Budget) -
     if !problem.objective.rewards_haste() {
         restarts::escape(&mut descent, &mut outcome, budget);
     }
+    if outcome.bound.is_none() || (!outcome.is_proved(tolerance) && problem.arcs.iter().any(|arc| arc.may_be_down())) {
+        outcome.raise_bound(bound_of_terms(problem, &outcome.plan));
+    }
     outcome.status = if outcome.is_proved(tolerance.min(PROOF_GAP)) {
         Status::Optimal
-    } else if outcome.status == Status::Local && outcome.score.is_feasible() {
+    } else if outcome.status == Status::Local && outcome.score.feasible {
         Status::Local
     } else {
         Status::Stopped
     };
-    outcome.bound =
-        outcome.bound.map(|bound| if outcome.score.is_feasible() { bound.min(outcome.score.objective) } else { bound });
+    outcome.cap_bound();
     outcome
 }
 
@@ -100,14 +68,14 @@ pub fn adjoint_descent(problem: &Problem, tolerance: f64, budget: &mut Budget) -
 fn share_by_capacity(problem: &Problem, plan: &mut Plan) {
     let (n, choices, capacity) = (problem.arcs.len(), problem.choices(), plan.capacity(problem));
     for (shares, capacity) in plan.shares.chunks_exact_mut(n).zip(capacity.chunks_exact(n).skip(1)) {
-        for Junction { leaving, .. } in &choices {
-            let total: f64 = leaving.iter().map(|&e| capacity[e]).sum();
-            let usable = total > 0.0 && total.is_finite();
-            leaving
-                .iter()
-                .for_each(|&e| shares[e] = if usable { capacity[e] / total } else { 1.0 / leaving.len() as f64 });
-        }
+        choices.iter().for_each(|junction| share_step_by_capacity(&junction.leaving, capacity, shares));
     }
+}
+
+fn share_step_by_capacity(leaving: &[usize], capacity: &[f64], shares: &mut [f64]) {
+    let total: f64 = leaving.iter().map(|&e| capacity[e]).sum();
+    let usable = total > 0.0 && total.is_finite();
+    leaving.iter().for_each(|&e| shares[e] = if usable { capacity[e] / total } else { 1.0 / leaving.len() as f64 });
 }
 
 struct Descent<'a> {
@@ -132,7 +100,7 @@ impl Descent<'_> {
     fn offer(&mut self, plan: &Plan, capacity: &[f64], best: &mut Outcome) -> Score {
         let score = self.score(plan, capacity);
         best.offer(plan, score);
-        if !score.is_feasible() {
+        if !score.feasible {
             let mut repaired = plan.clone();
             let repaired_score = respect_buffers(self.problem, &mut repaired);
             best.offer(&repaired, repaired_score);
@@ -154,8 +122,7 @@ impl Descent<'_> {
 
     fn refine(&mut self, mut plan: Plan, mut smoothing: f64, budget: &mut Budget) -> Outcome {
         let (problem, capacity, dual) = (self.problem, plan.capacity(self.problem), DualBound::new(self.problem));
-        let mut best =
-            Outcome { status: Status::Local, score: self.score(&plan, &capacity), plan: plan.clone(), bound: None };
+        let mut best = Outcome::new(plan.clone(), self.score(&plan, &capacity));
         let gap = self.tolerance.min(PROOF_GAP);
         if let Some(dual) = &dual {
             best.raise_bound(dual.at(&self.momentum.trajectory, &mut self.momentum.prices));
@@ -187,10 +154,10 @@ impl Descent<'_> {
             let settled = (last - score.objective).abs() <= allowed
                 && (best.score.objective - score.objective).abs() <= 10.0 * allowed;
             let close = best.is_proved(self.tolerance);
-            if !budget.spent() && (close || (settled && best.score.is_feasible() && smoothing < 0.02)) {
+            if !budget.spent() && (close || (settled && best.score.feasible && smoothing < 0.02)) {
                 break;
             }
-            if !score.is_feasible() {
+            if !score.feasible {
                 self.tighten(smoothing);
             }
             (last, smoothing) = (score.objective, (smoothing * 0.25).max(LEAST_SMOOTHING));

@@ -50,5 +50,6 @@ pub fn steepest_descent(problem: &Problem, tolerance: f64, budget: &mut Budget) 
             break Status::Local;
         }
     };
-    Ok(Outcome { status, score: plan.score(problem), plan, bound: None })
+    let score = plan.score(problem);
+    Ok(Outcome { status, ..Outcome::new(plan, score) })
 }
