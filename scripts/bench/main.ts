@@ -7,6 +7,7 @@ import { buildNative } from "../native.js";
 import { defaultMesh } from "./default-mesh.js";
 import { largest, sweeps, tenfold } from "./growth.js";
 import { type Named, againstPeer, generated } from "./peer.js";
+import { plans } from "./plans.js";
 import { throughput } from "./throughput.js";
 import { downloads, slider } from "./web.js";
 
@@ -22,6 +23,7 @@ const sections = new Map<string, () => string | Promise<string>>([
   ["tenfold", tenfold],
   ["largest", largest],
   ["sweeps", sweeps],
+  ["plans", plans],
   ["throughput", throughput],
   ["downloads", downloads],
   ["slider", () => slider(values.network ?? [])],

@@ -2,8 +2,9 @@
 //! as a decision.
 //!
 //! The adjoint descent gives the first plan and Clarabel the bound. A gap between them is narrowed from both sides: by a
-//! search over switching and maintenance, by microlp where the model is small, and by branching over Clarabel's
-//! relaxations. Every plan is simulated before it counts, and every bound is computed here.
+//! search over switching and maintenance, by microlp where the model is of middling size, and by branching. A small
+//! model's branches are solved on a tableau, and others by Clarabel. Every plan is simulated before it counts, and
+//! every bound is computed here.
 
 mod backend;
 mod branch;
@@ -11,8 +12,10 @@ mod decode;
 mod formulation;
 mod lp_file;
 mod model;
+mod proof;
+mod tableau;
 
-use backend::{Care, Relaxed};
+use backend::Care;
 use branch::Tree;
 use formulation::{Formulation, Kinks};
 use netpde_linalg::budget::{Budget, Status};
@@ -20,6 +23,7 @@ use netpde_supply::{
     Conflict, Envelope, Error, Objective, Outcome, Problem, Range, Scaled, bound_from_tolls, refit_routing,
     search_patterns,
 };
+use proof::Relaxed;
 
 /// microlp's simplex takes too long on more rows than this.
 const MICROLP_ROWS: usize = 2500;
@@ -27,8 +31,8 @@ const MICROLP_ROWS: usize = 2500;
 const BUILDING_COST: f64 = 1000.0;
 /// Clarabel cannot be stopped before its first iteration, which takes about this many times as long as the building.
 const SET_UP_COST: f64 = 10.0;
-/// The branches to try before any search for plans, since they settle most small problems.
-const FIRST_BRANCHES: usize = 30;
+/// The branches to try before any search for plans, since they settle most small problems: with a tableau and without.
+const FIRST_BRANCHES: [usize; 2] = [300, 30];
 
 /// The back ends that may be used. In WebAssembly a panic is a trap, so the caller retries without the suspect.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,7 +87,13 @@ pub fn solve(problem: &Problem, mut best: Outcome, gap: f64, backends: Backends,
         }
         infeasible
     };
-    best.status = if best.is_proved(gap) { Status::Optimal } else { Status::Stopped };
+    // No proof is to be had for an objective that is not linear, so its search ends by converging.
+    let converged = !problem.objective.is_linear() && best.score.feasible && !budget.spent();
+    best.status = match (best.is_proved(gap), converged) {
+        (true, _) => Status::Optimal,
+        (_, true) => Status::Local,
+        _ => Status::Stopped,
+    };
     if let Some((arc, step)) = best.first_overflow(problem).filter(|_| infeasible) {
         (best.status, best.conflict) = (Status::Infeasible, Some(Conflict::Buffers { arc, step }));
     }
@@ -93,16 +103,27 @@ pub fn solve(problem: &Problem, mut best: Outcome, gap: f64, backends: Backends,
 
 /// Whether it was proved that there is no plan.
 fn find_feasible(problem: &Problem, backends: Backends, best: &mut Outcome, budget: &mut Budget) -> bool {
+    let mut solve_for = |linear: Problem, share: f64, budget: &mut Budget| {
+        let (mut found, iterations) =
+            (Outcome::new(best.plan.clone(), best.plan.score(&linear)), budget.iterations_left());
+        let infeasible =
+            budget.aside(iterations, share, |budget| close_gap(&linear, 1e-4, backends, &mut found, budget));
+        best.offer(&found.plan, found.plan.score(problem));
+        infeasible
+    };
     let mut any_plan = Problem { objective: Objective::nothing(problem.arcs.len()), ..problem.clone() };
     any_plan.arcs.iter_mut().filter_map(|arc| arc.switching.as_mut()).for_each(|rules| rules.running_cost = 0.0);
-    let mut found = Outcome { bound: Some(0.0), ..Outcome::new(best.plan.clone(), best.plan.score(&any_plan)) };
-    let iterations = budget.iterations_left();
-    let infeasible = budget.aside(iterations, 0.8, |budget| close_gap(&any_plan, 1e-6, backends, &mut found, budget));
-    best.offer(&found.plan, found.plan.score(problem));
-    if best.score.feasible {
-        refit_routing(problem, best, budget);
+    if solve_for(any_plan, 0.7, budget) {
+        return true;
     }
-    infeasible
+    // Descent hardly moves where buffers leave no room, so the model also gets a try at the part that it can take.
+    let Objective { inventory, squared_inventory, .. } = problem.objective;
+    let slope = inventory + 2.0 * squared_inventory * problem.steps as f64;
+    let linear =
+        Objective { inventory: slope, squared_inventory: 0.0, tracking: Vec::new(), ..problem.objective.clone() };
+    solve_for(Problem { objective: linear, ..problem.clone() }, (2.0 / budget.seconds_left()).clamp(0.0, 0.5), budget);
+    refit_routing(problem, best, budget);
+    false
 }
 
 /// The relaxation with the seconds that one of its iterations may take, if it can be built and solved in time.
@@ -163,9 +184,10 @@ fn close_gap(problem: &Problem, gap: f64, backends: Backends, best: &mut Outcome
         }
     }
     let mut tree = Tree::new(&exact);
-    tree.grow(if is_small { FIRST_BRANCHES } else { 0 }, gap, reserve, best, budget);
+    let first = if tree.is_quick() { FIRST_BRANCHES[0] } else { FIRST_BRANCHES[1] * usize::from(is_small) };
+    tree.grow(first, gap, reserve, best, budget);
     let is_open = |tree: &Tree, best: &Outcome, budget: &mut Budget| !tree.is_infeasible() && has_time(best, budget);
-    if is_open(&tree, best, budget) && backends == Backends::Both && is_small {
+    if is_open(&tree, best, budget) && backends == Backends::Both && is_small && !tree.is_quick() {
         backend::suggest(&exact.model, (0.15 * budget.seconds_left()).min(3.0))
             .inspect(|values| exact.offer(values, best));
         budget.record(best.score.objective);
@@ -190,7 +212,7 @@ fn use_relaxation(
     match backend::relax(&relaxed.model, &[], gap, seconds, care) {
         Relaxed::Infeasible if !best.score.feasible => return false,
         Relaxed::Infeasible => {}
-        Relaxed::Bounded { bound, values, multipliers } => {
+        Relaxed::Bounded { bound, values, multipliers, .. } => {
             // Without a row, a capacity either always binds or never does.
             let always = |(queue, &capacity): (&Range, &f64)| {
                 if queue.low / problem.epsilon >= capacity { f64::INFINITY } else { 0.0 }

@@ -64,6 +64,13 @@ impl Model {
         variable.into()
     }
 
+    /// The columns' ranges, with some binaries fixed.
+    pub fn ranges(&self, fixed: &[(usize, bool)]) -> Vec<Range> {
+        let mut ranges: Vec<Range> = self.columns.iter().map(|column| column.range).collect();
+        fixed.iter().for_each(|&(column, value)| ranges[column] = Range { low: value.into(), high: value.into() });
+        ranges
+    }
+
     pub fn linear(&self, expression: &Expression) -> Linear {
         let terms = expression.linear_coefficients().filter(|term| term.1 != 0.0);
         let mut terms: Vec<_> = terms.map(|(variable, coefficient)| (self.index[&variable], coefficient)).collect();

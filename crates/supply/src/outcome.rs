@@ -53,7 +53,13 @@ impl Outcome {
 
     /// Whether `bound` shows the plan to be within the relative `gap` of anything that the bound holds for.
     pub fn is_within(&self, gap: f64, bound: f64) -> bool {
-        self.score.feasible && self.score.objective - bound <= (gap * self.score.objective.abs()).max(self.resolution)
+        self.score.feasible && bound >= self.cutoff(gap)
+    }
+
+    /// The least bound that leaves no more than the relative `gap`. It is infinite without a feasible plan.
+    pub fn cutoff(&self, gap: f64) -> f64 {
+        let Score { objective, feasible, .. } = self.score;
+        if feasible { objective - (gap * objective.abs()).max(self.resolution) } else { f64::INFINITY }
     }
 
     /// Whether its own bound shows the plan to be within the relative `gap`.
