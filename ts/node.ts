@@ -1,12 +1,16 @@
-// "netpde/node": the readers of "netpde/formats", from paths.
+// "netpde/node": the readers and writers of "netpde/formats", with paths.
 import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
-import type { SavedResult } from "./api/functions.js";
+import type { Result, SavedResult } from "./api/functions.js";
+import { invalid } from "./common/errors.js";
 import { openerIn, readBytes } from "./formats/documents/disk.js";
 import { type ParsedGraph, parseGraph } from "./formats/network/networks.js";
 import type { GraphOptions } from "./formats/network/options.js";
-import { inFile, parseProblem, parseResult } from "./formats/documents/problems.js";
+import { inFile, parseProblem } from "./formats/documents/problems.js";
+import { readResultFile, writerFor } from "./formats/documents/result-files.js";
+import { writeWhole } from "./formats/documents/whole-file.js";
 import type { Problem } from "./problem/types.js";
+import { checkResult } from "./results/check.js";
 
 export interface ReadProblemOptions {
   /** Hears whatever a reader changed, assumed or skipped. By default these are process warnings. */
@@ -32,7 +36,7 @@ export async function readProblem(
   return problem;
 }
 
-/** Reads a network file of any supported format. `coordinates` is the path of a Matrix Market array. */
+/** Reads a network file of any supported format. `coordinates` is the path of a second file with the vertices' positions. */
 export async function readGraph(
   file: string | URL,
   { coordinates, ...options }: GraphOptions & { coordinates?: string | URL } = {},
@@ -40,10 +44,21 @@ export async function readGraph(
   const name = pathOf(file);
   const positions =
     coordinates === undefined ? undefined : await inFile(pathOf(coordinates), () => readBytes(pathOf(coordinates)));
-  return inFile(name, async () => parseGraph(await readBytes(name), { ...options, name, coordinates: positions }));
+  return inFile(name, async () =>
+    parseGraph(await readBytes(name, "network"), { ...options, name, coordinates: positions }),
+  );
 }
 
 /** Reads a result that was saved as JSON. */
 export async function readResult(file: string | URL): Promise<SavedResult> {
-  return inFile(pathOf(file), async () => parseResult(await readBytes(pathOf(file))));
+  return inFile(pathOf(file), () => readResultFile(pathOf(file)));
+}
+
+/** Writes a result as `.json`, `.csv` or `.geojson`, whole or not at all. It may be too large for `JSON.stringify`. */
+export async function writeResult(file: string | URL, result: Result): Promise<void> {
+  const path = pathOf(file);
+  const write = writerFor(path);
+  if (!write) throw invalid("file", "must end in .json, .csv or .geojson.");
+  checkResult(result, "supply", "controls");
+  await inFile(path, () => writeWhole(path, write(result)));
 }

@@ -2,16 +2,9 @@ import { appendFileSync, existsSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { BIN, netpde, run, scratch, start } from "../support/files.js";
 import { expectNear, range, valuesOf } from "../support/numbers.js";
-import { rod, rodOptimum, slowRod } from "./items.js";
+import { entries, jsonLines, rod, rodOptimum, slowRod } from "./items.js";
 
 const { write, path } = scratch();
-const jsonLines = (items) => items.map((item) => `${JSON.stringify(item)}\n`).join("");
-const entries = (text) =>
-  text
-    .trim()
-    .split("\n")
-    .map((line) => JSON.parse(line))
-    .sort((a, b) => a.line - b.line);
 
 test("problems come from standard input, and a bad line fails alone", async () => {
   const graph = { file: write("rod.csv", "from,to,length\n0,1,3\n") };

@@ -26,3 +26,11 @@ export async function collect(batch) {
   }
   return [...items];
 }
+
+export const jsonLines = (items) => items.map((item) => `${JSON.stringify(item)}\n`).join("");
+export const entries = (text) =>
+  text
+    .trim()
+    .split("\n")
+    .map((line) => JSON.parse(line))
+    .sort((a, b) => a.line - b.line);

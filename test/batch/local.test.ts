@@ -1,4 +1,6 @@
 import { NetpdeError, solve } from "netpde";
+import { parseResult } from "netpde/formats";
+import { plotNetwork } from "netpde/plot";
 import { solveBatch } from "netpde/batch";
 import { expect, test } from "vitest";
 import { expectedOf, inProcess, loadCase } from "../support/files.js";
@@ -88,4 +90,42 @@ test("a bad source or option is refused", async () => {
   await expect(collect(solveBatch(rod))).rejects.toMatchObject({ path: "source" });
   await expect(collect(solveBatch([rod], { workers: 0 }))).rejects.toMatchObject({ path: "workers" });
   expect(await collect(solveBatch([]))).toEqual([]);
+});
+
+test("results have their methods, whatever each variation changes", async () => {
+  const graph = {
+    vertices: [
+      { id: 0, x: 0, y: 0, aliases: ["well"] },
+      { id: 1, x: 1, y: 0 },
+    ],
+    edges: [{ from: 0, to: 1 }],
+  };
+  const problem = { ...rod, graph, reaction: 1, lower: 1, upper: 1 };
+  const variations = [
+    {},
+    { beta: 2 },
+    { target: "x" },
+    { mesh: { intervals: 400 } },
+    { reaction: "4" },
+    { lower: 2, upper: 2 },
+    {},
+  ];
+  const items = await collect(solveBatch({ problem, variations }, { workers: 1 }));
+  for (const [i, { result }] of items.entries()) {
+    const [{ reaction, lower }, direct] = [
+      { ...problem, ...variations[i] },
+      await solve({ ...problem, ...variations[i] }),
+    ];
+    const k = Math.sqrt(Number(reaction));
+    expectNear(
+      [result.stateAt("well"), result.stateAt({ edge: 0, x: 0.5 })],
+      [lower, (lower * Math.cosh(k / 2)) / Math.cosh(k)],
+      1e-3,
+    );
+    expectNear(result.adjointAt(1), direct.adjointAt(1), 1e-9);
+    expect(plotNetwork(result)).toBe(plotNetwork(direct));
+    expect(parseResult(JSON.stringify(result)).vertices).toHaveLength(2);
+  }
+  const [{ result }] = await collect(solveBatch([loadCase("seven-arcs")]));
+  expect(parseResult(JSON.stringify(result)).arcs[0].queue).toBeInstanceOf(Array);
 });

@@ -1,52 +1,21 @@
-import { once } from "node:events";
-import { createServer } from "node:net";
-import { Redis } from "ioredis";
 import { solveBatchOnQueue, startWorker } from "netpde/queue";
-import { afterAll, beforeAll, expect, test, vi } from "vitest";
-import { BIN, expectedOf, loadCase, netpde, scratch, start } from "../support/files.js";
+import { beforeAll, expect, test } from "vitest";
+import { expectedOf, loadCase, netpde } from "../support/files.js";
 import { expectNear, range, valuesOf } from "../support/numbers.js";
 import { collect, endless, rod, rodOptimum, slowRod } from "./items.js";
+import { servers } from "./servers.js";
+import { solveBatch } from "netpde/batch";
 
-const { folder, write } = scratch();
-const children = [];
-let redis;
+const { startRedis, startWorkerOn, write } = servers();
+let server, redis;
 
-async function startUntil(command, args, words) {
-  const started = start(command, args, { cwd: folder });
-  children.push(started.child);
-  await vi.waitFor(() => expect(started.output.stdout + started.output.stderr).toMatch(words), 60_000);
-  return started;
-}
-
-async function startRedis() {
-  const probe = createServer().listen(0, "127.0.0.1");
-  await once(probe, "listening");
-  const port = String(probe.address().port);
-  await once(probe.close(), "close");
-  const server = await startUntil(
-    "redis-server",
-    ["--bind", "127.0.0.1", "--port", port, "--save", ""],
-    /Ready to accept/,
-  );
-  return { ...server, url: `redis://127.0.0.1:${port}` };
-}
-
-const workerProcess = (queue) =>
-  startUntil(
-    process.execPath,
-    [BIN, "worker", "--redis", redis, "--queue", queue, "--workers", "1", "--stall-seconds", "2"],
-    /waiting/,
-  );
-
-async function activeJobs(queue) {
-  const client = new Redis(redis);
-  return client.llen(`bull:${queue}:active`).finally(() => client.disconnect());
-}
+const workerProcess = (queue) => startWorkerOn(redis, queue);
+const activeJobs = (queue) => server.ask("llen", `bull:${queue}:active`);
 
 beforeAll(async () => {
-  redis = (await startRedis()).url;
+  server = await startRedis();
+  redis = server.url;
 });
-afterAll(() => children.forEach((child) => child.kill("SIGKILL")));
 
 test("two worker processes finish every item once, although one is killed midway", async () => {
   const workers = [await workerProcess("killed"), await workerProcess("killed")];
@@ -92,4 +61,32 @@ test("a server that has stopped is a typed error", async () => {
   child.kill("SIGKILL");
   await ended;
   await expect(collect(solveBatchOnQueue([rod], { redis: url }))).rejects.toMatchObject({ code: "worker" });
+});
+
+test("a key that is undefined means what it does on threads", async () => {
+  const worker = await startWorker({ redis, workers: 1 });
+  const source = {
+    problem: { ...rod, upper: 0.1 },
+    variations: [{ upper: undefined }, { beta: undefined }, { target: undefined }],
+  };
+  for (const batch of [solveBatch(source), solveBatchOnQueue(source, { redis })])
+    expectNear(
+      (await collect(batch)).map(({ result }) => valuesOf(result)),
+      [0.5, 0.1, 0],
+      1e-12,
+    );
+  await worker.close();
+});
+
+test.each([
+  [["--queue", "a:b"], "", /queue: .*colon/],
+  [["--queue", ""], "", /queue: /],
+  [[], "/99", /no database 99/],
+  [[], "/first", /database's number/],
+])("%j with the database %j is refused", async (flags, database, words) => {
+  for (const command of [["worker"], ["batch", write("in.jsonl", rod)]])
+    expect(await netpde([...command, "--redis", redis + database, ...flags])).toMatchObject({
+      status: 2,
+      stderr: expect.stringMatching(words),
+    });
 });

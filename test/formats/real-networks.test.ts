@@ -17,7 +17,7 @@ const networks = sources
 
 describe.skipIf(!SHARED)("real networks", () => {
   test.each(networks)("$file has its counts, and can be controlled", async ({ file, vertices, edges, notes }) => {
-    const { graph, warnings } = await readGraph(join(folder, file));
+    const { graph, warnings } = await readGraph(join(folder, file), { keepClosed: true });
     const times = (words) => {
       const warning = warnings.find((text) => text.includes(words));
       return warning === undefined ? 0 : Number(/\((\d+) times/.exec(warning)?.[1] ?? 1);

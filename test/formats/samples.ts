@@ -77,6 +77,83 @@ export const SAMPLES = {
       "[END]",
     ),
   },
+  "named.txt": {
+    text: lines(
+      "pipe from to length",
+      EDGES.map((edge, e) => `${e + 10} ${edge.join(" ")}`),
+    ),
+  },
+  "networkx.edgelist": { text: lines(EDGES.map(([a, b, length]) => `${a} ${b} {'length': ${length}, 'kind': 'x'}`)) },
+  "adjacency.csv": {
+    text: lines(",1,2,3,4", "1,0,3,5,0", "2,3,0,4,0", "3,5,4,0,2.5", "4,0,0,2.5,0"),
+    options: { lengths: "values" },
+    edges: [0, 2, 1, 3].map((e) => EDGES[e]),
+  },
+  "shapes.csv": {
+    text: lines(
+      "name,WKT",
+      EDGES.map(([a, b]) => `x,"LINESTRING (${POINTS[a].join(" ")}, ${POINTS[b].join(" ")})"`),
+    ),
+    firstId: 0,
+  },
+  "lines.geojsonl": {
+    text: lines(
+      EDGES.map(([a, b]) =>
+        JSON.stringify({ type: "Feature", geometry: { type: "LineString", coordinates: [POINTS[a], POINTS[b]] } }),
+      ),
+    ),
+    options: { geographic: false },
+    firstId: 0,
+  },
+  "lines.topojson": {
+    text: pretty({
+      type: "Topology",
+      transform: { scale: [0.5, 2], translate: [0, 0] },
+      objects: {
+        roads: { type: "GeometryCollection", geometries: EDGES.map((_, e) => ({ type: "LineString", arcs: [e] })) },
+      },
+      arcs: EDGES.map(([a, b]) =>
+        [POINTS[a], POINTS[b].map((x, axis) => x - POINTS[a][axis])].map(([x, y]) => [2 * x, y / 2]),
+      ),
+    }),
+    firstId: 0,
+  },
+  "cells.cyjs": {
+    text: pretty({
+      elements: {
+        nodes: nodes.map(({ id, ...position }) => ({ data: { id }, position })),
+        edges: links.map((data) => ({ data })),
+      },
+    }),
+  },
+  "sewer.inp": {
+    text: lines(
+      "[JUNCTIONS]",
+      ";;Name Invert",
+      "1 9",
+      "2 8",
+      "3 7",
+      "[OUTFALLS]",
+      "4 6 FREE",
+      "[CONDUITS]",
+      EDGES.map((edge, e) => `c${e} ${edge.join(" ")} 0.013 0 0`),
+    ),
+  },
+  "roads_net.tntp": {
+    text: lines(
+      "<NUMBER OF LINKS> 4",
+      "<END OF METADATA>",
+      "~\tInit node\tTerm node\tCapacity\tLength\t;",
+      EDGES.map(([a, b, length]) => `\t${a}\t${b}\t900\t${length}\t;`),
+    ),
+  },
+  "roads.gr": {
+    text: lines(
+      "c roads",
+      "p sp 4 4",
+      EDGES.map((edge) => `a ${edge.join(" ")}`),
+    ),
+  },
   // A neuron is a tree.
   "cell.swc": {
     text: lines(

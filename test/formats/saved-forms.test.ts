@@ -15,6 +15,7 @@ const SAVED = {
   "with CR": (text) => text.replaceAll("\n", "\r"),
   "with blank lines": (text) => `\n${text.replaceAll("\n", "\n\n")}`,
   "with trailing spaces": (text) => text.replaceAll("\n", "  \n"),
+  "padded with zeros": (text) => Buffer.from(text + "\0".repeat(999)),
   "without a last line break": (text) => text.trimEnd(),
 };
 
@@ -37,6 +38,43 @@ describe.each(Object.entries(SAVED))("%s", (_, save) => {
     ]);
   });
 });
+
+const SPACED = ["edges.txt", "named.txt", "matrix.mtx", "cell.swc", "roads_net.tntp", "roads.gr"];
+const CASED = [...SPACED, "edges.csv", "shapes.csv", "water.inp", "sewer.inp"];
+const separated = (mark) => (text) =>
+  text.replace(/^[^#%<].*/gm, (line) =>
+    line
+      .trim()
+      .split(line.includes("\t") ? "\t" : " ")
+      .join(mark),
+  );
+
+describe.each([
+  ["with tabs", SPACED, separated("\t")],
+  ["with commas", SPACED, separated(",")],
+  ["with semicolons and decimal commas", SPACED, (text) => separated(";")(text).replace(/(\d)\.(\d)/g, "$1,$2")],
+  ["with rows of empty cells", [...SPACED, "adjacency.csv", "shapes.csv"], (text) => text.replaceAll("\n", "\n,,,\n")],
+  ["in upper case", CASED, (text) => text.toUpperCase()],
+  ["in lower case", CASED, (text) => text.toLowerCase()],
+  [
+    "under a title",
+    [...CASED, "adjacency.csv", "networkx.edgelist"],
+    (text) => `Network of the north district\n${text}`,
+  ],
+])("%s", (_, names, save) => {
+  test.each(names)("%s", (name) => {
+    const { text, options, edges = EDGES, firstId } = SAMPLES[name];
+    for (const own of [name, undefined])
+      expect(triples(parseGraph(save(text), { name: own, ...options }).graph, firstId)).toEqual(edges);
+  });
+});
+
+test.each(Object.entries(SAMPLES))(
+  "%s is known by its contents under a wrong name",
+  (_, { text, options, edges = EDGES, firstId }) => {
+    expect(triples(parseGraph(text, { name: "export.dat", ...options }).graph, firstId)).toEqual(edges);
+  },
+);
 
 const csv = SAMPLES["edges.csv"].text;
 const read = (contents, options) => parseGraph(contents, { name: "edges.csv", ...options });

@@ -164,6 +164,25 @@ describe("in Chromium", () => {
     await expectAnswers((await visit(`${origin}/plain/index.html`)).answers);
   });
 
+  test.each([
+    ["script-src 'self'", /^load: .*Add 'wasm-unsafe-eval'/],
+    ["connect-src 'none'", /^load: .*connect-src/],
+    ["default-src 'self'; script-src 'self' 'wasm-unsafe-eval'", /^optimal$/],
+  ])("under the policy %s, the advice fits", async (policy, outcome) => {
+    const page = writePage(
+      "policy",
+      `import { solve } from "${standalone("netpde")}";
+      const answers = solve(${JSON.stringify(PROBLEMS[0])}).then(({ status }) => status, (e) => e.code + ": " + e.message);
+      answers.then(console.info);`,
+    );
+    const meta = `<meta http-equiv="Content-Security-Policy" content="${policy}">`;
+    write("policy/index.html", readFileSync(page, "utf8").replace("<script", `${meta}<script`));
+    const tab = await browser.newPage();
+    const said = tab.waitForEvent("console", (message) => message.type() === "info");
+    await tab.goto(`${origin}/policy/index.html`);
+    expect((await said).text()).toMatch(outcome);
+  });
+
   test("a Worker", async () => {
     const worker = 'new Worker(new URL("./worker.js", import.meta.url), { type: "module" })';
     const page = writePage(

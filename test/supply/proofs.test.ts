@@ -49,7 +49,7 @@ test.each(range(20))("other units give the same plan, seed %i", async (seed) => 
 });
 
 test("HiGHS finds the same optimum, or the same infeasibility, in the exported model", async () => {
-  const optima = await optimaOf(range(24).map(smallPlant));
+  const optima = await optimaOf(range(45).map(smallPlant));
   expect(optima).toContain(1e300);
   for (const [seed, optimum] of optima.entries()) {
     const scale = [1, 1e6][seed % 2];

@@ -1,5 +1,5 @@
 import { exportLp } from "netpde";
-import { outputOf } from "./files.js";
+import { outputOf, run } from "./files.js";
 
 /** Evaluates a Python expression in `p` for each item, with the reference's names in scope. */
 export async function askReference(expression, items) {
@@ -9,8 +9,11 @@ from pathlib import Path
 from limit import limit
 from solve import solve
 from supply import Supply
-print(json.dumps([${expression} for p in json.load(sys.stdin)]))`;
-  return JSON.parse(await outputOf("python3", ["-c", source], { cwd: "reference", input: JSON.stringify(items) }));
+print(json.dumps([${expression} for p in json.load(sys.stdin)]), file=sys.stderr)`;
+  // HiGHS may print remarks to standard output.
+  const { status, stderr } = await run("python3", ["-c", source], { cwd: "reference", input: JSON.stringify(items) });
+  if (status !== 0) throw new Error(stderr);
+  return JSON.parse(stderr.trimEnd().split("\n").at(-1));
 }
 
 export const solveByReference = (problems, method = "dense") =>

@@ -1,4 +1,5 @@
 // "netpde/batch": many solves on worker threads in Node, and on Web Workers in browsers.
+import { core } from "../runtime/modules.js";
 import { runLocally } from "./local.js";
 import { openSource } from "./stream.js";
 import type { BatchItem, BatchOptions, BatchSource, Task } from "./types.js";
@@ -13,5 +14,7 @@ export async function* solveBatch(source: BatchSource, options: BatchOptions = {
   const { items, base } = openSource(source);
   const taskOf = (item: unknown): Task =>
     base ? { variation: item, base, saved: false } : { problem: item, saved: false };
+  // A result's methods need the core on this thread too.
+  await core.load();
   yield* runLocally(items, taskOf, options) as AsyncGenerator<BatchItem, void>;
 }

@@ -1,19 +1,19 @@
 import { Pool } from "./pool.js";
 import { stream } from "./stream.js";
-import type { BatchItem, BatchOptions, BatchResult, Many, Task } from "./types.js";
+import type { BatchItem, BatchOptions, BatchResult, Many, SavedText, Task } from "./types.js";
 
 /** Runs each item's task on a pool that lives as long as the iteration. */
 export async function* runLocally<Item>(
   items: Many<Item>,
   taskOf: (item: Item) => Task | Promise<Task>,
   options: BatchOptions,
-): AsyncGenerator<BatchItem<BatchResult | string>, void> {
+): AsyncGenerator<BatchItem<BatchResult | SavedText>, void> {
   const pool = await Pool.open(options.workers);
   const close = (): void => {
     pool.close();
   };
   // A generator may refill one object for every item, so a task that is ready goes out before the next is drawn.
-  const run = async (item: Item): Promise<BatchResult | string> => {
+  const run = async (item: Item): Promise<BatchResult | SavedText> => {
     const task = taskOf(item);
     return pool.run(task instanceof Promise ? await task : task);
   };

@@ -4,10 +4,11 @@ import { type Remote, proxy, wrap } from "comlink";
 import { NetpdeError, aborted, invalid, show } from "../common/errors.js";
 import type { Problem } from "../problem/types.js";
 import { core, mip } from "../runtime/modules.js";
+import { Unpacker } from "./packing.js";
 import { unsendable } from "./stream.js";
 import type { TaskRunner } from "./task-runner.js";
 import type { Thread } from "./thread.js";
-import type { BatchResult, Reply, Task } from "./types.js";
+import type { BatchResult, Reply, SavedText, Task } from "./types.js";
 
 /** Quick tasks queue up in a worker, so that it never waits for a message. Slow ones would only unbalance the load. */
 const QUICK_MS = 20;
@@ -15,7 +16,7 @@ const QUICK_DEPTH = 8;
 
 interface Job {
   task: Task;
-  resolve(result: BatchResult | string): void;
+  resolve(result: BatchResult | SavedText): void;
   reject(error: NetpdeError): void;
 }
 
@@ -25,6 +26,7 @@ interface Member {
   /** Sent and not yet answered, oldest first. */
   jobs: Job[];
   base?: Problem;
+  unpacker: Unpacker;
   depth: number;
   busySince: number;
 }
@@ -55,7 +57,7 @@ export class Pool {
   }
 
   /** `signal` stops this task alone, by replacing its worker if need be. */
-  run(task: Task, signal?: AbortSignal): Promise<BatchResult | string> {
+  run(task: Task, signal?: AbortSignal): Promise<BatchResult | SavedText> {
     return new Promise((resolve, reject) => {
       const job = { task, resolve, reject };
       signal?.addEventListener("abort", () => {
@@ -94,7 +96,14 @@ export class Pool {
       running?.reject(new NetpdeError("worker", `The worker died (${reason}). The batch goes on with a new one.`));
       this.#replace(member, running);
     });
-    const member: Member = { thread, runner: wrap<TaskRunner>(thread.endpoint), jobs: [], depth: 1, busySince: 0 };
+    const member: Member = {
+      thread,
+      runner: wrap<TaskRunner>(thread.endpoint),
+      jobs: [],
+      unpacker: new Unpacker(),
+      depth: 1,
+      busySince: 0,
+    };
     this.#members.add(member);
     void member.runner.start(
       this.#module,
@@ -117,7 +126,7 @@ export class Pool {
       member.busySince = performance.now();
       if (member.jobs.length === 0) member.thread.keepAlive?.(false);
       if ("error" in reply) job.reject(new NetpdeError(reply.error.code, reply.error.message, reply.error));
-      else job.resolve(reply.result);
+      else job.resolve(Array.isArray(reply.result) ? reply.result : member.unpacker.unpack(reply.result));
       this.#dispatch();
     };
     if ("base" in task && task.base !== member.base) {

@@ -3,15 +3,18 @@ import { transfer } from "comlink";
 import { type Result, prepare, solve } from "../api/functions.js";
 import type { Prepared } from "../diffusion/prepared.js";
 import { asNetpdeError, invalid, show } from "../common/errors.js";
+import { jsonChunks } from "../formats/documents/json-chunks.js";
 import { isChangeable } from "../problem/parts.js";
 import type { Problem } from "../problem/types.js";
 import { isObject } from "../problem/validate.js";
 import { core, mip } from "../runtime/modules.js";
+import { Packer } from "./packing.js";
 import type { Reply, Request } from "./types.js";
 
 export class TaskRunner {
   #base?: Problem;
   #prepared?: Prepared;
+  readonly #packer = new Packer();
   /** Tasks run strictly in order, so that the oldest unanswered one is the one that was running if the worker dies. */
   #last: Promise<unknown> = Promise.resolve();
 
@@ -39,15 +42,9 @@ export class TaskRunner {
   async #reply(task: Request): Promise<Reply> {
     try {
       const result = await ("problem" in task ? solve(task.problem as Problem) : this.#vary(task.variation));
-      if (task.saved) return { result: JSON.stringify(result) };
-      const arrays =
-        result.kind === "supply"
-          ? [result.arcs[0].queue, result.arcs[0].release, result.arcs[0].outflow]
-          : [result.state];
-      return transfer(
-        { result },
-        arrays.map(({ buffer }) => buffer),
-      );
+      if (task.saved) return { result: [...jsonChunks(result)] };
+      const [packed, buffers] = this.#packer.pack(result);
+      return transfer({ result: packed }, buffers);
     } catch (error) {
       return { error: asNetpdeError(error).toJSON() };
     }

@@ -1,8 +1,8 @@
 import type { Changes } from "../diffusion/prepared.js";
-import type { EllipticResult, ParabolicResult } from "../diffusion/results.js";
+import type { Result } from "../api/functions.js";
 import type { NetpdeError } from "../common/errors.js";
 import type { Problem, SupplyProblem } from "../problem/types.js";
-import type { SupplyResult } from "../supply/results.js";
+import type { Packed } from "./packing.js";
 
 export type Many<Item> = Iterable<Item> | AsyncIterable<Item>;
 
@@ -12,23 +12,11 @@ export type Variation = Changes<"parabolic"> | Partial<Omit<SupplyProblem, "kind
 /** Problems, or one problem and its variations. Items are drawn only as workers become free. */
 export type BatchSource = Many<Problem> | { problem: Problem; variations: Many<Variation> };
 
-type Kept =
-  | "kind"
-  | "status"
-  | "method"
-  | "objective"
-  | "cost"
-  | "iterations"
-  | "residual"
-  | "history"
-  | "warnings"
-  | "times"
-  | "controls"
-  | "nodes"
-  | "state";
+/** As `solve` returns it. */
+export type BatchResult = Result;
 
-/** A result's data without its methods, which cannot leave the worker. */
-export type BatchResult = Pick<EllipticResult, Kept> | Pick<ParabolicResult, Kept> | Omit<SupplyResult, "toJSON">;
+/** The text of a result file, in pieces. */
+export type SavedText = string[];
 
 /** `index` is the item's position in the source. */
 export type BatchItem<Result = BatchResult> =
@@ -59,4 +47,4 @@ export type Task = ({ problem: unknown } | { variation: unknown; base: Problem }
 export type Request = ({ problem: unknown } | { variation: unknown }) & { saved: boolean };
 
 /** With `saved`, the result comes as the text of a result file. */
-export type Reply = { result: BatchResult | string } | { error: ReturnType<NetpdeError["toJSON"]> };
+export type Reply = { result: Packed | SavedText } | { error: ReturnType<NetpdeError["toJSON"]> };

@@ -2,16 +2,33 @@ import { statSync } from "node:fs";
 import { dirname } from "node:path";
 import { Presets, SingleBar } from "cli-progress";
 import { runLocally } from "../batch/local.js";
-import type { Task } from "../batch/types.js";
+import type { BatchItem, SavedText, Task } from "../batch/types.js";
 import { NetpdeError, asNetpdeError } from "../common/errors.js";
 import { openerIn } from "../formats/documents/disk.js";
-import { parseStrictJson } from "../formats/text/json.js";
 import { resolveFiles } from "../formats/documents/problems.js";
-import { readProblem } from "../node.js";
+import { parseStrictJson } from "../formats/text/json.js";
 import type { Problem, Status } from "../problem/types.js";
-import { type BatchLog, exitOf, openLog } from "./batch-log.js";
-import { type Line, fingerprint, readLines } from "./json-lines.js";
-import { interruption, loadQueue, numberFlag, readArguments, say, usageError, warn } from "./terminal.js";
+import { type BatchLog, type Marks, openLog, statusIn } from "./batch-log.js";
+import { Marker } from "./batch-marks.js";
+import { Resumption } from "./batch-resume.js";
+import { type Line, readLines } from "./json-lines.js";
+import { checkOutputs } from "./output.js";
+import { openProblem } from "./problem-file.js";
+import {
+  EXIT,
+  exitFor,
+  interruption,
+  loadQueue,
+  numberFlag,
+  readArguments,
+  say,
+  usageError,
+  warn,
+} from "./terminal.js";
+
+type Flags = Partial<Record<"problem" | "out" | "workers" | "redis" | "queue", string>>;
+
+const exitOf = (status: Status | undefined): number => (status ? exitFor(status) : EXIT.badInput);
 
 /** Turns a line into its task. Each warning is said once, however many lines name the same file. */
 function taskMaker(path: string, base: Problem | undefined): (line: Line) => Promise<Task> {
@@ -27,20 +44,78 @@ function taskMaker(path: string, base: Problem | undefined): (line: Line) => Pro
   };
 }
 
-async function* unfinished(path: string, log: BatchLog, markOf: (line: Line) => string): AsyncGenerator<Line> {
-  for await (const line of readLines(path)) {
-    const earlier = log.done.get(line.number);
-    if (earlier === undefined) yield line;
-    else if (earlier !== markOf(line))
-      throw usageError(
-        `${path}: line ${String(line.number)}, or the problem, has changed since its result was written. Give --out a new file.`,
-      );
-  }
-}
-
 /** The warnings of a saved result, without parsing all of it. */
 function warningsIn(saved: string): string[] {
   return JSON.parse(/"warnings":(\[(?:"(?:[^"\\]|\\.)*",?)*\])/.exec(saved)?.[1] ?? "[]") as string[];
+}
+
+/** One piece where that is short, so that a line goes out in one write. */
+function lineOf(marks: Marks | undefined, { result, error }: BatchItem<SavedText>): string[] {
+  const head = JSON.stringify({ ...marks, error }).slice(0, -1);
+  const pieces = result ? [`${head},"result":`, ...result, "}\n"] : [head, "}\n"];
+  return pieces.length <= 3 ? [pieces.join("")] : pieces;
+}
+
+async function solveLines(path: string, flags: Flags, base: Problem | undefined, log: BatchLog): Promise<number> {
+  const marker = new Marker(base, dirname(path));
+  const earlier = new Resumption(log.entries, path, marker);
+  // A file can be read twice: first to count it, and to see that it still matches the results, before any is added.
+  const rereadable = path !== "-" && statSync(path, { throwIfNoEntry: false })?.isFile() !== false;
+  let left = 0;
+  if (rereadable) {
+    const named = new Set<string>();
+    for await (const line of earlier.unfinished(readLines(path), true)) {
+      for (const file of marker.filesOf(line)) named.add(file);
+      left++;
+    }
+    await checkOutputs(
+      { out: flags.out },
+      [...named].filter((file) => statSync(file, { throwIfNoEntry: false })),
+    );
+  }
+  const done = [...earlier.done.values()];
+  await log.keep(done);
+  if (done.length > 0) say(`resuming after ${String(done.length)} results`);
+  const showsBar = process.stderr.isTTY && (flags.out !== undefined || !process.stdout.isTTY);
+  const format = rereadable ? "{bar} {value}/{total}, {eta_formatted} left" : "{value} done";
+  const bar = showsBar ? new SingleBar({ format }, Presets.shades_classic) : undefined;
+
+  const running = new Map<number, Marks>();
+  async function* lines(): AsyncGenerator<Line> {
+    let index = 0;
+    for await (const line of earlier.unfinished(readLines(path), false)) {
+      running.set(index++, await marker.marksOf(line));
+      yield line;
+    }
+  }
+  const [signal, taskOf, { redis, queue }] = [interruption(), taskMaker(path, base), flags];
+  const results =
+    redis === undefined
+      ? runLocally(lines(), taskOf, { signal, workers: numberFlag("workers", flags.workers) })
+      : (await loadQueue(() => import("../queue/producer.js"))).runOnQueue(lines(), taskOf, { signal, redis, queue });
+  let [exit, failed] = [done.reduce((most, { status }) => Math.max(most, exitOf(status)), 0), 0];
+  bar?.start(done.length + left, done.length);
+  try {
+    for await (const item of results as AsyncIterable<BatchItem<SavedText>>) {
+      const [marks, head] = [running.get(item.index), item.result?.slice(0, 12).join("")];
+      running.delete(item.index);
+      for (const warning of warningsIn(head ?? "")) warn(`line ${String(marks?.line)}: ${warning}`);
+      if (!(await log.write(lineOf(marks, item)))) return Math.max(exit, EXIT.unsolved);
+      exit = Math.max(exit, exitOf(head === undefined ? undefined : statusIn(head)));
+      failed += item.error ? 1 : 0;
+      bar?.increment();
+    }
+  } catch (error) {
+    if (!signal.aborted) throw asNetpdeError(error);
+    throw new NetpdeError(
+      "aborted",
+      flags.out === undefined ? "Interrupted." : "Interrupted. Run the same command to resume.",
+    );
+  } finally {
+    bar?.stop();
+  }
+  if (failed > 0) say(`${String(failed)} of the items failed. Their lines in the output have an "error".`);
+  return exit;
 }
 
 export async function run(args: string[]): Promise<number> {
@@ -52,68 +127,13 @@ export async function run(args: string[]): Promise<number> {
   );
   if (flags.redis === undefined ? flags.queue !== undefined : flags.workers !== undefined)
     throw usageError("--queue goes with --redis, and --workers without it.");
-  const base = flags.problem === undefined ? undefined : await readProblem(flags.problem, { onWarning: warn });
-  const baseMark = fingerprint(JSON.stringify(base ?? null));
-  const markOf = (line: Line): string => fingerprint(baseMark, line.text);
+  const base = flags.problem === undefined ? undefined : await openProblem(flags.problem);
+  await checkOutputs({ out: flags.out }, [path === "-" ? "/dev/stdin" : path, ...(base?.files ?? [])]);
   const log = await openLog(flags.out);
-
-  // A file can be read twice: first to count it, and to see that it still matches the results, before any is added.
-  let left = 0;
-  const rereadable = path !== "-" && statSync(path, { throwIfNoEntry: false })?.isFile() !== false;
-  if (rereadable) for await (const _ of unfinished(path, log, markOf)) left++;
-  if (log.done.size > 0) say(`resuming after ${String(log.done.size)} results`);
-  const showsBar = process.stderr.isTTY && (flags.out !== undefined || !process.stdout.isTTY);
-  const bar = showsBar
-    ? new SingleBar(
-        { format: rereadable ? "{bar} {value}/{total}, {eta_formatted} left" : "{value} done" },
-        Presets.shades_classic,
-      )
-    : undefined;
-
-  const running = new Map<number, { line: number; input: string }>();
-  async function* lines(): AsyncGenerator<Line> {
-    let index = 0;
-    for await (const line of unfinished(path, log, markOf)) {
-      running.set(index++, { line: line.number, input: markOf(line) });
-      yield line;
-    }
-  }
-  const [signal, taskOf] = [interruption(), taskMaker(path, base)];
-  const results =
-    flags.redis === undefined
-      ? runLocally(lines(), taskOf, { signal, workers: numberFlag("workers", flags.workers) })
-      : (await loadQueue(() => import("../queue/producer.js"))).runOnQueue(lines(), taskOf, {
-          signal,
-          redis: flags.redis,
-          queue: flags.queue,
-        });
-  let [exit, failed] = [log.exit, 0];
-  bar?.start(log.done.size + left, log.done.size);
   try {
-    for await (const { index, result, error } of results) {
-      const [head, saved] = [JSON.stringify(running.get(index)).slice(0, -1), result as string];
-      for (const warning of error ? [] : warningsIn(saved))
-        warn(`line ${String(running.get(index)?.line)}: ${warning}`);
-      running.delete(index);
-      log.write(`${head},${error ? `"error":${JSON.stringify(error)}` : `"result":${saved}`}}\n`);
-      exit = Math.max(
-        exit,
-        exitOf({ result: error ? undefined : { status: /"status":"(\w+)"/.exec(saved)?.[1] as Status } }),
-      );
-      failed += error ? 1 : 0;
-      bar?.increment();
-    }
-  } catch (error) {
-    if (!signal.aborted) throw asNetpdeError(error);
-    throw new NetpdeError(
-      "aborted",
-      flags.out === undefined ? "Interrupted." : "Interrupted. Run the same command to resume.",
-    );
+    return await solveLines(path, flags, base?.problem, log);
   } finally {
-    bar?.stop();
     log.close();
     if (path === "-") process.stdin.destroy();
   }
-  if (failed > 0) say(`${String(failed)} of the items failed. Their lines in the output have an "error".`);
-  return exit;
 }

@@ -1,9 +1,7 @@
 #!/usr/bin/env node
 import { main } from "./main.js";
 
-// A reader such as `head` may leave before the output ends. Files that were asked for are still written.
-process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-  if (error.code !== "EPIPE") throw error;
-});
+// Each write hears of its own failure. A reader such as `head` may leave early, and files are then still written.
+for (const stream of [process.stdout, process.stderr]) stream.on("error", () => undefined);
 
 void main(process.argv.slice(2)).then((status) => (process.exitCode = status));

@@ -2,7 +2,8 @@ import type { GraphOptions } from "../formats/network/options.js";
 import { inspect } from "../graph/inspect.js";
 import { readGraph } from "../node.js";
 import { figure } from "../results/summary.js";
-import { EXIT, numberFlag, printTable, readArguments, usageError, warn, withoutUndefined } from "./terminal.js";
+import { print, table } from "./output.js";
+import { EXIT, numberFlag, readArguments, usageError, warn, withoutUndefined } from "./terminal.js";
 
 function readColumn(assignment: string): [string, string | number] {
   const [, role, name] = /^([^=]+)=(.+)$/s.exec(assignment) ?? [];
@@ -28,6 +29,9 @@ export async function run(args: string[]): Promise<number> {
     "join-interior": flag,
     "merge-reverse": flag,
     "largest-component": flag,
+    heights: flag,
+    flat: flag,
+    "keep-closed": flag,
   };
   const { flags, path } = readArguments(
     args,
@@ -47,32 +51,36 @@ export async function run(args: string[]): Promise<number> {
     joinInterior: flags["join-interior"],
     mergeReverse: flags["merge-reverse"],
     largestComponent: flags["largest-component"],
+    heights: flags.flat ? false : flags.heights,
+    keepClosed: flags["keep-closed"],
   });
   const { graph, format, warnings } = await readGraph(path, options as GraphOptions);
   const summary = inspect(graph);
   warnings.forEach(warn);
   if (flags.json) {
-    process.stdout.write(`${JSON.stringify({ ...summary, format, warnings })}\n`);
+    await print(`${JSON.stringify({ ...summary, format, warnings })}\n`);
     return EXIT.solved;
   }
   const { isolatedVertices: isolated } = summary;
-  printTable([
-    ["format", format],
-    ["vertices", String(summary.vertices)],
-    ["edges", String(summary.edges)],
-    [
-      "components",
-      `${String(summary.components)}${summary.components > 1 ? ` (the largest has ${String(summary.largestComponent)} vertices)` : ""}`,
-    ],
-    ["total length", figure(summary.totalLength, 10)],
-    ["lengths", `${figure(summary.minLength)} to ${figure(summary.maxLength)}`],
-    ["loops", String(summary.loops)],
-    ["parallel edges", String(summary.parallelEdges)],
-    ["leaves", String(summary.leaves)],
-    [
-      "isolated vertices",
-      `${String(isolated.length)}${isolated.length > 0 ? ` (${isolated.slice(0, 10).join(", ")}${isolated.length > 10 ? ", …" : ""})` : ""}`,
-    ],
-  ]);
+  await print(
+    table([
+      ["format", format],
+      ["vertices", String(summary.vertices)],
+      ["edges", String(summary.edges)],
+      [
+        "components",
+        `${String(summary.components)}${summary.components > 1 ? ` (the largest has ${String(summary.largestComponent)} vertices)` : ""}`,
+      ],
+      ["total length", figure(summary.totalLength, 10)],
+      ["lengths", `${figure(summary.minLength)} to ${figure(summary.maxLength)}`],
+      ["loops", String(summary.loops)],
+      ["parallel edges", String(summary.parallelEdges)],
+      ["leaves", String(summary.leaves)],
+      [
+        "isolated vertices",
+        `${String(isolated.length)}${isolated.length > 0 ? ` (${isolated.slice(0, 10).join(", ")}${isolated.length > 10 ? ", …" : ""})` : ""}`,
+      ],
+    ]),
+  );
   return EXIT.solved;
 }

@@ -1,5 +1,4 @@
 // JSON Lines, streamed, so that a batch's size is not bounded by memory.
-import { createHash } from "node:crypto";
 import { createReadStream } from "node:fs";
 import { NetpdeError } from "../common/errors.js";
 import { fileError } from "../formats/documents/disk.js";
@@ -9,8 +8,6 @@ export interface Line {
   /** From 1. */
   number: number;
   text: string;
-  /** False for a last line without a line break. */
-  ended: boolean;
 }
 
 /** `-` is standard input. Blank lines are counted, but not yielded. */
@@ -31,20 +28,12 @@ export async function* readLines(path: string): AsyncGenerator<Line> {
       checkFileSize(rest.length);
       for (const text of parts) {
         number++;
-        if (text.trim() !== "") yield { number, text, ended: true };
+        if (text.trim() !== "") yield { number, text };
       }
     }
   } catch (error) {
     const { code, message } = fileError(error);
     throw new NetpdeError(code, `${path}: ${message}`, { cause: error });
   }
-  if (rest.trim() !== "") yield { number: number + 1, text: rest, ended: false };
-}
-
-/** Ties a result to the text that it came from. */
-export function fingerprint(...texts: string[]): string {
-  return texts
-    .reduce((hash, text) => hash.update(text.trim()).update("\0"), createHash("sha256"))
-    .digest("hex")
-    .slice(0, 16);
+  if (rest.trim() !== "") yield { number: number + 1, text: rest };
 }

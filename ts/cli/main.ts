@@ -1,6 +1,7 @@
 import { createRequire } from "node:module";
 import { NetpdeError, messageOf, show } from "../common/errors.js";
 import { suggestion } from "../problem/schema-parts.js";
+import { print } from "./output.js";
 import { EXIT, say, usageError } from "./terminal.js";
 
 const HELP = `Usage:
@@ -16,6 +17,7 @@ const HELP = `Usage:
     --json  --format NAME  --encoding NAME  --delimiter C  --decimal C
     --column ROLE=NAME  --lengths unit|coordinates|values  --coordinates FILE
     --geographic  --planar  --snap DISTANCE  --join-interior  --merge-reverse  --largest-component
+    --heights  --flat  --keep-closed
 
   netpde batch ITEMS.jsonl       Solve one problem a line; - is standard input
     --problem PROBLEM.json         The lines are variations of this problem
@@ -39,13 +41,14 @@ const COMMANDS = new Map<string, () => Promise<{ run(args: string[]): Promise<nu
 export async function main(args: string[]): Promise<number> {
   const [name, ...rest] = args;
   try {
-    if (args.length === 0) throw usageError(`Give a command.\n\n${HELP}`);
+    if (args.length === 0) {
+      say("Give a command.", "", ...HELP.split("\n"));
+      return EXIT.badInput;
+    }
     if (name === "help" || args.includes("--help") || args.includes("-h")) {
-      process.stdout.write(HELP);
+      await print(HELP);
     } else if (name === "--version") {
-      process.stdout.write(
-        `${(createRequire(import.meta.url)("../../package.json") as { version: string }).version}\n`,
-      );
+      await print(`${(createRequire(import.meta.url)("../../package.json") as { version: string }).version}\n`);
     } else {
       const command = COMMANDS.get(name);
       if (!command)
@@ -54,7 +57,9 @@ export async function main(args: string[]): Promise<number> {
     }
     return EXIT.solved;
   } catch (error) {
-    say(error instanceof NetpdeError || !(error instanceof Error) ? messageOf(error) : (error.stack ?? error.message));
+    const trace =
+      error instanceof Error && !(error instanceof NetpdeError) ? error.stack?.match(/^ {4}at .*/gm) : undefined;
+    say(messageOf(error), ...(trace ?? []));
     return error instanceof NetpdeError && error.code === "aborted" ? EXIT.unsolved : EXIT.badInput;
   }
 }

@@ -1,5 +1,4 @@
 // What the commands share: arguments, messages and exit statuses.
-import { writeFile } from "node:fs/promises";
 import { type ParseArgsConfig, parseArgs } from "node:util";
 import { NetpdeError, messageOf, show } from "../common/errors.js";
 import { fileError } from "../formats/documents/disk.js";
@@ -12,13 +11,14 @@ export function exitFor(status: Status): number {
   return status === "optimal" || status === "local" ? EXIT.solved : EXIT.unsolved;
 }
 
-/** Users' ids must not steer the terminal. */
-function printable(text: string): string {
-  return text.replace(/[^\P{Cc}\n]/gu, "\ufffd");
+/** Users' text must not start a line, steer the terminal or turn the writing round. */
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu, (mark) => (mark === "\n" ? "\\n" : "\ufffd"));
 }
 
-export function say(message: string): void {
-  process.stderr.write(`netpde: ${printable(message)}\n`);
+/** Each of `more` is a line of its own. */
+export function say(message: string, ...more: string[]): void {
+  process.stderr.write(`netpde: ${[message, ...more].map(printable).join("\n")}\n`);
 }
 
 export function warn(warning: string): void {
@@ -68,26 +68,6 @@ export async function onFile<Value>(path: string, action: () => Value | Promise<
       throw fileError(error);
     }
   });
-}
-
-export function save(path: string, text: string): Promise<void> {
-  return onFile(path, () => writeFile(path, text));
-}
-
-export function printTable(rows: readonly (readonly string[])[]): void {
-  const widths = rows[0].map((_, i) => Math.max(...rows.map((row) => row[i].length)));
-  process.stdout.write(
-    `${printable(
-      rows
-        .map((row) =>
-          row
-            .map((cell, i) => cell.padEnd(widths[i]))
-            .join("  ")
-            .trimEnd(),
-        )
-        .join("\n"),
-    )}\n`,
-  );
 }
 
 /** A signal for the first Ctrl-C or termination request. A second one ends the process as usual. */

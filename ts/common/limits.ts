@@ -3,6 +3,7 @@ import { NetpdeError } from "./errors.js";
 /** docs/limits.md explains each. */
 export const LIMITS = {
   fileBytes: 500_000_000,
+  resultBytes: 4_000_000_000,
   nesting: 64,
   edges: 10_000_000,
   /** Mesh nodes × steps. */

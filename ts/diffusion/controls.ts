@@ -12,13 +12,18 @@ export interface Held {
   upper: Float64Array;
   fixed: Uint32Array;
   fixedValues: Float64Array;
+  warnings: string[];
 }
+
+/** A point for `nearest` gives a warning, or is refused, if it lies so many of the network's diagonals outside it. */
+const FAR = [0.1, 1];
 
 export function resolveHeld(
   problem: Pick<DiffusionProblem, "controls" | "fixed" | "lower" | "upper">,
   graph: FlatGraph,
 ): Held {
   const { vertices } = graph;
+  const warnings: string[] = [];
   const roles = new Map<number, string>();
   const claim = (v: number, id: Id, path: string): number => {
     const earlier = roles.get(v);
@@ -44,9 +49,7 @@ export function resolveHeld(
     const v =
       "vertex" in control
         ? vertices.require(control.vertex, path, "vertex")
-        : nearestVertex(graph, control.nearest.x, control.nearest.y);
-    if (v < 0)
-      throw invalid(`${path}.nearest`, "needs coordinates, but no vertex has x and y. Name the vertex instead.");
+        : nearest(graph, control.nearest, `${path}.nearest`, warnings);
     const id = "vertex" in control ? control.vertex : vertices.ids[v];
     return { control, path, named: { v: claim(v, id, path), id } };
   });
@@ -55,8 +58,14 @@ export function resolveHeld(
     const chosen = named
       ? [named]
       : freeLeaves(graph, roles).map((v) => ({ v: claim(v, vertices.ids[v], path), id: vertices.ids[v] }));
+    const doubled = named ? "" : doubledEnds(graph, roles);
     if (chosen.length === 0)
-      throw invalid(path, "the graph has no leaf that is still free. Name the control vertices instead.");
+      throw invalid(
+        path,
+        `the graph has no leaf that is still free. ${doubled || "Name the control vertices instead."}`,
+      );
+    if (doubled)
+      warnings.push(`${path} counts only the ${String(chosen.length)} dead ends with one edge as leaves. ${doubled}`);
     const [lower, upper] = [control.lower ?? problem.lower ?? -Infinity, control.upper ?? problem.upper ?? Infinity];
     if (lower > upper) {
       const where = control.lower === undefined && control.upper === undefined ? "lower" : path;
@@ -80,10 +89,41 @@ export function resolveHeld(
     upper: new Float64Array(uppers),
     fixed,
     fixedValues,
+    warnings,
   };
 }
 
 function freeLeaves(graph: FlatGraph, taken: ReadonlyMap<number, string>): number[] {
   const degree = degrees(graph);
   return [...degree.keys()].filter((v) => degree[v] === 1 && !taken.has(v));
+}
+
+/** Words about the free dead ends that are no leaves, since parallel edges lead to them. */
+function doubledEnds({ tail, head, vertices }: FlatGraph, taken: ReadonlyMap<number, string>): string {
+  const [NONE, SEVERAL] = [-1, -2];
+  const neighbour = new Int32Array(vertices.ids.length).fill(NONE);
+  const meet = (v: number, w: number): void => {
+    neighbour[v] = v !== w && (neighbour[v] === NONE || neighbour[v] === w) ? w : SEVERAL;
+  };
+  tail.forEach((v, e) => {
+    meet(v, head[e]);
+    meet(head[e], v);
+  });
+  const ends = [...neighbour.keys()].filter((v) => neighbour[v] >= 0 && !taken.has(v));
+  if (ends.length === 0) return "";
+  return (
+    `Parallel edges lead to ${String(ends.length)} more dead ends, first vertex ${show(vertices.ids[ends[0]])}. ` +
+    "If those are roads that the file lists in both directions, set mergeReverse."
+  );
+}
+
+function nearest(graph: FlatGraph, point: { x: number; y: number }, path: string, warnings: string[]): number {
+  const found = nearestVertex(graph, point.x, point.y);
+  if (!found) throw invalid(path, "needs coordinates, but no vertex has x and y. Name the vertex instead.");
+  if (found.outside <= FAR[0]) return found.vertex;
+  const [x, y] = [found.x, found.y].map((range) => range.map(show).join(" to "));
+  const where = `the point ${show(point.x)}, ${show(point.y)} is far from the network, which has x from ${x} and y from ${y}.`;
+  if (found.outside > FAR[1]) throw invalid(path, `${where} Check the order of x and y, and their coordinate system.`);
+  warnings.push(`${path}: ${where} Vertex ${show(graph.vertices.ids[found.vertex])} was taken.`);
+  return found.vertex;
 }

@@ -107,7 +107,10 @@ export async function buildModel(problem: DiffusionProblem, flat?: FlatGraph): P
     targetSchedule,
     fixedValues: held.fixedValues,
   };
-  const warnings = formulas.size === 0 ? [] : doubtsAbout(Object.values(fields), formulas, kind);
+  const warnings = [
+    ...held.warnings,
+    ...(formulas.size === 0 ? [] : doubtsAbout(Object.values(fields), formulas, kind)),
+  ];
   return { kind, graph, held, steps, fields, warnings, operator, data, beta, solver };
 }
 

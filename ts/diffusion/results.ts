@@ -96,6 +96,13 @@ export class DiffusionSimulation<Kind extends DiffusionKind> extends DiffusionSt
   }
 }
 
+/** What a result is made from. */
+interface Origin {
+  model: Model;
+  solution: Wasm.DiffusionSolution;
+  outcome: Outcome;
+}
+
 export class DiffusionResult<Kind extends DiffusionKind> extends DiffusionSimulation<Kind> {
   readonly status: Status;
   readonly method: "cg" | "minres" | "gmres";
@@ -104,7 +111,7 @@ export class DiffusionResult<Kind extends DiffusionKind> extends DiffusionSimula
   readonly residual: number;
   /** The method's own relative residual at each iteration. It starts again with each new active set and mesh. */
   readonly history: number[];
-  readonly #model: Model;
+  readonly #origin: Origin;
 
   /** @internal */
   constructor(model: Model, solution: Wasm.DiffusionSolution, outcome: Outcome) {
@@ -114,15 +121,21 @@ export class DiffusionResult<Kind extends DiffusionKind> extends DiffusionSimula
     this.history = toList(solution.history);
     this.iterations = this.history.length;
     this.residual = solution.residual;
-    this.#model = model;
+    this.#origin = { model, solution, outcome };
+  }
+
+  /** @internal */
+  origin(): Origin {
+    return this.#origin;
   }
 
   /** Everything but the state at the edges' interior nodes. */
   toJSON(): SavedDiffusionResult<Kind> {
     const { kind, status, warnings, method, objective, cost, iterations, residual, history, times, controls } = this;
-    const vertices = this.#model.graph.vertices.ids.map((id, v) => ({
+    const { model } = this.#origin;
+    const vertices = model.graph.vertices.ids.map((id, v) => ({
       id,
-      state: overTime(this.#model, this.state, this.nodes, v),
+      state: overTime(model, this.state, this.nodes, v),
     }));
     return {
       version: 1,

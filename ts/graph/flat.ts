@@ -16,7 +16,10 @@ export interface FlatGraph {
   /** For the listed vertices, which come first. NaN where there is none. */
   x: Float64Array;
   y: Float64Array;
+  /** Empty unless some vertex has a height. */
+  z: (number | undefined)[];
   geographic: boolean;
+  crs?: string;
   tail: Uint32Array;
   head: Uint32Array;
   length: Float64Array;
@@ -47,12 +50,14 @@ function readVertices(listed: readonly Vertex[], flat: FlatGraph): void {
   for (let v = 0; v < listed.length; v++) {
     const vertex = listed[v];
     let usual = isObject(vertex) && isId(vertex.id);
-    for (const key in vertex) usual &&= key === "id" || ((key === "x" || key === "y") && Number.isFinite(vertex[key]));
+    for (const key in vertex)
+      usual &&= key === "id" || ((key === "x" || key === "y" || key === "z") && Number.isFinite(vertex[key]));
     if (!usual) check(vertexSchema, vertex, ["graph", "vertices", v]);
     claim(vertex.id, v);
     flat.vertices.intern(vertex.id);
     flat.x[v] = vertex.x ?? NaN;
     flat.y[v] = vertex.y ?? NaN;
+    if (vertex.z !== undefined) flat.z[v] = vertex.z;
     for (const alias of vertex.aliases ?? []) {
       claim(alias, v);
       flat.vertices.alias(alias, v);
@@ -92,7 +97,9 @@ export function flattenGraph(graph: Graph): FlatGraph {
     vertices: new IdIndex(),
     x: new Float64Array(vertices.length),
     y: new Float64Array(vertices.length),
+    z: [],
     geographic: graph.geographic ?? false,
+    crs: graph.crs,
     tail: new Uint32Array(edges.length),
     head: new Uint32Array(edges.length),
     length: new Float64Array(edges.length),
@@ -151,11 +158,13 @@ export function degrees(flat: FlatGraph): Uint32Array {
 /** The checked graph again, with every vertex listed and every length given, and without fields. */
 export function unflatten(flat: FlatGraph): Graph {
   const vertices = flat.vertices.ids.map((id, v) =>
-    Number.isFinite(flat.x[v] + flat.y[v]) ? { id, x: flat.x[v], y: flat.y[v] } : { id },
+    Number.isFinite(flat.x[v] + flat.y[v])
+      ? { id, x: flat.x[v], y: flat.y[v], ...(flat.z[v] !== undefined && { z: flat.z[v] }) }
+      : { id },
   );
   const edges = Array.from(flat.length, (_, e): Edge => {
     const { id, from, to, length } = edgeInfo(flat, e);
     return { id, from, to, length, ...(flat.geometry[e] && { geometry: flat.geometry[e] }) };
   });
-  return { vertices, edges, geographic: flat.geographic };
+  return { vertices, edges, geographic: flat.geographic, ...(flat.crs !== undefined && { crs: flat.crs }) };
 }

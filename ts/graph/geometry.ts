@@ -1,4 +1,5 @@
 // Where on the map a point of the graph lies.
+import { extent } from "../common/extent.js";
 import type { FlatGraph } from "./flat.js";
 
 export type Point = readonly number[];
@@ -41,15 +42,29 @@ export function walk(line: readonly Point[], geographic?: boolean): (share: numb
   };
 }
 
-/** The vertex with coordinates that is nearest to a point, or −1. */
-export function nearestVertex(flat: FlatGraph, x: number, y: number): number {
-  const scale = squeeze(flat.geographic, y);
-  let [nearest, least] = [-1, Infinity];
-  for (let v = 0; v < flat.x.length; v++) {
-    const distance = Math.hypot(scale * (flat.x[v] - x), flat.y[v] - y);
-    if (distance < least) [nearest, least] = [v, distance];
-  }
-  return nearest;
+export interface Nearest {
+  vertex: number;
+  /** The box around all vertices. */
+  x: [number, number];
+  y: [number, number];
+  /** How far the point lies outside that box, in diagonals of it. */
+  outside: number;
+}
+
+/** The vertex with coordinates that is nearest to a point, if there is one. */
+export function nearestVertex(flat: FlatGraph, x: number, y: number): Nearest | undefined {
+  const placed = [...flat.x.keys()].filter((v) => Number.isFinite(flat.x[v] + flat.y[v]));
+  if (placed.length === 0) return undefined;
+  const scale = Math.abs(squeeze(flat.geographic, y));
+  // Longitudes go round.
+  const across = (v: number): number =>
+    flat.x[v] - x - (flat.geographic && Math.abs(x) <= 360 ? 360 * Math.round((flat.x[v] - x) / 360) : 0);
+  const distance = (v: number): number => Math.hypot(scale * across(v), flat.y[v] - y);
+  const vertex = placed.reduce((best, v) => (distance(v) < distance(best) ? v : best));
+  const [[west, east], [south, north]] = [extent(placed.map(across)), extent(placed.map((v) => flat.y[v]))];
+  const beyond = Math.hypot(Math.max(west, -east, 0), Math.max(south - y, y - north, 0));
+  const diagonal = Math.hypot(east - west, north - south) || extent(flat.length)[1];
+  return { vertex, x: extent(placed.map((v) => flat.x[v])), y: [south, north], outside: beyond / diagonal };
 }
 
 /** The line cut into `count` pieces of equal length, each with the bends that lie within it. */

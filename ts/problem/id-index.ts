@@ -28,9 +28,18 @@ function slotOf(id: Id): number {
 export class IdIndex {
   /** As first written. */
   readonly ids: Id[] = [];
+  /** The other ids, each with its index. */
+  readonly aliases: [Id, number][] = [];
   /** Holds index + 1. */
   #table = new Int32Array(0);
   readonly #map = new StringTable();
+
+  static of(ids: readonly Id[], aliases: readonly [Id, number][]): IdIndex {
+    const index = new IdIndex();
+    for (const id of ids) index.intern(id);
+    for (const [id, own] of aliases) index.alias(id, own);
+    return index;
+  }
 
   /** −1 for an unknown id. */
   find(id: Id): number {
@@ -44,11 +53,16 @@ export class IdIndex {
     if (typeof id === "number" && id >= 0 && id < this.#table.length && this.#table[id] > 0) return this.#table[id] - 1;
     const known = this.find(id);
     if (known >= 0) return known;
-    this.alias(id, this.ids.length);
+    this.#enter(id, this.ids.length);
     return this.ids.push(id) - 1;
   }
 
   alias(id: Id, index: number): void {
+    this.aliases.push([id, index]);
+    this.#enter(id, index);
+  }
+
+  #enter(id: Id, index: number): void {
     const slot = slotOf(id);
     if (slot < 0) {
       this.#map.set(String(id), index);

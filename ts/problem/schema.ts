@@ -45,6 +45,7 @@ export const vertexSchema = object({
   id,
   x: z.optional(number),
   y: z.optional(number),
+  z: optional("The height.", number),
   aliases: optional("Other ids that find this vertex.", list(id)),
 } satisfies ShapeOf<T.Vertex>);
 
@@ -65,6 +66,7 @@ export const graphSchema = object({
   edges: list(edgeSchema),
   vertices: z.optional(list(vertexSchema)),
   geographic: optional("Whether x and y are longitude and latitude.", flag),
+  crs: optional('The name of the coordinate system, such as "EPSG:25832".', text),
 } satisfies ShapeOf<T.Graph>);
 
 const bound = (open: number): z.ZodMiniType<number> =>

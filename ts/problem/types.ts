@@ -41,7 +41,9 @@ export interface Vertex {
   id: Id;
   x?: number;
   y?: number;
-  /** Other ids that find this vertex. Readers set them when they contract a link without length. */
+  /** The height. Readers measure lengths with it, and GeoJSON output keeps it. */
+  z?: number;
+  /** Other ids that find this vertex: its names in a file, and the far end of a link without length. */
   aliases?: readonly Id[];
 }
 
@@ -63,6 +65,8 @@ export interface Graph {
   vertices?: readonly Vertex[];
   /** Whether x and y are longitude and latitude. */
   geographic?: boolean;
+  /** The name of the coordinate system, such as `"EPSG:25832"`. GeoJSON output keeps it. */
+  crs?: string;
 }
 
 export interface Bounds {

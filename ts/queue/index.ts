@@ -17,6 +17,6 @@ export async function* solveBatchOnQueue(
   const taskOf = (item: unknown): Task =>
     base ? { variation: item, base, saved: true } : { problem: item, saved: true };
   for await (const item of runOnQueue(items, taskOf, options)) {
-    yield item.error ? item : { index: item.index, result: JSON.parse(item.result) as SavedResult };
+    yield item.error ? item : { index: item.index, result: JSON.parse(item.result.join("")) as SavedResult };
   }
 }

@@ -1,7 +1,9 @@
-// What a batch and its workers agree on, and how both reach Redis.
-import { Redis } from "ioredis";
-import { NetpdeError, invalid, messageOf } from "../common/errors.js";
+// What a batch and its workers agree on.
+//
+// BullMQ hands out the jobs. A batch lives as long as its lease, a key that it renews and that holds the base of its
+// variations. Answers come back on a list of the batch's own, since BullMQ would keep a copy of each in its event stream.
 import { unsendable } from "../batch/stream.js";
+import { type NetpdeError, invalid, show } from "../common/errors.js";
 
 export interface QueueOptions {
   /** Such as `"redis://127.0.0.1:6379"`. */
@@ -10,13 +12,29 @@ export interface QueueOptions {
   queue?: string;
 }
 
-export const DEFAULT_QUEUE = "netpde";
+export function queueName(given: unknown = "netpde"): string {
+  if (typeof given === "string" && /^[^:]+$/.test(given)) return given;
+  throw invalid("queue", `must be a name without a colon, but is ${show(given)}.`);
+}
 
-/** A job's data: a problem, or a variation and the Redis key of its base. All are JSON text. */
-export type JobData = { problem: string } | { variation: string; base: string };
+/** A problem or a variation as JSON text. `unset` has the keys whose value is `undefined`, which JSON drops. */
+export type JobData = { problem: string } | { variation: string; unset: string[] };
 
-/** A job's return value: a result file's text, or an error. */
-export type JobValue = { result: string } | { error: ReturnType<NetpdeError["toJSON"]> };
+/** A result file's text, or an error. */
+export type Answer = { result: string } | { error: ReturnType<NetpdeError["toJSON"]> };
+
+export const jobId = (batch: string, index: number): string => `${batch}_${String(index)}`;
+export const batchOf = (id: string): string => id.split("_")[0];
+
+export function encodeAnswer(id: string, answer: Answer): string {
+  return "result" in answer ? `${id} result ${answer.result}` : `${id} error ${JSON.stringify(answer.error)}`;
+}
+
+export function decodeAnswer(message: string): [id: string, Answer] {
+  const [id, kind] = message.split(" ", 2);
+  const text = message.slice(id.length + kind.length + 2);
+  return [id, kind === "result" ? { result: text } : ({ error: JSON.parse(text) as unknown } as Answer)];
+}
 
 /** JSON would silently turn what it cannot hold into something else. */
 export function toText(value: unknown): string {
@@ -36,27 +54,4 @@ export function fromText(text: string): unknown {
     const marked = (entry as { nonFinite?: unknown } | null)?.nonFinite;
     return typeof marked === "string" ? Number(marked) : entry;
   });
-}
-
-/** Fails at once if Redis is not there. Once connected, it rides out interruptions. */
-export async function connect(url: string): Promise<Redis> {
-  if (!/^rediss?:\/\/./.test(url)) throw invalid("redis", 'must be a URL such as "redis://127.0.0.1:6379".');
-  let [connected, reason]: [boolean, unknown] = [false, undefined];
-  const redis = new Redis(url, {
-    lazyConnect: true,
-    maxRetriesPerRequest: null,
-    retryStrategy: (tries) => (connected ? Math.min(100 * tries, 2000) : null),
-  });
-  redis.on("error", (error) => (reason = error));
-  try {
-    await redis.connect();
-  } catch (cause) {
-    throw new NetpdeError(
-      "worker",
-      `Cannot reach Redis: ${messageOf(reason ?? cause)}. Check that it runs, and its URL.`,
-      { cause },
-    );
-  }
-  connected = true;
-  return redis;
 }

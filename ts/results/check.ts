@@ -1,7 +1,7 @@
 import { invalid, show } from "../common/errors.js";
 import { isObject } from "../problem/validate.js";
 
-/** What a plot or a writer can take. Diffusion results from a file or a batch have their controls, but not their graph. */
+/** What a plot or a writer can take. Diffusion results from a file or a queue have their controls, but not their graph. */
 type Usable = "supply" | "controls" | "state";
 
 export function checkResult(result: unknown, ...usable: Usable[]): void {
@@ -16,6 +16,6 @@ export function checkResult(result: unknown, ...usable: Usable[]): void {
   if (result.kind !== "supply" && usable.includes("state") && typeof result.stateAt !== "function")
     throw invalid(
       "result",
-      "comes from a file or a batch, and has no graph. Pass await simulate(problem, result.controls).",
+      "comes from a file or a queue, and has no graph. Pass await simulate(problem, result.controls).",
     );
 }

@@ -59,13 +59,32 @@ export class Engine<Exports extends Glue> {
   instance(): Instance<Exports> {
     if (!this.#loaded) throw new NetpdeError("internal", "The WebAssembly module was used before it was loaded.");
     if (!this.#instance || this.#instance.trapped || this.memoryBytes > RETIRED_BYTES) {
-      this.#instance = new Instance(this.#loaded.createBindings(), this.#loaded.module, () => this.maxMemory);
+      try {
+        this.#instance = new Instance(this.#loaded.createBindings(), this.#loaded.module, () => this.maxMemory);
+      } catch (cause) {
+        throw loadError(cause);
+      }
     }
     return this.#instance;
   }
 }
 
+function adviceFor(cause: unknown): string {
+  const message = messageOf(cause);
+  if (/Content.Security.Policy|\bCSP\b|unsafe-eval|disallowed by embedder/i.test(message))
+    return "The page's content security policy forbids WebAssembly. Add 'wasm-unsafe-eval' to its script-src.";
+  if (/out of memory|cannot allocate|could not allocate/i.test(message))
+    return "It reserves about 10 GB of addresses, though it uses few. Raise ulimit -v, or run Node with --disable-wasm-trap-handler.";
+  const moved = "If the .wasm files have moved, say where with init({ wasm, mipWasm }).";
+  // A browser does not say why a request failed.
+  const isRefused = cause instanceof TypeError && /fetch|load failed/i.test(message);
+  return isRefused ? `A page's content security policy must allow their address in connect-src. ${moved}` : moved;
+}
+
 function loadError(cause: unknown): NetpdeError {
-  const advice = "If the .wasm files have moved, say where with init({ wasm, mipWasm }).";
-  return new NetpdeError("load", `Cannot load WebAssembly: ${messageOf(cause)}. ${advice}`, { cause });
+  return new NetpdeError(
+    "load",
+    `Cannot load WebAssembly: ${messageOf(cause).replace(/\.?\s*$/, "")}. ${adviceFor(cause)}`,
+    { cause },
+  );
 }

@@ -94,7 +94,7 @@ export function readSimulation(model: SupplyModel, simulated: Wasm.Simulated): S
 }
 
 /** `toJSON` is not enumerable, so that the result survives `structuredClone`. */
-function withToJSON(data: Omit<SupplyResult, "toJSON">): SupplyResult {
+export function withToJSON(data: Omit<SupplyResult, "toJSON">): SupplyResult {
   const toJSON = (): SavedSupplyResult => ({
     version: 1,
     ...data,

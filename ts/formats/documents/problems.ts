@@ -76,7 +76,10 @@ export async function parseProblem(contents: FileContents, options: ParseProblem
 
 /** Reads a result file, as `netpde solve --json` and `JSON.stringify(result)` write it. */
 export function parseResult(contents: FileContents): SavedResult {
-  const json = parseStrictJson(decode(contents, undefined, new Warnings()));
+  return asResult(parseStrictJson(decode(contents, undefined, new Warnings())));
+}
+
+export function asResult(json: unknown): SavedResult {
   const saved = isObject(json) ? json : {};
   checkVersion(saved.version, "result");
   const decisions =

@@ -2,56 +2,61 @@
 import Papa from "papaparse";
 import type { Diffusion } from "../../diffusion/results.js";
 import { invalid, show } from "../../common/errors.js";
+import { LIMITS, checkLimit } from "../../common/limits.js";
 import type { Id } from "../../problem/types.js";
 import { checkResult } from "../../results/check.js";
 import type { SupplyResult, SupplySimulation } from "../../supply/results.js";
 
 type Cell = string | number | boolean | null | undefined;
 
-function diffusionRows(result: Diffusion): Cell[][] {
+/** So many rows make one piece of text. */
+const PIECE_ROWS = 20_000;
+
+function* diffusionRows(result: Diffusion): Generator<Cell[]> {
   const vertices = result.graph.vertices ?? [];
   const controls = new Map(result.controls.map((control) => [result.vertexIndex(control.vertex), control]));
-  const rows = (result.times ?? [undefined]).flatMap((time, k) =>
-    vertices.map(({ id, x, y }, v): Cell[] => {
+  yield ["vertex", ...(result.times ? ["time"] : []), "x", "y", "state", "control", "flux", "active"];
+  for (const [k, time] of (result.times ?? [undefined]).entries()) {
+    for (const [v, { id, x, y }] of vertices.entries()) {
       const control = controls.get(v);
       const [flux, active] =
         control && "values" in control ? [control.flux[k], control.active[k]] : [control?.flux, control?.active];
-      return [
-        id,
-        ...(result.times ? [time] : []),
-        x,
-        y,
-        result.state[k * result.nodes + v],
-        control !== undefined,
-        flux,
-        active,
-      ];
-    }),
-  );
-  return [["vertex", ...(result.times ? ["time"] : []), "x", "y", "state", "control", "flux", "active"], ...rows];
+      const state = result.state[k * result.nodes + v];
+      yield [id, ...(result.times ? [time] : []), x, y, state, control !== undefined, flux, active];
+    }
+  }
 }
 
-function supplyRows({ arcs, routing, dt, steps }: SupplySimulation & Partial<SupplyResult>): Cell[][] {
+function* supplyRows({ arcs, routing, dt, steps }: SupplySimulation & Partial<SupplyResult>): Generator<Cell[]> {
   const shares = new Map<Id, number[]>(routing?.map(({ arc, values }) => [arc, values]));
-  const rows = arcs.flatMap(({ arc, queue, release, outflow }) =>
-    Array.from(queue, (parts, j): Cell[] => [
-      arc,
-      j,
-      j * dt,
-      routing && j < steps ? (shares.get(arc)?.[j] ?? 1) : null,
-      parts,
-      release[j],
-      outflow[j],
-    ]),
-  );
-  return [["arc", "step", "time", "share", "queue", "release", "outflow"], ...rows];
+  yield ["arc", "step", "time", "share", "queue", "release", "outflow"];
+  for (const { arc, queue, release, outflow } of arcs) {
+    for (let j = 0; j < queue.length; j++) {
+      const share = routing && j < steps ? (shares.get(arc)?.[j] ?? 1) : null;
+      yield [arc, j, j * dt, share, queue[j], release[j], outflow[j]];
+    }
+  }
+}
+
+export function* csvChunks(result: Diffusion | SupplySimulation): Generator<string> {
+  checkResult(result, "supply", "state");
+  const rows: Cell[][] = [];
+  const flush = (): string =>
+    `${Papa.unparse(rows.splice(0), { newline: "\n", escapeFormulae: /^(?!-\d+$)(\s*[=+\-@]|[\t\r\n])/ })}\n`;
+  for (const row of result.kind === "supply" ? supplyRows(result) : diffusionRows(result))
+    if (rows.push(row) === PIECE_ROWS) yield flush();
+  if (rows.length > 0) yield flush();
 }
 
 /** One row for each vertex or arc, and step. An id that a spreadsheet would run as a formula gets a leading apostrophe. */
 export function toCsv(result: Diffusion | SupplySimulation): string {
-  checkResult(result, "supply", "state");
-  const rows = result.kind === "supply" ? supplyRows(result) : diffusionRows(result);
-  return `${Papa.unparse(rows, { newline: "\n", escapeFormulae: /^(?!-\d+$)(\s*[=+\-@]|[\t\r\n])/ })}\n`;
+  let text = "";
+  for (const piece of csvChunks(result)) {
+    const advice = "Save the result with writeResult or --out, which need no single string.";
+    checkLimit("result", text.length + piece.length, LIMITS.fileBytes, "or more characters", advice);
+    text += piece;
+  }
+  return text;
 }
 
 export interface GeoJsonFeature {
@@ -62,17 +67,25 @@ export interface GeoJsonFeature {
   properties: Record<string, Cell>;
 }
 
+export interface GeoJson {
+  type: "FeatureCollection";
+  /** Where the graph has one. */
+  crs?: { type: "name"; properties: { name: string } };
+  features: GeoJsonFeature[];
+}
+
 /** A line for each edge and a point for each vertex, with the state at `step`: the last by default. */
-export function toGeoJson(result: Diffusion, step?: number): { type: "FeatureCollection"; features: GeoJsonFeature[] } {
+export function toGeoJson(result: Diffusion, step?: number): GeoJson {
   checkResult(result, "supply", "state");
   if ((result.kind as string) === "supply")
     throw invalid("result", "a supply network has no coordinates. Write it as CSV or JSON.");
-  const { vertices = [], edges } = result.graph;
+  const { vertices = [], edges, crs } = result.graph;
+  const hasHeights = vertices.some(({ z }) => z);
   const controls = new Set(result.controls.map(({ vertex }) => result.vertexIndex(vertex)));
-  const points = vertices.map(({ id, x, y }) => {
+  const points = vertices.map(({ id, x, y, z = 0 }) => {
     if (x === undefined || y === undefined)
       throw invalid("graph.vertices", `GeoJSON needs coordinates, but vertex ${show(id)} has none. Write CSV instead.`);
-    return [x, y];
+    return hasHeights ? [x, y, z] : [x, y];
   });
   const lines = edges.map(({ id, from, to, length, geometry }, e): GeoJsonFeature => {
     const [stateFrom, stateMiddle, stateTo] = result.sampleEdge(e, 3, step);
@@ -90,5 +103,6 @@ export function toGeoJson(result: Diffusion, step?: number): { type: "FeatureCol
       properties: { id, state: result.stateAt(id, step), control: controls.has(v) },
     };
   });
-  return { type: "FeatureCollection", features: [...lines, ...dots] };
+  const system: Pick<GeoJson, "crs"> = crs === undefined ? {} : { crs: { type: "name", properties: { name: crs } } };
+  return { type: "FeatureCollection", ...system, features: [...lines, ...dots] };
 }

@@ -1,10 +1,13 @@
 // A graph as a reader collects it, and the steps that every format shares afterwards.
 import { show } from "../../common/errors.js";
 import { Components } from "../../graph/components.js";
+import type { Point } from "../../graph/geometry.js";
 import { largestComponent } from "../../graph/inspect.js";
 import { LIMITS, checkLimit } from "../../common/limits.js";
 import { IdIndex } from "../../problem/id-index.js";
 import type { Edge, Graph, Id, Vertex } from "../../problem/types.js";
+import { addAliases } from "./aliases.js";
+import { isGeographicCrs } from "./crs.js";
 import { isLonLat, lineLength } from "./geodesy.js";
 import { warnOfLookalikes } from "./lookalikes.js";
 import type { GraphOptions } from "./options.js";
@@ -13,8 +16,14 @@ import { findReversed } from "./reversed.js";
 
 export class Draft {
   geographic?: boolean;
-  /** Whether the format's edges have a direction, so that a road may be listed once for each. */
-  directed = false;
+  /** The name of the coordinate system, where the file gives one. */
+  crs?: string;
+  /** Whether z counts. */
+  heights: boolean;
+  readonly #names: [Vertex, Id][] = [];
+  /** Pairs of vertices that are one. */
+  readonly #joins: [Id, Id][] = [];
+  #closed = 0;
   readonly #index = new IdIndex();
   readonly #vertices: Vertex[] = [];
   readonly #edges: Edge[] = [];
@@ -24,7 +33,13 @@ export class Draft {
   constructor(
     readonly options: GraphOptions,
     readonly warnings: Warnings,
-  ) {}
+  ) {
+    this.heights = options.heights ?? true;
+  }
+
+  get vertices(): readonly Vertex[] {
+    return this.#vertices;
+  }
 
   has(id: Id): boolean {
     return this.#index.find(id) >= 0;
@@ -47,6 +62,34 @@ export class Draft {
     return this.vertex(id);
   }
 
+  setCrs(name: string): void {
+    this.crs = name;
+    this.geographic = this.options.geographic ?? isGeographicCrs(name);
+  }
+
+  place(vertex: Vertex, [x, y, z]: Point): void {
+    Object.assign(vertex, { x, y }, this.heights && z ? { z } : undefined);
+  }
+
+  /** Lets a name find the vertex too. */
+  name(vertex: Vertex, name: Id): void {
+    this.#names.push([vertex, name]);
+  }
+
+  /** Makes one vertex of two. */
+  join(a: Id, b: Id): void {
+    this.#joins.push([a, b]);
+  }
+
+  /** Whether a link that `reason` marks as closed is to be left out. Its ends stay in the graph. */
+  leavesOut({ from, to }: Edge, reason: string, where?: number | string): boolean {
+    if (this.options.keepClosed) return false;
+    [from, to].forEach((end) => this.#intern(end));
+    this.#closed++;
+    this.warnings.add(`A link that is closed by ${reason} was left out. To let it conduct, set keepClosed`, where);
+    return true;
+  }
+
   /** A length of 0 marks a link to contract. */
   add(edge: Edge, line?: number): void {
     if (edge.length !== undefined && !(edge.length >= 0 && edge.length < Infinity)) {
@@ -67,16 +110,18 @@ export class Draft {
 
   finish(): Graph {
     const { options, warnings } = this;
-    if (this.#edges.length === 0) throw badFile("The file holds no edges.");
+    if (this.#edges.length === 0)
+      throw badFile(
+        this.#closed > 0
+          ? "Every link in the file is closed. To let them conduct, set keepClosed."
+          : "The file holds no edges.",
+      );
     warnOfLookalikes(this.#index.ids, (id) => this.has(id), warnings);
+    addAliases(this.#names, (name) => this.has(name), warnings);
     const geographic = options.geographic ?? this.geographic ?? false;
     if (options.lengths === "unit") for (const edge of this.#edges) edge.length &&= 1;
     if (options.lengths === "coordinates") this.#measure(geographic);
-    const dropped = new Set(
-      this.directed || options.mergeReverse
-        ? findReversed(this.#edges, this.#tail, this.#head, this.#vertices.length)
-        : [],
-    );
+    const dropped = new Set(findReversed(this.#edges, this.#tail, this.#head, this.#vertices.length));
     if (dropped.size > 0) {
       const count = `${String(dropped.size)} ${dropped.size > 1 ? "edges repeat" : "edge repeats"} another in the opposite direction`;
       warnings.add(
@@ -86,7 +131,11 @@ export class Draft {
       );
     }
     const merged = options.mergeReverse ? this.#edges.filter((_, e) => !dropped.has(e)) : this.#edges;
-    const graph: Graph = { ...this.#contract(merged), ...(geographic && { geographic }) };
+    const graph: Graph = {
+      ...this.#contract(merged),
+      ...(geographic && { geographic }),
+      ...(this.crs !== undefined && { crs: this.crs }),
+    };
     if (graph.edges.length === 0) throw badFile("No edge in the file has a length above 0.");
     if (!options.largestComponent) return graph;
     const kept = largestComponent(graph);
@@ -103,11 +152,13 @@ export class Draft {
 
   #measure(geographic: boolean): void {
     const point = (v: number): number[] => {
-      const { id, x, y } = this.#vertices[v];
+      const { id, x, y, z = 0 } = this.#vertices[v];
       if (x === undefined || y === undefined)
         throw badFile(`Lengths cannot come from coordinates, since vertex ${show(id)} has none.`);
-      return [x, y];
+      return [x, y, z];
     };
+    if (this.#vertices.some(({ z }) => z))
+      this.warnings.add("Lengths count the heights. For a flat map, set heights to false");
     let mayBeDegrees = !geographic && (this.options.geographic ?? this.geographic) === undefined;
     this.#edges.forEach((edge, e) => {
       const line = edge.geometry ?? [point(this.#tail[e]), point(this.#head[e])];
@@ -121,8 +172,9 @@ export class Draft {
   /** Joins the two ends of each link without length. The first listed keeps its id, and the other becomes an alias. */
   #contract(edges: Edge[]): { edges: Edge[]; vertices: Vertex[] } {
     const links = edges.filter((edge) => edge.length === 0);
-    if (links.length === 0) return { edges, vertices: this.#vertices };
+    if (links.length + this.#joins.length === 0) return { edges, vertices: this.#vertices };
     const joined = new Components(this.#vertices.length);
+    for (const [a, b] of this.#joins) joined.join(this.#index.find(a), this.#index.find(b));
     for (const { from, to, id } of links) {
       joined.join(this.#index.find(from), this.#index.find(to));
       this.warnings.add(
@@ -134,7 +186,8 @@ export class Draft {
       const kept = this.#vertices[joined.root(v)];
       if (kept === vertex) return;
       ((kept.aliases ??= []) as Id[]).push(vertex.id, ...(vertex.aliases ?? []));
-      if (kept.x === undefined && vertex.x !== undefined) Object.assign(kept, { x: vertex.x, y: vertex.y });
+      const { x, y, z = 0 } = vertex;
+      if (kept.x === undefined && x !== undefined && y !== undefined) this.place(kept, [x, y, z]);
     });
     const keptId = (id: Id): Id => this.#vertices[joined.root(this.#index.find(id))].id;
     return {

@@ -9,12 +9,7 @@ export function isLonLat([x, y]: Point): boolean {
   return x >= -180 && x <= 360 && Math.abs(y) <= 90;
 }
 
-/** Whether a coordinate reference system such as "EPSG:4326" is in degrees. */
-export function isGeographicCrs(name: string): boolean {
-  return /CRS:?8[34]\b|longlat|^GEOGC|^WGS ?84$|EPSG[:/.\d]{0,12}?[:/](4\d{3}|7844|6668|6318)$/i.test(name.trim());
-}
-
-/** In metres on the WGS 84 ellipsoid for longitude and latitude, and otherwise planar. */
+/** In metres on the WGS 84 ellipsoid for longitude and latitude, and otherwise planar. A third coordinate is a height. */
 export function lineLength(line: readonly Point[], geographic: boolean): number {
   const stray = geographic ? line.find((point) => !isLonLat(point)) : undefined;
   if (stray)
@@ -23,8 +18,9 @@ export function lineLength(line: readonly Point[], geographic: boolean): number 
     );
   let sum = 0;
   for (let i = 1; i < line.length; i++) {
-    const [[x0, y0], [x1, y1]] = [line[i - 1], line[i]];
-    sum += geographic ? (WGS84.Inverse(y0, x0, y1, x1, DISTANCE).s12 ?? NaN) : Math.hypot(x1 - x0, y1 - y0);
+    const [[x0, y0, z0 = 0], [x1, y1, z1 = 0]] = [line[i - 1], line[i]];
+    const level = geographic ? (WGS84.Inverse(y0, x0, y1, x1, DISTANCE).s12 ?? NaN) : Math.hypot(x1 - x0, y1 - y0);
+    sum += z0 === z1 ? level : Math.hypot(level, z1 - z0);
   }
   return sum;
 }

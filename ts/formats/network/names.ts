@@ -31,6 +31,18 @@ const END_PAIRS = [
   ["id1", "id2"],
   ["parent", "child"],
   ["frombus", "tobus"],
+  ["fbus", "tbus"],
+  ["bus0", "bus1"],
+  ["fromjunction", "tojunction"],
+  ["inletnode", "outletnode"],
+  ["usnode", "dsnode"],
+  ["usnodeid", "dsnodeid"],
+  ["upstream", "downstream"],
+  ["upstreamnode", "downstreamnode"],
+  ["nodefrom", "nodeto"],
+  ["startnodeid", "endnodeid"],
+  ["startnodename", "endnodename"],
+  ["fromname", "toname"],
 ];
 
 const UNITS = ["", "m", "km", "ft", "mi", "mm", "cm", "um", "meters", "metres", "feet", "miles"];
@@ -50,10 +62,13 @@ const NAMES: Partial<Record<string, string[]>> = {
   capacity: ["capacity", "cap"],
   velocity: ["velocity", "speed"],
   maintenance: ["maintenance", "maintenanceduration"],
+  geometry: [],
   fromX: end(["from", "start"], ["x", "lon"], "1"),
   fromY: end(["from", "start"], ["y", "lat"], "1"),
+  fromZ: end(["from", "start"], ["z"], "1"),
   toX: end(["to", "end"], ["x", "lon"], "2"),
   toY: end(["to", "end"], ["y", "lat"], "2"),
+  toZ: end(["to", "end"], ["z"], "2"),
 };
 
 /** Without case, spaces, punctuation or a unit in brackets. */
@@ -65,10 +80,24 @@ export function plainName(name: string): string {
     .replace(/[^\p{L}\p{N}]/gu, "");
 }
 
+/** Whether `name` stands for the plain name `known`, also where a Shapefile has cut it to ten characters. */
+export function isNamed(name: string, known: string): boolean {
+  const plain = plainName(name);
+  return plain === known || (name.length === 10 && plain.length >= 8 && known.startsWith(plain));
+}
+
+export const isLength = (name: string): boolean => NAMES.length?.some((known) => isNamed(name, known)) ?? false;
+
+/** Finds a plain name among `names`, where a whole name comes before a cut one. */
+function finder(names: readonly string[]): (known: string) => number {
+  const [plain, cut] = [names.map(plainName), [...names.keys()].filter((i) => names[i].length === 10)];
+  return (known) => (plain.includes(known) ? plain.indexOf(known) : (cut.find((i) => isNamed(names[i], known)) ?? -1));
+}
+
 /** The position of the name that the user chose, or −1. */
 function findChosen(names: readonly string[], chosen: Column): number {
   if (typeof chosen === "number") return chosen - 1;
-  return names.includes(chosen) ? names.indexOf(chosen) : names.map(plainName).indexOf(plainName(chosen));
+  return names.includes(chosen) ? names.indexOf(chosen) : finder(names)(plainName(chosen));
 }
 
 /** The positions of an edge's two ends, if `names` is a header. */
@@ -76,9 +105,9 @@ export function findEnds(
   names: readonly string[],
   chosen: { from?: Column; to?: Column } = {},
 ): [number, number] | undefined {
-  const plain = names.map(plainName);
+  const find = finder(names);
   const at = (given: Column | undefined, usual: string): number =>
-    given === undefined ? plain.indexOf(usual) : findChosen(names, given);
+    given === undefined ? find(usual) : findChosen(names, given);
   return END_PAIRS.map(([from, to]): [number, number] => [at(chosen.from, from), at(chosen.to, to)]).find(
     ([from, to]) => from >= 0 && to >= 0 && from !== to,
   );
@@ -99,9 +128,11 @@ export function findRole(
     return found;
   }
   const plain = names.map((name, i) => (taken.includes(i) ? "" : plainName(name)));
-  const matches = (NAMES[role] ?? [role]).flatMap((name) =>
-    plain.flatMap((candidate, i) => (candidate === name ? [i] : [])),
-  );
+  const named = (known: string): number[] =>
+    [...plain.keys()].filter(
+      (i) => plain[i] === known || (plain[i] !== "" && names[i].length === 10 && isNamed(names[i], known)),
+    );
+  const matches = [...new Set((NAMES[role] ?? [role]).flatMap(named))];
   if (matches.length > 1 && role !== "id") {
     const [first, second] = matches.map((i) => show(names[i]));
     if (plain[matches[0]] === plain[matches[1]])

@@ -1,12 +1,27 @@
-// The way in to every reader. A new format needs a name in options.ts, a rule in `detect` and an entry in READERS.
+// The way in to every reader. A new format needs a name in options.ts, a rule in detect.ts and an entry in READERS.
 import * as z from "zod/mini";
 import { invalid } from "../../common/errors.js";
 import { object, text as string } from "../../problem/schema-parts.js";
 import type { Graph, SupplyNetwork } from "../../problem/types.js";
-import { check, isObject } from "../../problem/validate.js";
+import { check } from "../../problem/validate.js";
+import { readAdjacency } from "../readers/adjacency.js";
+import { readArcTable } from "../readers/arc-table.js";
+import { readCoordinates } from "../readers/coordinates.js";
+import { readDimacs } from "../readers/dimacs.js";
+import { readEdgeList } from "../readers/edge-list.js";
+import { readEdgeTable } from "../readers/edge-table.js";
+import { readEpanet } from "../readers/epanet.js";
+import { readGraphml } from "../readers/graphml.js";
+import { JSON_READERS, type JsonFormat, openJson } from "../readers/json.js";
+import { readMatrixMarket } from "../readers/matrix-market.js";
+import { readSwc } from "../readers/swc.js";
+import { readSwmm } from "../readers/swmm.js";
+import { readTntp } from "../readers/tntp.js";
+import { readWktTable } from "../readers/wkt-table.js";
 import { decode } from "../text/decode.js";
+import { Warnings } from "../text/report.js";
+import { type Detected, detect } from "./detect.js";
 import { Draft } from "./draft.js";
-import { parseExportedJson } from "../text/json.js";
 import {
   type ArcOptions,
   type FileContents,
@@ -15,22 +30,12 @@ import {
   arcOptionsShape,
   graphOptionsShape,
 } from "./options.js";
-import { readArcTable } from "../readers/arc-table.js";
-import { readEdgeList } from "../readers/edge-list.js";
-import { readEdgeTable } from "../readers/edge-table.js";
-import { readEpanet } from "../readers/epanet.js";
-import { readGeoJson } from "../readers/geojson.js";
-import { readGraphml } from "../readers/graphml.js";
-import { readCoordinates, readMatrixMarket } from "../readers/matrix-market.js";
-import { readNodeLink } from "../readers/node-link.js";
-import { readSwc } from "../readers/swc.js";
-import { Warnings, badFile } from "../text/report.js";
-import { findHeader } from "../text/table.js";
+import { SHORTEST_TOO_LARGE, edgeCounter } from "./size.js";
 
 export interface ParseGraphOptions extends GraphOptions {
-  /** The file's name. Its extension decides between formats that look alike. */
+  /** The file's name. Its extension decides where the contents do not. */
   name?: string;
-  /** Matrix Market: a dense array with a row for each vertex. */
+  /** The vertices' positions for Matrix Market, TNTP or DIMACS, in that format's own file. */
   coordinates?: FileContents;
 }
 
@@ -41,22 +46,29 @@ export interface ParsedGraph {
   warnings: string[];
 }
 
-const READERS = {
+const READERS: Record<Exclude<Format, JsonFormat>, (text: string, draft: Draft) => void> = {
   table: readEdgeTable,
   edgelist: readEdgeList,
+  adjacency: readAdjacency,
+  wkt: readWktTable,
   mtx: readMatrixMarket,
   graphml: readGraphml,
   swc: readSwc,
   epanet: readEpanet,
+  swmm: readSwmm,
+  tntp: readTntp,
+  dimacs: readDimacs,
 };
+
+const LINES: Format[] = ["geojson", "topojson", "wkt"];
 
 /** Options that only some formats can honour. */
 const ONLY_FOR: Partial<Record<keyof ParseGraphOptions, Format[]>> = {
-  snap: ["geojson"],
-  joinInterior: ["geojson"],
-  coordinates: ["mtx"],
-  delimiter: ["table", "edgelist"],
-  columns: ["table", "edgelist", "geojson", "graphml", "nodelink"],
+  snap: LINES,
+  joinInterior: LINES,
+  coordinates: ["mtx", "tntp", "dimacs"],
+  delimiter: ["table", "edgelist", "adjacency", "wkt", "swc"],
+  columns: [...LINES, "table", "edgelist", "graphml", "nodelink", "cytoscape", "tntp"],
 };
 
 const graphOptionsSchema = object({
@@ -66,25 +78,27 @@ const graphOptionsSchema = object({
 });
 const arcOptionsSchema = object(arcOptionsShape);
 
-function detect(text: string, options: ParseGraphOptions): Format | "json" {
-  const [head, extension] = [
-    text.trimStart().slice(0, 50_000),
-    /\.(\w+)$/.exec(options.name ?? "")?.[1].toLowerCase() ?? "",
-  ];
-  if (["gml", "gexf", "net", "dot", "gv", "kml", "osm"].includes(extension) && !head.includes("<graphml")) {
-    throw badFile(
-      `netpde does not read .${extension} files. Export the network as GraphML, GeoJSON or CSV, or set format.`,
-    );
+function checkApplies(options: ParseGraphOptions, format: Format): void {
+  for (const [key, formats] of Object.entries(ONLY_FOR)) {
+    if (options[key as keyof ParseGraphOptions] !== undefined && !formats.includes(format))
+      throw invalid(key, `does not apply to the format "${format}". Leave it out.`);
   }
-  if (extension === "mtx" || /^%+ ?MatrixMarket/im.test(head.slice(0, 1000))) return "mtx";
-  if (extension === "inp" || /^[ \t]*\[(TITLE|JUNCTIONS|PIPES)\]/im.test(head)) return "epanet";
-  if (extension === "graphml" || /^<(\?xml|!|[\w:]*graphml)/.test(head)) return "graphml";
-  if (extension.endsWith("json") || /^(\{|\[\s*[[{])/.test(head)) return "json";
-  if (extension === "swc" || /^[ \t]*\d+[ \t]+\d+([ \t]+\S+){4}[ \t]+-1[ \t]*$/m.test(head)) return "swc";
-  if (findHeader(text, options)) return "table";
-  // A table with numbered vertices and no header is an edge list. Any other first row may be an unknown header.
-  const headless = /^"?-?\d+"? ?[,;\t]/.test(head) || !["csv", "tsv"].includes(extension);
-  return headless && options.columns?.from === undefined ? "edgelist" : "table";
+  if (options.lengths === "values" && !["mtx", "edgelist", "adjacency", "dimacs"].includes(format))
+    throw invalid("lengths", `"values" does not apply to the format "${format}". Set columns.length instead.`);
+}
+
+const isJson = (format: Detected): format is JsonFormat | "json" => !(format in READERS);
+
+function read(text: string, found: Detected, draft: Draft): Format {
+  if (!isJson(found)) {
+    checkApplies(draft.options, found);
+    READERS[found](text, draft);
+    return found;
+  }
+  const { json, format } = openJson(text, found, draft.warnings);
+  checkApplies(draft.options, format);
+  JSON_READERS[format](json, draft);
+  return format;
 }
 
 /** Reads a network file of any supported format from its text or bytes. */
@@ -93,21 +107,10 @@ export function parseGraph(contents: FileContents, options: ParseGraphOptions = 
   const warnings = new Warnings();
   const [text, draft] = [decode(contents, options.encoding, warnings), new Draft(options, warnings)];
   const found = options.format ?? detect(text, options);
-  const json =
-    found === "json" || found === "geojson" || found === "nodelink" ? parseExportedJson(text, warnings) : undefined;
-  const isGeoJson = isObject(json) && typeof json.type === "string" && !("links" in json || "edges" in json);
-  const format = found === "json" ? (isGeoJson ? "geojson" : "nodelink") : found;
-  for (const [key, formats] of Object.entries(ONLY_FOR)) {
-    if (options[key as keyof ParseGraphOptions] !== undefined && !formats.includes(format))
-      throw invalid(key, `does not apply to the format "${format}". Leave it out.`);
-  }
-  if (options.lengths === "values" && format !== "mtx" && format !== "edgelist")
-    throw invalid("lengths", `"values" does not apply to the format "${format}". Set columns.length instead.`);
-  if (format === "geojson") readGeoJson(json, draft);
-  else if (format === "nodelink") readNodeLink(json, draft);
-  else READERS[format](text, draft);
+  if (text.length >= SHORTEST_TOO_LARGE) edgeCounter(found)(text);
+  const format = read(text, found, draft);
   if (options.coordinates !== undefined)
-    readCoordinates(decode(options.coordinates, options.encoding, warnings), draft);
+    readCoordinates(decode(options.coordinates, options.encoding, warnings), format, draft);
   return { graph: draft.finish(), format, warnings: warnings.list() };
 }
 
@@ -118,6 +121,7 @@ export function parseArcs(
 ): { network: SupplyNetwork; warnings: string[] } {
   check(arcOptionsSchema, options, ["options"]);
   const warnings = new Warnings();
-  const arcs = readArcTable(decode(contents, options.encoding, warnings), options, warnings);
-  return { network: { arcs }, warnings: warnings.list() };
+  const text = decode(contents, options.encoding, warnings);
+  if (text.length >= SHORTEST_TOO_LARGE) edgeCounter("table")(text);
+  return { network: { arcs: readArcTable(text, options, warnings) }, warnings: warnings.list() };
 }

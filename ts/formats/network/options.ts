@@ -11,7 +11,24 @@ import {
   text,
 } from "../../problem/schema-parts.js";
 
-export type Format = "table" | "edgelist" | "mtx" | "geojson" | "graphml" | "nodelink" | "swc" | "epanet";
+const FORMATS = [
+  "table",
+  "edgelist",
+  "adjacency",
+  "wkt",
+  "mtx",
+  "geojson",
+  "topojson",
+  "graphml",
+  "nodelink",
+  "cytoscape",
+  "swc",
+  "epanet",
+  "swmm",
+  "tntp",
+  "dimacs",
+] as const;
+export type Format = (typeof FORMATS)[number];
 
 /** The contents of a file. Bytes are decoded by their byte-order mark, or as `encoding` says. */
 export type FileContents = string | Uint8Array | ArrayBuffer;
@@ -33,8 +50,22 @@ export const EDGE_COLUMNS = [
   "fromY",
   "toX",
   "toY",
+  "fromZ",
+  "toZ",
+  "status",
+  "geometry",
 ] as const;
-export const ARC_COLUMNS = ["from", "to", "id", "length", "capacity", "velocity", "buffer", "maintenance"] as const;
+export const ARC_COLUMNS = [
+  "from",
+  "to",
+  "id",
+  "length",
+  "capacity",
+  "velocity",
+  "buffer",
+  "maintenance",
+  "status",
+] as const;
 
 export interface TableOptions<Role extends string> {
   /** Such as `"windows-1251"`. */
@@ -54,13 +85,17 @@ export interface GraphOptions extends TableOptions<(typeof EDGE_COLUMNS)[number]
   lengths?: "unit" | "coordinates" | "values";
   /** Whether coordinates are longitude and latitude. */
   geographic?: boolean;
-  /** GeoJSON: joins points this close, in metres for longitude and latitude and otherwise in the file's unit. */
+  /** For lines on a map: joins ends to points and lines this close, in metres for longitude and latitude and otherwise in the file's unit. */
   snap?: number;
-  /** GeoJSON: also joins lines where they share a point other than their ends. */
+  /** For lines on a map: also joins them where they share a point, or where one ends on another. */
   joinInterior?: boolean;
   /** Makes one edge of two that run in opposite directions with the same length. */
   mergeReverse?: boolean;
   largestComponent?: boolean;
+  /** `false` ignores z. `true` keeps line ends apart at any difference in z, however small. */
+  heights?: boolean;
+  /** Keeps the links that the file marks as closed or out of service. */
+  keepClosed?: boolean;
 }
 
 function tableShape<Role extends string>(roles: readonly Role[]): ShapeOf<TableOptions<Role>> {
@@ -80,13 +115,15 @@ export const arcOptionsShape = tableShape(ARC_COLUMNS);
 
 export const graphOptionsShape = {
   ...tableShape(EDGE_COLUMNS),
-  format: z.optional(oneOf("table", "edgelist", "mtx", "geojson", "graphml", "nodelink", "swc", "epanet")),
+  format: z.optional(oneOf(...FORMATS)),
   lengths: optional("Replaces the file's lengths.", oneOf("unit", "coordinates", "values")),
   geographic: optional("Whether coordinates are longitude and latitude.", flag),
-  snap: optional("GeoJSON: joins points this close.", nonNegative),
-  joinInterior: optional("GeoJSON: joins lines at shared interior points.", flag),
+  snap: optional("For lines on a map: joins ends to points and lines this close.", nonNegative),
+  joinInterior: optional("For lines on a map: joins them where they touch in the middle.", flag),
   mergeReverse: optional("Merges edges that are listed once for each direction.", flag),
   largestComponent: optional("Keeps only the largest component.", flag),
+  heights: optional("false ignores z. true keeps line ends apart at any difference in z.", flag),
+  keepClosed: optional("Keeps links that are closed or out of service.", flag),
 } satisfies ShapeOf<GraphOptions>;
 
 const file = text.check(z.minLength(1, expecting("a path, relative to the problem file")));
@@ -94,7 +131,7 @@ const file = text.check(z.minLength(1, expecting("a path, relative to the proble
 /** `graph` and `network` as a problem file may give them. */
 export const graphFileSchema = object({
   file,
-  coordinates: optional("A Matrix Market array with a row for each vertex.", file),
+  coordinates: optional("The vertices' positions, for Matrix Market, TNTP or DIMACS.", file),
   ...graphOptionsShape,
 });
 export const networkFileSchema = object({ file, ...arcOptionsShape });

@@ -22,14 +22,21 @@ export function findReversed(
   // While v is visited, its unpaired edges to w form a list from waiting[w] through next, as that link is used up.
   const [waiting, owner, reversed] = [new Int32Array(vertices), new Int32Array(vertices).fill(-1), [] as number[]];
   const alike = (a = 1, b = 1): boolean => Math.abs(a - b) <= LENGTH_TOLERANCE * Math.max(a, b);
+  const repeats = (a: number, b: number): boolean => {
+    const [first, second] = [edges[a], edges[b]];
+    if (!alike(first.length, second.length)) return false;
+    if (tail[a] === head[b] && tail[a] !== head[a]) return true;
+    // A loop has no direction but its line's, and a map may draw both directions of a road the same way round.
+    if (!first.geometry || !second.geometry) return tail[a] === head[a];
+    return [second.geometry, second.geometry.toReversed()].some((line) => line.join(";") === first.geometry?.join(";"));
+  };
   for (let v = 0; v < vertices; v++) {
     for (let e = first[v], following: number; e >= 0; e = following) {
       following = next[e];
       const w = Math.max(tail[e], head[e]);
-      if (w === v) continue;
       if (owner[w] !== v) [owner[w], waiting[w]] = [v, -1];
       let [before, other, tries] = [-1, waiting[w], CANDIDATES];
-      while (other >= 0 && !(tail[other] === head[e] && alike(edges[other].length, edges[e].length))) {
+      while (other >= 0 && !repeats(other, e)) {
         [before, other] = [other, --tries > 0 ? next[other] : -1];
       }
       if (other < 0) {

@@ -32,6 +32,10 @@ export function readArcTable(text: string, options: ArcOptions, warnings: Warnin
         arc.maintenance = { duration: value };
       }
     }
+    if (row.closedBy !== undefined) {
+      warnings.add(`An arc that is closed by ${row.closedBy} has the capacity 0`, row.line);
+      arc.capacity = 0;
+    }
     arcs.push(arc);
   });
   if (arcs.length === 0) throw badFile("The file holds no arcs.");

@@ -1,131 +1,67 @@
-// GeoJSON lines. They meet where their end points do, and the vertices are numbered from 0 as they appear.
+// GeoJSON as one document or as a feature a line, and ArcGIS's JSON, which differs only in its names.
 import { show } from "../../common/errors.js";
 import type { Point } from "../../graph/geometry.js";
 import { isId } from "../../problem/id-index.js";
-import type { Id } from "../../problem/types.js";
 import { isObject } from "../../problem/validate.js";
-import { type AttributedEdge, type Attributes, addEdges } from "../network/attributes.js";
+import type { Feature } from "../lines/feature.js";
+import { addLines } from "../lines/network.js";
+import type { Attributes } from "../network/attributes.js";
 import type { Draft } from "../network/draft.js";
-import { isGeographicCrs, isLonLat, lineLength } from "../network/geodesy.js";
-import { PointSet } from "../network/point-set.js";
 import { badFile } from "../text/report.js";
 
-interface Line {
-  points: Point[];
-  /** The lines of one feature share this object. */
-  feature: { id?: Id; attributes: Attributes; name: string; edges: AttributedEdge[] };
+function listOf(value: unknown, what: string): unknown[] {
+  if (Array.isArray(value)) return value;
+  throw badFile(`The ${what} must be a list, not ${show(value)}.`);
 }
 
-function collectLines(json: unknown, draft: Draft): Line[] {
-  const lines: Line[] = [];
-  const listOf = (value: unknown, what: string): unknown[] => {
-    if (Array.isArray(value)) return value;
-    throw badFile(`The ${what} must be a list, not ${show(value)}.`);
-  };
-  const addLine = (coordinates: unknown, feature: Line["feature"]): void => {
-    const points = listOf(coordinates, `coordinates of ${feature.name}`).map((point): Point => {
-      if (!Array.isArray(point) || !Number.isFinite(point[0]) || !Number.isFinite(point[1]))
-        throw badFile(`A point of ${feature.name} is not a pair of numbers.`);
-      if (point[2]) draft.warnings.add("Heights were not used, so lengths are horizontal");
-      return point.slice(0, 2) as number[];
-    });
-    if (points.length > 1) lines.push({ points, feature });
+const isPoint = (point: unknown): point is Point =>
+  Array.isArray(point) && Number.isFinite(point[0]) && Number.isFinite(point[1]);
+
+export function addGeometry(geometry: unknown, feature: Feature, draft: Draft): void {
+  const addLine = (coordinates: unknown): void => {
+    const points = listOf(coordinates, `coordinates of ${feature.name}`);
+    if (!points.every(isPoint)) throw badFile(`A point of ${feature.name} is not a pair of numbers.`);
+    if (points.length > 1) feature.lines.push(points);
     else draft.warnings.add("A line with fewer than two points was skipped", feature.name);
   };
-  const addGeometry = (geometry: unknown, feature: Line["feature"]): void => {
-    const { type, coordinates, geometries } = isObject(geometry) ? geometry : ({} as Attributes);
-    if (type === "LineString") addLine(coordinates, feature);
-    else if (type === "MultiLineString")
-      for (const part of listOf(coordinates, `coordinates of ${feature.name}`)) addLine(part, feature);
-    else if (type === "GeometryCollection")
-      for (const part of listOf(geometries, `geometries of ${feature.name}`)) addGeometry(part, feature);
-    else draft.warnings.add("A geometry that is not a line was skipped", feature.name);
-  };
-  const features = isObject(json) && json.type === "FeatureCollection" ? listOf(json.features, "features") : [json];
-  features.forEach((entry, i) => {
-    const feature = isObject(entry) ? entry : {};
-    const attributes = isObject(feature.properties) ? feature.properties : {};
-    const chosen = draft.options.columns?.id;
-    const id = chosen === undefined ? (feature.id ?? attributes.id) : attributes[chosen];
-    addGeometry("geometry" in feature ? feature.geometry : feature, {
-      id: isId(id) ? id : undefined,
-      attributes,
-      name: `feature ${String(i)}`,
-      edges: [],
-    });
-  });
-  return lines;
+  const { type, coordinates, geometries, paths } = isObject(geometry) ? geometry : ({} as Attributes);
+  if (type === "LineString") addLine(coordinates);
+  else if (type === "MultiLineString" || paths)
+    listOf(paths ?? coordinates, `coordinates of ${feature.name}`).forEach(addLine);
+  else if (type === "GeometryCollection")
+    for (const part of listOf(geometries, `geometries of ${feature.name}`)) addGeometry(part, feature, draft);
+  else if (type === "Point" && isPoint(coordinates)) feature.point = coordinates;
+  else draft.warnings.add("A geometry that is not a line was skipped", feature.name);
 }
 
-function isGeographic(json: unknown, lines: readonly Line[], draft: Draft): boolean {
-  if (draft.options.geographic !== undefined) return draft.options.geographic;
-  const crs =
-    isObject(json) && isObject(json.crs) && isObject(json.crs.properties) ? json.crs.properties.name : undefined;
-  const inRange = lines.every(({ points }) => points.every(isLonLat));
-  if (typeof crs === "string") {
-    if (/(3857|900913)$/.test(crs))
-      draft.warnings.add("Lengths are planar in Web Mercator, which stretches them away from the equator");
-    return isGeographicCrs(crs) && (inRange || /4326$|CRS:?84$/i.test(crs));
-  }
-  draft.warnings.add(
-    inRange
-      ? "The file names no coordinate system, so lengths are in metres from longitude and latitude. If it is planar, set geographic to false"
-      : "The coordinates are out of range for longitude and latitude, so they were taken as planar",
+/** `documents` are collections, features or bare geometries. */
+export function collectFeatures(documents: readonly unknown[], draft: Draft): Feature[] {
+  const entries = documents.flatMap((json) =>
+    isObject(json) && (json.type === "FeatureCollection" || "features" in json)
+      ? listOf(json.features, "features")
+      : [json],
   );
-  return inRange;
+  // In ArcGIS's points, a third number is a measure unless the file says that it has z.
+  if (documents.some((json) => isObject(json) && json.hasM === true && json.hasZ !== true)) draft.heights = false;
+  const chosen = draft.options.columns?.id;
+  return entries.map((given, i) => {
+    const entry = isObject(given) ? given : {};
+    const attributes = [entry.properties, entry.attributes].find(isObject) ?? {};
+    const id = chosen === undefined ? (entry.id ?? attributes.id) : attributes[chosen];
+    const feature: Feature = { id: isId(id) ? id : undefined, attributes, name: `feature ${String(i)}`, lines: [] };
+    addGeometry("geometry" in entry ? entry.geometry : entry, feature, draft);
+    return feature;
+  });
+}
+
+export function crsOf(json: unknown): string | undefined {
+  const { crs, spatialReference } = isObject(json) ? json : ({} as Attributes);
+  const given = [isObject(crs) && crs.properties, spatialReference].find(isObject) ?? { name: crs };
+  const name = given.name ?? given.code ?? given.latestWkid ?? given.wkid ?? given.wkt ?? given.href;
+  return typeof name === "number" ? `EPSG:${String(name)}` : typeof name === "string" ? name : undefined;
 }
 
 export function readGeoJson(json: unknown, draft: Draft): void {
-  const { snap = 0, joinInterior = false, columns } = draft.options;
-  const lines = collectLines(json, draft);
-  const geographic = (draft.geographic = isGeographic(json, lines, draft));
-  const places = new PointSet(snap, geographic);
-  // Ends go in first, so that interior points snap to them. A place is a vertex if it ends a line or is visited twice.
-  const ends = new Set(lines.flatMap(({ points }) => [places.find(points[0]), places.find(points[points.length - 1])]));
-  const visits = lines.map(({ points }) =>
-    points.map((point, i) => (joinInterior || i === 0 || i === points.length - 1 ? places.find(point) : -1)),
-  );
-  const [seen, shared] = [new Set<number>(), new Set(ends)];
-  for (const visit of visits)
-    visit.forEach((place, i) => place >= 0 && place !== visit[i - 1] && (seen.has(place) ? shared : seen).add(place));
-
-  const ids = new Map<number, number>();
-  const vertexAt = (place: number): number => {
-    const id = ids.get(place) ?? ids.size;
-    ids.set(place, id);
-    Object.assign(draft.vertex(id), { x: places.points[place][0], y: places.points[place][1] });
-    return id;
-  };
-  const edges: AttributedEdge[] = [];
-  lines.forEach(({ points, feature }, l) => {
-    const visit = visits[l];
-    for (let start = 0, i = 1; i < points.length; i++) {
-      const last = i === points.length - 1;
-      if (
-        !last &&
-        (!shared.has(visit[i]) || visit[i] === visit[i + 1] || (visit[i] === visit[start] && visit[i] === visit[i - 1]))
-      )
-        continue;
-      const geometry = points.slice(start, i + 1);
-      const [from, to, measured] = [vertexAt(visit[start]), vertexAt(visit[i]), lineLength(geometry, geographic)];
-      if (!last) draft.warnings.add("A line was split at a point that it shares", feature.name);
-      const entry = {
-        edge: { from, to, length: from === to && measured <= 2 * snap ? 0 : measured, geometry },
-        attributes: feature.attributes,
-      };
-      edges.push(entry);
-      feature.edges.push(entry);
-      start = i;
-    }
-  });
-  if (places.moved > 0) draft.warnings.add(`${String(places.moved)} points were snapped to a neighbour`);
-  for (const { id, name, edges: parts } of new Set(lines.map(({ feature }) => feature))) {
-    if (columns?.length !== undefined && parts.length > 1)
-      throw badFile(
-        `columns.length gives one length for ${name}, which makes several edges. Leave it unset to measure them.`,
-      );
-    if (id !== undefined)
-      parts.forEach(({ edge }, part) => (edge.id = parts.length > 1 ? `${String(id)}:${String(part)}` : id));
-  }
-  addEdges(draft, edges, true);
+  const documents: unknown[] = Array.isArray(json) ? json : [json];
+  addLines(collectFeatures(documents, draft), { crs: crsOf(documents[0]), degreesByDefault: true }, draft);
 }

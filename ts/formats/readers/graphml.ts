@@ -4,9 +4,8 @@ import { show } from "../../common/errors.js";
 import type { Point } from "../../graph/geometry.js";
 import { LIMITS, checkLimit } from "../../common/limits.js";
 import type { Edge, Vertex } from "../../problem/types.js";
-import { type AttributedEdge, type Attributes, addEdges, place } from "../network/attributes.js";
+import { type AttributedEdge, type Attributes, addEdges, describe } from "../network/attributes.js";
 import type { Draft } from "../network/draft.js";
-import { isGeographicCrs } from "../network/geodesy.js";
 import { badFile } from "../text/report.js";
 
 interface Element {
@@ -18,6 +17,8 @@ interface Element {
   line: number;
   /** The centre of a yEd shape. */
   centre?: { x: number; y: number };
+  /** The text in a yEd shape. */
+  label?: string;
 }
 
 const KEPT = ["key", "graph", "node", "edge", "hyperedge"];
@@ -26,7 +27,7 @@ function parseElements(text: string): Element[] {
   const [parser, open, kept] = [new SaxesParser(), [] as Element[], [] as Element[]];
   const addText = (part: string): void => {
     const element = open.at(-1);
-    if (element?.tag === "data" || element?.tag === "default") element.text += part;
+    if (element && ["data", "default", "NodeLabel"].includes(element.tag)) element.text += part;
   };
   parser.on("error", ({ message }) => {
     throw badFile(`this is not well-formed XML: ${message.replace(/^\d+:\d+: /, "")}`, parser.line);
@@ -59,6 +60,8 @@ function parseElements(text: string): Element[] {
   });
   parser.on("closetag", () => {
     const element = open.pop();
+    const labelled = element?.tag === "NodeLabel" ? open.findLast(({ tag }) => tag === "node") : undefined;
+    if (labelled) labelled.label ??= element?.text.trim();
     if (element?.tag === "data" || element?.tag === "default")
       open.at(-1)?.data.set(element.xml.key ?? "", element.text.trim());
   });
@@ -68,10 +71,10 @@ function parseElements(text: string): Element[] {
 }
 
 /** OSMnx keeps a street's shape as well-known text, in either direction. */
-function curve(wkt: unknown, from: Vertex): Pick<Edge, "geometry"> | undefined {
+function curve(wkt: unknown, from: Vertex, axes: number): Pick<Edge, "geometry"> | undefined {
   const inner = typeof wkt === "string" ? /^LINESTRING[ Z]*\((.*)\)$/is.exec(wkt)?.[1] : undefined;
-  const points = inner?.split(",").map((point) => point.trim().split(/\s+/, 2).map(Number));
-  if (!points || points.length < 2 || !points.every((point) => point.length === 2 && point.every(Number.isFinite)))
+  const points = inner?.split(",").map((point) => point.trim().split(/\s+/, axes).map(Number));
+  if (!points || points.length < 2 || !points.every((point) => point.length > 1 && point.every(Number.isFinite)))
     return undefined;
   const gap = ([x, y]: Point): number => Math.hypot(x - (from.x ?? NaN), y - (from.y ?? NaN));
   return { geometry: gap(points[points.length - 1]) < gap(points[0]) ? points.reverse() : points };
@@ -91,14 +94,17 @@ export function readGraphml(text: string, draft: Draft): void {
   };
   for (const graph of all("graph")) {
     const { crs } = attributesOf(graph);
-    if (typeof crs === "string") draft.geographic = isGeographicCrs(crs);
-    draft.directed ||= graph.xml.edgedefault === "directed";
+    if (typeof crs === "string") draft.setCrs(crs);
   }
   if (all("graph").length > 1) draft.warnings.add("The file has several or nested graphs, which were read as one");
   for (const { line } of all("hyperedge")) draft.warnings.add("A hyperedge was skipped", line);
   for (const node of all("node")) {
     if (node.xml.id === undefined) throw badFile("a node has no id.", node.line);
-    place(draft, draft.declare(node.xml.id, node.line), { ...node.centre, ...attributesOf(node) });
+    describe(draft, draft.declare(node.xml.id, node.line), {
+      ...node.centre,
+      label: node.label,
+      ...attributesOf(node),
+    });
   }
   const edges = all("edge").map((element): AttributedEdge => {
     const [{ source: from, target: to, id }, { line }, attributes] = [element.xml, element, attributesOf(element)];
@@ -107,7 +113,12 @@ export function readGraphml(text: string, draft: Draft): void {
       if (!draft.has(end))
         draft.warnings.add("An edge names a node that the file does not list, so it was added", line);
     return {
-      edge: { from, to, ...(id !== undefined && { id }), ...curve(attributes.geometry, draft.vertex(from)) },
+      edge: {
+        from,
+        to,
+        ...(id !== undefined && { id }),
+        ...curve(attributes.geometry, draft.vertex(from), draft.heights ? 3 : 2),
+      },
       attributes,
       line,
     };

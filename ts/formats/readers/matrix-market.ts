@@ -1,34 +1,39 @@
 // Matrix Market. Vertices count from 1, and each off-diagonal pair is one edge.
 import { show } from "../../common/errors.js";
 import { LIMITS, checkLimit } from "../../common/limits.js";
-import { eachLine } from "../text/decode.js";
 import type { Draft } from "../network/draft.js";
 import { readerFor } from "../text/numbers.js";
 import { badFile } from "../text/report.js";
+import { type TextRow, cellsOf, linesOf } from "../text/rows.js";
 
 interface Matrix {
   layout: string;
   field: string;
   symmetry: string;
   size: number[];
-  rows: { cells: string[]; line: number }[];
+  rows: () => Generator<TextRow>;
 }
 
-function parseMatrix(text: string, draft: Draft): Matrix {
-  let banner: string[] | undefined;
-  const rows: Matrix["rows"] = [];
-  eachLine(text, (content, line) => {
-    if (!banner && /^%+\s*MatrixMarket/i.test(content)) banner = content.toLowerCase().split(/\s+/).slice(-3);
-    else if (content.startsWith("%") || content.startsWith("#")) return;
-    else if (banner) rows.push({ cells: content.split(/\s+/), line });
-    else draft.warnings.add("Text above the Matrix Market banner was skipped", line);
-  });
+export function parseMatrix(text: string, draft: Draft): Matrix {
+  const isComment = (content: string): boolean => /^"?[%#]/.test(content);
+  let [banner, first, count]: [string[] | undefined, TextRow | undefined, number] = [undefined, undefined, 0];
+  for (const { content, line } of linesOf(text)) {
+    if (!banner && /^"?%+\s*MatrixMarket/i.test(content))
+      banner = content
+        .toLowerCase()
+        .match(/[\w-]+/g)
+        ?.slice(-3);
+    else if (isComment(content)) continue;
+    else if (!banner) draft.warnings.add("Text above the Matrix Market banner was skipped", line);
+    else if (first) count++;
+    else first = { cells: cellsOf(content, 2), line };
+  }
   if (!banner)
     throw badFile(
       'A Matrix Market file starts with a line such as "%%MatrixMarket matrix coordinate pattern symmetric".',
       1,
     );
-  const [[layout, field, symmetry], first] = [banner, rows.shift()];
+  const [layout, field, symmetry] = banner;
   if (layout !== "coordinate" && layout !== "array")
     throw badFile('the banner must go on with "matrix coordinate", the field and the symmetry.', 1);
   if (first?.cells.length !== (layout === "array" ? 2 : 3) || !first.cells.every((cell) => /^\d+$/.test(cell))) {
@@ -39,11 +44,16 @@ function parseMatrix(text: string, draft: Draft): Matrix {
   }
   const size = first.cells.map(Number);
   const promised = layout === "array" ? size[0] * size[1] : size[2];
-  if (rows.length !== promised)
+  if (count !== promised)
     throw badFile(
-      `the size line promises ${String(promised)} entries, but ${String(rows.length)} follow. The file is cut short or was edited.`,
+      `the size line promises ${String(promised)} entries, but ${String(count)} follow. The file is cut short or was edited.`,
       first.line,
     );
+  const start = first.line;
+  function* rows(): Generator<TextRow> {
+    for (const { content, line } of linesOf(text))
+      if (line > start && !isComment(content)) yield { cells: cellsOf(content, layout === "array" ? 1 : 2), line };
+  }
   return { layout, field, symmetry, size, rows };
 }
 
@@ -65,10 +75,10 @@ export function readMatrixMarket(text: string, draft: Draft): void {
     warnings.add(
       'The values were not taken for lengths, so every edge has length 1. If they are lengths, set lengths to "values"',
     );
-  const numbers = readerFor(rows, valued ? [2] : [], options.decimal, warnings);
+  const numbers = readerFor(rows(), valued ? [2] : [], options.decimal, warnings);
   for (let id = 1; id <= n; id++) draft.vertex(id);
   const lengths = new Map<number, number | undefined>();
-  for (const { cells, line } of rows) {
+  for (const { cells, line } of rows()) {
     const [from, to] = [cells[0], cells[1]].map((cell) => (/^\d+$/.test(cell) ? Number(cell) : NaN));
     if (!(from >= 1 && from <= n && to >= 1 && to <= n))
       throw badFile(`${show(cells.join(" "))} is not a row and a column from 1 to ${String(n)}.`, line);
@@ -95,18 +105,4 @@ export function readMatrixMarket(text: string, draft: Draft): void {
       draft.add(valued ? { from, to, length } : { from, to }, line);
     }
   }
-}
-
-/** A dense array, column after column, with a row for each vertex. */
-export function readCoordinates(text: string, draft: Draft): void {
-  const { layout, size, rows } = parseMatrix(text, draft);
-  const [n, columns] = size;
-  if (layout !== "array" || columns < 2)
-    throw badFile('A coordinates file is a "matrix array" with two or three columns.');
-  if (!draft.has(n) || draft.has(n + 1))
-    throw badFile(`The coordinates file has ${String(n)} rows, which is not the graph's number of vertices.`);
-  if (columns > 2) draft.warnings.add("Only the first two columns of the coordinates were used");
-  const numbers = readerFor(rows, [0], draft.options.decimal, draft.warnings);
-  const value = (i: number): number => numbers.read(rows[i].cells[0], "coordinate", rows[i].line);
-  for (let i = 0; i < n; i++) Object.assign(draft.vertex(i + 1), { x: value(i), y: value(n + i) });
 }

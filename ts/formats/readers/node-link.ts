@@ -3,7 +3,7 @@ import { show } from "../../common/errors.js";
 import { isId } from "../../problem/id-index.js";
 import type { Id } from "../../problem/types.js";
 import { isObject } from "../../problem/validate.js";
-import { type AttributedEdge, type Attributes, addEdges, place } from "../network/attributes.js";
+import { type AttributedEdge, type Attributes, addEdges, describe } from "../network/attributes.js";
 import type { Draft } from "../network/draft.js";
 import { badFile } from "../text/report.js";
 
@@ -45,19 +45,14 @@ export function readNodeLink(json: unknown, draft: Draft): void {
     ends.every((end) => typeof end === "number" && end >= 0 && end < nodes.length),
   );
   const ids = nodes.map((node, i) => asId(node.id ?? node.key ?? (positional ? i : node.name)) ?? i);
-  const vertices = nodes.map((node, i) => {
-    const vertex = draft.declare(ids[i]);
-    place(draft, vertex, attributesOf(node));
-    return vertex;
+  nodes.forEach((node, i) => {
+    describe(draft, draft.declare(ids[i]), attributesOf(node));
   });
-  const names = nodes.map((node) => (node.id === undefined && node.key === undefined ? node.name : undefined));
-  if (new Set(names).size === names.length && names.every((name) => typeof name === "string" && !draft.has(name))) {
-    vertices.forEach((vertex, i) => (vertex.aliases = [names[i] as string]));
-  }
+  const crs = isObject(root.graph) ? root.graph.crs : undefined;
+  if (typeof crs === "string") draft.setCrs(crs);
   const byPosition = positional && written.some((ends) => ends.some((end) => !draft.has(end)));
   if (byPosition)
     draft.warnings.add("The links' ends are not the nodes' ids, so they were read as positions in the list of nodes");
-  draft.directed = root.directed === true || (isObject(root.options) && root.options.type !== "undirected");
   const edges = links.map((link, i): AttributedEdge => {
     const [from, to] = written[i].map((end) => (byPosition ? ids[end as number] : end));
     const unknown = nodes.length > 0 ? [from, to].find((end) => !draft.has(end)) : undefined;

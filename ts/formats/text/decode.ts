@@ -2,21 +2,13 @@
 import { invalid, show } from "../../common/errors.js";
 import { LIMITS, checkLimit } from "../../common/limits.js";
 import type { FileContents } from "../network/options.js";
+import { refuseBinary } from "./not-text.js";
 import { type Warnings, badFile, lineAt } from "./report.js";
 
 const MARKS: [number[], string][] = [
   [[0xef, 0xbb, 0xbf], "utf-8"],
   [[0xff, 0xfe], "utf-16le"],
   [[0xfe, 0xff], "utf-16be"],
-];
-
-const NOT_TEXT: [number[], string][] = [
-  [[0x1f, 0x8b], "gzip data. Unpack it first"],
-  [[0x50, 0x4b, 3, 4], "a zip archive or a spreadsheet. Unpack it, or save it as CSV"],
-  [[0xd0, 0xcf, 0x11, 0xe0], "a spreadsheet. Save it as CSV"],
-  [[0, 0, 0x27, 0x0a], "a shapefile. Export it as GeoJSON"],
-  [[0xff, 0xfe, 0, 0], "UTF-32 text. Save it as UTF-8"],
-  [[0, 0, 0xfe, 0xff], "UTF-32 text. Save it as UTF-8"],
 ];
 
 export function checkFileSize(bytes: number): void {
@@ -31,12 +23,11 @@ export function checkFileSize(bytes: number): void {
 
 function markedEncoding(bytes: Uint8Array): string | undefined {
   const startsWith = ([mark]: [number[], string]): boolean => mark.every((byte, i) => bytes[i] === byte);
-  const other = NOT_TEXT.find(startsWith);
-  if (other) throw badFile(`This file is ${other[1]}.`);
+  refuseBinary(bytes);
   const marked = MARKS.find(startsWith);
   if (marked) return marked[1];
   // UTF-16 without a mark shows itself by the zero bytes of its digits and punctuation.
-  const head = bytes.subarray(0, 2000);
+  const head = bytes.subarray(0, Math.min(2000, bytes.findLastIndex(Boolean) + 2));
   const [even, odd] = [0, 1].map((parity) => head.filter((byte, i) => byte === 0 && i % 2 === parity).length);
   return Math.max(even, odd) > head.length / 8 ? (odd > even ? "utf-16le" : "utf-16be") : undefined;
 }
@@ -94,7 +85,10 @@ export function decode(contents: FileContents, encoding: string | undefined, war
           warnings,
         );
   text = text.replace(/^\ufeff+/, "");
-  if (text.endsWith("\x1a")) text = text.slice(0, -1);
+  // Some programs pad a file with zeros, or end it with Ctrl-Z.
+  let end = text.length;
+  while (text[end - 1] === "\0" || text[end - 1] === "\x1a") end--;
+  text = text.slice(0, end);
   if (text.includes("\r")) text = text.replace(/\r\r?\n|\r/g, "\n");
   if (text.includes("\0"))
     throw badFile(
@@ -103,15 +97,4 @@ export function decode(contents: FileContents, encoding: string | undefined, war
     );
   if (!/\S/.test(text)) throw badFile("The file is empty.");
   return text;
-}
-
-/** Visits each line that is not blank, trimmed, with its number. */
-export function eachLine(text: string, visit: (line: string, number: number) => void): void {
-  for (let [start, number] = [0, 1]; start < text.length; number++) {
-    const found = text.indexOf("\n", start);
-    const end = found < 0 ? text.length : found;
-    const line = text.slice(start, end).trim();
-    if (line !== "") visit(line, number);
-    start = end + 1;
-  }
 }

@@ -2,6 +2,7 @@ import { printParseErrorCode, visit } from "jsonc-parser";
 import { messageOf, show } from "../../common/errors.js";
 import { LIMITS, checkLimit } from "../../common/limits.js";
 import { type Warnings, badFile, lineAt } from "./report.js";
+import { first, linesOf } from "./rows.js";
 
 /** Walks the text outside its strings. Checks the nesting, and finds the NaN and Infinity that Python writes. */
 function scan(text: string): RegExpExecArray[] {
@@ -46,11 +47,11 @@ function examine(text: string, firstLine = 1): void {
   );
 }
 
-function parse(text: string): unknown {
+function parse(text: string, firstLine?: number): unknown {
   try {
     return JSON.parse(text);
   } catch (error) {
-    examine(text);
+    examine(text, firstLine);
     throw badFile(`This is not valid JSON: ${messageOf(error)}`);
   }
 }
@@ -63,12 +64,24 @@ export function parseStrictJson(text: string, firstLine?: number): unknown {
 }
 
 /** For files that programs write. */
-export function parseExportedJson(text: string, warnings: Warnings): unknown {
+export function parseExportedJson(text: string, warnings: Warnings, firstLine?: number): unknown {
   let [cleaned, from] = ["", 0];
   for (const { 0: word, index } of scan(text)) {
     warnings.add("NaN and Infinity were read as missing values");
     cleaned += `${text.slice(from, index)}null`;
     from = index + word.length;
   }
-  return parse(cleaned + text.slice(from));
+  return parse(cleaned + text.slice(from), firstLine);
+}
+
+/** One document a line, perhaps after the record separator of RFC 8142. `undefined` if the text is not of that kind. */
+export function parseJsonLines(text: string, warnings: Warnings): unknown[] | undefined {
+  const unmarked = (content: string): string => content.replace(/,$/, "");
+  const head = first(linesOf(text), 2).map(({ content }) => unmarked(content));
+  const isMarked = text.trimStart().startsWith("\x1e");
+  if (!isMarked && !(head.length === 2 && head.every((line) => line.startsWith("{") && line.endsWith("}"))))
+    return undefined;
+  if (isMarked)
+    return text.split("\x1e").flatMap((record) => (record.trim() ? [parseExportedJson(record, warnings)] : []));
+  return Array.from(linesOf(text), ({ content, line }) => parseExportedJson(unmarked(content), warnings, line));
 }

@@ -87,7 +87,10 @@ export function readerFor(
   semicolons = false,
 ): NumberReader {
   const reader = new NumberReader(mark);
-  for (const { cells, line } of rows) for (const column of columns) reader.observe(cells[column] ?? "", line);
+  for (const { cells, line } of columns.length > 0 ? rows : []) {
+    if (reader.settled) break;
+    for (const column of columns) reader.observe(cells[column] ?? "", line);
+  }
   reader.settle(warnings, semicolons);
   return reader;
 }

@@ -2,6 +2,7 @@
 import Papa from "papaparse";
 import { show } from "../../common/errors.js";
 import { findEnds, findRole, listed, plainName } from "../network/names.js";
+import { findService } from "../network/service.js";
 import { NumberReader } from "./numbers.js";
 import type { Column, TableOptions } from "../network/options.js";
 import { type Warnings, badFile } from "./report.js";
@@ -20,6 +21,8 @@ export interface Header {
 
 export interface Row<Role extends string> {
   line: number;
+  /** The column that marks it as closed or out of service, if one does. */
+  closedBy?: string;
   /** Empty where the table lacks the column. */
   text(role: Role): string;
   /** `undefined` where the cell is empty. */
@@ -28,6 +31,7 @@ export interface Row<Role extends string> {
 
 export interface Table<Role extends string> {
   has(role: Role): boolean;
+  name(role: Role): string;
   /** The names of the columns that nothing uses. */
   unused: string[];
   each(visit: (row: Row<Role>) => void): void;
@@ -68,23 +72,70 @@ function tidy(cell: string | undefined): string {
     : text;
 }
 
-/** The first row that names the two ends of an edge, under any of the usual delimiters. */
-export function findHeader(text: string, { delimiter, columns = {} }: TableOptions<"from" | "to">): Header | undefined {
-  let header: Header | undefined;
-  for (const candidate of delimiter === undefined ? [",", ";", "\t", "|"] : [delimiter]) {
+const DELIMITERS = [",", ";", "\t", "|"];
+
+/** The first row that `fits`, under the given delimiter or any of the usual ones. */
+export function findRow(
+  text: string,
+  delimiter: string | undefined,
+  fits: (cells: string[], line: number) => boolean,
+): Header | undefined {
+  let found: Header | undefined;
+  for (const candidate of delimiter === undefined ? DELIMITERS : [delimiter]) {
     eachRecord(text.slice(0, HEAD_LENGTH), candidate, 1, (cells, line, offset) => {
-      if (typeof columns.from === "number") {
-        // Positions stand for a table without a header.
-        if (cells.length > (header?.names.length ?? 1))
-          header = { delimiter: candidate, names: cells.map((_, i) => `column ${String(i + 1)}`), offset: 0, line: 0 };
-        return cells.some((cell) => cell.trim() !== "");
-      }
-      if (line > HEAD_ROWS || (header && line >= header.line)) return true;
-      if (findEnds(cells.map(tidy), columns)) header = { delimiter: candidate, names: cells.map(tidy), offset, line };
+      if (line > HEAD_ROWS || (found && line >= found.line)) return true;
+      if (fits(cells.map(tidy), line)) found = { delimiter: candidate, names: cells.map(tidy), offset, line };
       return false;
     });
   }
-  return header;
+  return found;
+}
+
+/** The first row that names the two ends of an edge. Positions for the ends stand for a table without a header. */
+export function findHeader(text: string, { delimiter, columns = {} }: TableOptions<"from" | "to">): Header | undefined {
+  if (typeof columns.from !== "number")
+    return findRow(text, delimiter, (cells) => findEnds(cells, columns) !== undefined);
+  const rows = (delimiter === undefined ? DELIMITERS : [delimiter]).flatMap(
+    (candidate) => findRow(text, candidate, (cells) => cells.some(Boolean)) ?? [],
+  );
+  const widest = rows.sort((a, b) => b.names.length - a.names.length).at(0);
+  return widest && widest.names.length > 1 ? withoutNames(widest) : undefined;
+}
+
+/** For a table whose rows start at its top. */
+export function withoutNames({ delimiter, names }: Header): Header {
+  return { delimiter, names: names.map((_, i) => `column ${String(i + 1)}`), offset: 0, line: 0 };
+}
+
+/** Visits the rows below the header, until `visit` returns true. `cell` is empty for a column that the table lacks. */
+export function eachRow(
+  text: string,
+  { names, delimiter, offset, line: headerLine }: Header,
+  warnings: Warnings | undefined,
+  visit: (cell: (column: number) => string, line: number) => unknown,
+): void {
+  const above = text.slice(0, text.lastIndexOf("\n", offset - 2) + 1).replace(/^sep=.\n/i, "");
+  if (headerLine > 1 && /[^\s,;|"]/.test(above))
+    warnings?.add(`The text above the header in line ${String(headerLine)} was skipped`);
+  let row: string[] = [];
+  const cell = (column: number): string => (column < 0 ? "" : tidy(row[column]));
+  eachRecord(text.slice(offset), delimiter, 1 + countLines(text, 0, offset), (cells, line, _, broken) => {
+    if (broken) throw badFile("a quotation mark is not closed, or has text after it. Mend the quoting.", line);
+    if (cells.every((cell) => cell.trim() === "")) return false;
+    row = cells;
+    const comment = cells[0].startsWith("#") && (cells.length < names.length || cells[0].startsWith("# "));
+    if (comment || names.every((name, i) => cell(i) === name)) {
+      warnings?.add("A comment or a repeated header was skipped", line);
+      return false;
+    }
+    if (cells.length > names.length && cells.slice(names.length).some((cell) => cell.trim() !== "")) {
+      throw badFile(
+        `this row has ${String(cells.length)} cells, but the header has ${String(names.length)}. Quote any cell that holds ${show(delimiter)}.`,
+        line,
+      );
+    }
+    return visit(cell, line);
+  });
 }
 
 export function noHeader(text: string): Error {
@@ -121,45 +172,19 @@ export function openTable<Role extends string>(
       name === undefined ? [] : [findRole(names, role, name, warnings)],
     ),
   ];
-  for (const role of roles) columns[role] ??= findRole(names, role, chosen[role], warnings, taken);
-  if (
-    /[^\s,;|"]/.test(text.slice(0, text.lastIndexOf("\n", header.offset - 2) + 1).replace(/^sep=.\n/i, "")) &&
-    header.line > 1
-  ) {
-    warnings.add(`The text above the header in line ${String(header.line)} was skipped`);
-  }
-
-  const body = text.slice(header.offset);
-  const rows = (visit: (cells: string[], line: number) => unknown, report?: Warnings): void => {
-    eachRecord(body, delimiter, 1 + countLines(text, 0, header.offset), (cells, line, _, broken) => {
-      if (broken) throw badFile("a quotation mark is not closed, or has text after it. Mend the quoting.", line);
-      if (cells.every((cell) => cell.trim() === "")) return false;
-      const first = tidy(cells[from]);
-      const comment = cells[0].startsWith("#") && (cells.length < names.length || cells[0].startsWith("# "));
-      if (comment || (first === names[from] && tidy(cells[to]) === names[to])) {
-        report?.add("A comment or a repeated header was skipped", line);
-        return false;
-      }
-      if (cells.length > names.length && cells.slice(names.length).some((cell) => cell.trim() !== "")) {
-        throw badFile(
-          `this row has ${String(cells.length)} cells, but the header has ${String(names.length)}. Quote any cell that holds ${show(delimiter)}.`,
-          line,
-        );
-      }
-      return visit(cells, line);
-    });
-  };
-
-  const numeric = roles.filter((role) => !["from", "to", "id"].includes(role) && columns[role] >= 0);
+  for (const role of roles.filter((role) => role !== "status"))
+    columns[role] ??= findRole(names, role, chosen[role], warnings, taken);
+  const service = findService(names, chosen.status, warnings);
+  const numeric = roles.filter((role) => !["from", "to", "id", "geometry"].includes(role) && columns[role] >= 0);
   const numbers = new NumberReader(options.decimal);
   // Other tables use these two names for text, such as where the data came from.
   const doubtful = new Set(
     numeric.filter((role) => (role === "source" || role === "target") && chosen[role] === undefined),
   );
   if (numeric.length > 0) {
-    rows((cells, line) => {
+    eachRow(text, header, undefined, (cellAt, line) => {
       for (const role of numeric) {
-        const cell = tidy(cells[columns[role]]);
+        const cell = cellAt(columns[role]);
         numbers.observe(cell, line);
         if (doubtful.has(role) && /^[-+−.\d][\d.,\se+-]*$/i.test(cell)) {
           doubtful.delete(role);
@@ -177,19 +202,21 @@ export function openTable<Role extends string>(
 
   return {
     has: (role) => columns[role] >= 0,
-    unused: names.filter((_, i) => !Object.values(columns).includes(i)),
+    name: (role) => names[columns[role]],
+    unused: names.filter((_, i) => !Object.values(columns).includes(i) && !service.columns.includes(i)),
     each(visit) {
-      let cells: string[] = [];
+      let cell: (column: number) => string;
       const row: Row<Role> = {
         line: 0,
-        text: (role) => (columns[role] < 0 ? "" : tidy(cells[columns[role]])),
+        text: (role) => cell(columns[role]),
         number: (role) => (row.text(role) === "" ? undefined : numbers.read(row.text(role), role, row.line)),
       };
-      rows((next, line) => {
-        cells = next;
+      eachRow(text, header, warnings, (next, line) => {
+        cell = next;
         row.line = line;
+        if (service.columns.length > 0) row.closedBy = service.closedBy(cell, line);
         visit(row);
-      }, warnings);
+      });
     },
   };
 }

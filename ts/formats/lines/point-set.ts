@@ -1,5 +1,5 @@
 import type { Point } from "../../graph/geometry.js";
-import { inSpace } from "./geodesy.js";
+import { inSpace } from "../network/geodesy.js";
 
 /** Numbers the distinct places among points. A point within `tolerance` of a known place belongs to the nearest. */
 export class PointSet {

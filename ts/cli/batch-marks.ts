@@ -1,0 +1,79 @@
+// Fingerprints that tie each result of a batch to all that it came from.
+import { createHash } from "node:crypto";
+import { chunksOf, pathIn } from "../formats/documents/disk.js";
+import type { Problem } from "../problem/types.js";
+import { isObject } from "../problem/validate.js";
+import type { Entry, Marks } from "./batch-log.js";
+import type { Line } from "./json-lines.js";
+import { stat } from "node:fs/promises";
+
+function fingerprint(...texts: string[]): string {
+  return texts
+    .reduce((hash, text) => hash.update(text.trim()).update("\0"), createHash("sha256"))
+    .digest("hex")
+    .slice(0, 16);
+}
+
+/** The first release's readers kept no coordinate system or heights, and mostly no names. */
+function baseMarks(base: Problem | undefined): string[] {
+  const without = (...keys: string[]): string =>
+    JSON.stringify(base ?? null, function (this: object, key, value: unknown) {
+      return keys.includes(key) && ("id" in this || "edges" in this) ? undefined : value;
+    });
+  return [...new Set([JSON.stringify(base ?? null), without("crs", "z"), without("crs", "z", "aliases")])].map((text) =>
+    fingerprint(text),
+  );
+}
+
+export class Marker {
+  readonly #bases: string[];
+  readonly #folder: string;
+  /** By a file's path, size and time. */
+  readonly #contents = new Map<string, string>();
+
+  constructor(base: Problem | undefined, folder: string) {
+    this.#bases = baseMarks(base);
+    this.#folder = folder;
+  }
+
+  /** The paths of the files that a line names. */
+  filesOf({ text }: Line): string[] {
+    try {
+      const json: unknown = text.includes('"file"') ? JSON.parse(text) : undefined;
+      const named = isObject(json) ? [json.graph, json.network].find(isObject) : undefined;
+      return [named?.file, named?.coordinates].flatMap((path) =>
+        typeof path === "string" ? pathIn(this.#folder, path) : [],
+      );
+    } catch {
+      return [];
+    }
+  }
+
+  async #contentsOf(path: string): Promise<string> {
+    try {
+      const found = await stat(path);
+      const key = [path, found.size, found.ctimeMs].join();
+      if (found.isFile() && !this.#contents.has(key)) {
+        const hash = createHash("sha256");
+        for await (const chunk of chunksOf(path)) hash.update(chunk);
+        this.#contents.set(key, hash.digest("hex"));
+      }
+      return this.#contents.get(key) ?? "";
+    } catch {
+      return "";
+    }
+  }
+
+  async marksOf(line: Line): Promise<Marks> {
+    const contents = await Promise.all(this.filesOf(line).map((path) => this.#contentsOf(path)));
+    const files = contents.length > 0 ? fingerprint(...contents) : undefined;
+    return { line: line.number, input: fingerprint(this.#bases[0], line.text), files };
+  }
+
+  /** What has changed since `entry` was written for this line. `unknown` where it has no record of its files. */
+  async compare(entry: Entry, line: Line): Promise<"nothing" | "line" | "files" | "unknown"> {
+    if (!this.#bases.some((base) => fingerprint(base, line.text) === entry.input)) return "line";
+    const { files } = await this.marksOf(line);
+    return files === entry.files ? "nothing" : entry.files === undefined ? "unknown" : "files";
+  }
+}
