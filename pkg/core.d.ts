@@ -18,6 +18,14 @@ export declare namespace Wasm {
     export type Rule = { formula: Instruction[] } | { function: number };
 
     /**
+     * A state bound that binds, with its multiplier.
+     */
+    export interface Binding {
+        limit: Limit;
+        cost: number;
+    }
+
+    /**
      * A supply problem as it is stated.
      */
     export interface SupplyInput {
@@ -63,10 +71,17 @@ export declare namespace Wasm {
         head: Indices;
         length: Floats;
         controls: Indices;
+        /**
+         * For each control, 1 if it is a flux.
+         */
+        injects: Indices;
         fixed: Indices;
+        lumps?: Lumps;
         time?: Time;
         diffusion: Field;
         reaction: Field;
+        storage: Field;
+        weight: Field;
         mesh: MeshChoice;
         mostUnknowns: number;
     }
@@ -83,6 +98,15 @@ export declare namespace Wasm {
         mostForMip: number;
         backends?: Backends;
         start?: Handover;
+    }
+
+    /**
+     * Asks for the best set of so many controls.
+     */
+    export interface PlaceRequest {
+        cost: Cost;
+        size: number;
+        limits: Limits;
     }
 
     /**
@@ -108,6 +132,15 @@ export declare namespace Wasm {
     }
 
     /**
+     * Bounds that cannot all hold. One of the limits is missed by at least `miss`.
+     */
+    export interface Conflict {
+        limits: Limit[];
+        controls: [number, Side][];
+        miss: number;
+    }
+
+    /**
      * Functions of one number.
      */
     export type Unary = "negate" | "not" | "abs" | "sign" | "floor" | "ceil" | "round" | "trunc" | "sqrt" | "cbrt" | "exp" | "expm1" | "ln" | "log2" | "log10" | "log1p" | "sin" | "cos" | "tan" | "asin" | "acos" | "atan" | "sinh" | "cosh" | "tanh" | "asinh" | "acosh" | "atanh";
@@ -125,7 +158,7 @@ export declare namespace Wasm {
     /**
      * Indices are those of the request's own lists.
      */
-    export type Failure = { failure: "invalid"; message: string } | { failure: "overflow" } | { failure: "unanchored"; vertex: number } | { failure: "outOfRange"; field: FieldName; edge: number; value: number } | { failure: "varies"; field: FieldName; edge: number } | { failure: "crossed"; source: number; step: number } | { failure: "tooLarge"; field: FieldName | undefined; count: number };
+    export type Failure = { failure: "invalid"; message: string } | { failure: "overflow" } | { failure: "unanchored"; vertex: number } | { failure: "outOfRange"; field: FieldName; edge: number; value: number } | { failure: "varies"; field: FieldName; edge: number } | { failure: "crossed"; source: number; step: number } | { failure: "tooLarge"; field: FieldName | undefined; count: number } | { failure: "unbounded"; control: number; side: Side } | { failure: "tooDense"; count: number; limit: number } | { failure: "notForSaddle"; field: FieldName } | { failure: "fewerModes"; count: number } | { failure: "tooManyModes" };
 
     /**
      * Its rates are positions among the schedules.
@@ -145,6 +178,7 @@ export declare namespace Wasm {
          * Length, diffusion, reaction, source and target.
          */
         constants: [number, number, number, number, number];
+        weight: number;
         /**
          * At its ends.
          */
@@ -165,6 +199,16 @@ export declare namespace Wasm {
          * Seven an arc: length, velocity, buffer, maintenance, minUp (−1 without switching), minDown and runningCost.
          */
         numbers: Floats;
+    }
+
+    /**
+     * One state bound at one vertex and step.
+     */
+    export interface Limit {
+        bound: number;
+        vertex: number;
+        step: number;
+        side: Side;
     }
 
     /**
@@ -202,13 +246,33 @@ export declare namespace Wasm {
     }
 
     /**
+     * The best set that was found.
+     */
+    export interface Placement {
+        status: Status;
+        chosen: Indices;
+        /**
+         * No set has a lower objective. Absent where nothing is known, or no set is feasible.
+         */
+        bound: number | undefined;
+    }
+
+    /**
      * The costs of some controls.
      */
     export interface Answer {
         tracking: number;
         controlCost: number;
         flux: Floats;
+        /**
+         * The state at the sensors, step after step. Absent without any.
+         */
+        readings: Floats | undefined;
         gradient: Floats | undefined;
+        /**
+         * Whether the state was left out, since it would cost far more than the solve did.
+         */
+        deferred: boolean;
         warnings: DiffusionWarning[];
         /**
          * Absent where no state was asked for, or where it is that of the session's last answer with a state.
@@ -245,7 +309,7 @@ export declare namespace Wasm {
     /**
      * The fields of a diffusion problem.
      */
-    export type FieldName = "diffusion" | "reaction" | "source" | "target" | "initial";
+    export type FieldName = "diffusion" | "reaction" | "storage" | "weight" | "source" | "target" | "initial";
 
     /**
      * The objective's derivatives.
@@ -266,6 +330,8 @@ export declare namespace Wasm {
         residual: number;
         history: Floats;
         controls: Floats;
+        binding: Binding[];
+        conflict: Conflict | undefined;
         answer: Answer;
     }
 
@@ -286,6 +352,18 @@ export declare namespace Wasm {
         method?: DiffusionMethod;
         preconditioner?: Preconditioner;
         restart?: number;
+    }
+
+    /**
+     * The slowest modes. Their shapes go to the host, one after another.
+     */
+    export interface Modes {
+        eigenvalues: Floats;
+        mesh: Mesh;
+        /**
+         * The estimated relative error, where the eigenvalues did not settle.
+         */
+        doubt: number | undefined;
     }
 
     /**
@@ -320,6 +398,15 @@ export declare namespace Wasm {
         mass: Floats;
         source: Floats;
         target: Floats;
+    }
+
+    /**
+     * The vertices with terms of their own.
+     */
+    export interface Lumps {
+        vertices: Indices;
+        storage: Floats;
+        reaction: Floats;
     }
 
     /**
@@ -368,9 +455,13 @@ export declare namespace Wasm {
      * What may change without a pass over the mesh.
      */
     export interface Cost {
-        beta: number;
-        lower: Floats;
-        upper: Floats;
+        /**
+         * For each control in turn: beta, nominal, price, lower and upper.
+         */
+        controls: Floats;
+        hold: number;
+        sensors?: Sensors;
+        stateBounds: StateBound[];
     }
 
     /**
@@ -386,6 +477,8 @@ export declare namespace Wasm {
         sourceSchedule?: Floats;
         targetSchedule?: Floats;
         fixedValues: Floats;
+        lumpedSources?: Floats;
+        rest: number;
     }
 
     /**
@@ -399,6 +492,11 @@ export declare namespace Wasm {
          */
         timeLimit?: number;
     }
+
+    /**
+     * Which of two bounds.
+     */
+    export type Side = "lower" | "upper";
 
     /**
      * `value` holds where there are neither samples nor rules.
@@ -430,6 +528,22 @@ export declare namespace Wasm {
         lines?: Lines;
     }
 
+    export interface Sensors {
+        vertices: Indices;
+        weights: Floats;
+        /**
+         * Sensor after sensor, each with all steps.
+         */
+        targets: Floats;
+    }
+
+    export interface StateBound {
+        vertices: Indices;
+        lower?: number;
+        upper?: number;
+        firstStep: number;
+    }
+
     export interface Terms {
         inventory: number;
         squaredInventory: number;
@@ -441,6 +555,7 @@ export declare namespace Wasm {
     export interface Time {
         horizon: number;
         steps: number;
+        secondOrder: boolean;
     }
 
     export interface TrackingTerm {
@@ -454,7 +569,7 @@ export declare namespace Wasm {
 
     export type DiffusionMethod = "cg" | "minres" | "gmres" | "auto";
 
-    export type DiffusionWarning = { warning: "mesh"; quantity: Quantity; control: number; error: number; atLimit: boolean; resolved: boolean } | { warning: "probedConstant"; probes: number } | { warning: "stalled" };
+    export type DiffusionWarning = { warning: "mesh"; quantity: Quantity; control: number; error: number; atLimit: boolean; resolved: boolean } | { warning: "probedConstant"; probes: number } | { warning: "narrowMiss" } | { warning: "stalled" };
 
     export type MeshChoice = "default" | "exact" | { intervals: number } | { maxStep: number } | { given: Mesh };
 
@@ -493,6 +608,10 @@ export declare namespace Wasm {
          */
         constructor(operator: Operator, data: Data);
         /**
+         * Chooses among the controls.
+         */
+        place(request: PlaceRequest, host: Host): Placement;
+        /**
          * Factorises now.
          */
         prepare(method: MethodChoice, host: Host): void;
@@ -516,6 +635,11 @@ export declare namespace Wasm {
      * Sets the most bytes that may be in use.
      */
     export function limitMemory(bytes: number): void;
+
+    /**
+     * The `count` slowest modes of an operator.
+     */
+    export function modes(operator: Operator, count: number, host: Host): Modes;
 
     /**
      * Whether an allocation has failed.

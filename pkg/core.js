@@ -71,6 +71,19 @@ let wasm_bindgen = (function(exports) {
             return this;
         }
         /**
+         * Chooses among the controls.
+         * @param {PlaceRequest} request
+         * @param {Host} host
+         * @returns {Placement}
+         */
+        place(request, host) {
+            const ret = wasm.session_place(this.__wbg_ptr, request, host);
+            if (ret[2]) {
+                throw takeFromExternrefTable0(ret[1]);
+            }
+            return takeFromExternrefTable0(ret[0]);
+        }
+        /**
          * Factorises now.
          * @param {MethodChoice} method
          * @param {Host} host
@@ -156,6 +169,22 @@ let wasm_bindgen = (function(exports) {
         wasm.limitMemory(bytes);
     }
     exports.limitMemory = limitMemory;
+
+    /**
+     * The `count` slowest modes of an operator.
+     * @param {Operator} operator
+     * @param {number} count
+     * @param {Host} host
+     * @returns {Modes}
+     */
+    function modes(operator, count, host) {
+        const ret = wasm.modes(operator, count, host);
+        if (ret[2]) {
+            throw takeFromExternrefTable0(ret[1]);
+        }
+        return takeFromExternrefTable0(ret[0]);
+    }
+    exports.modes = modes;
 
     /**
      * Whether an allocation has failed.

@@ -71,7 +71,7 @@ export declare namespace Wasm {
     /**
      * Indices are those of the request's own lists.
      */
-    export type Failure = { failure: "invalid"; message: string } | { failure: "overflow" } | { failure: "unanchored"; vertex: number } | { failure: "outOfRange"; field: FieldName; edge: number; value: number } | { failure: "varies"; field: FieldName; edge: number } | { failure: "crossed"; source: number; step: number } | { failure: "tooLarge"; field: FieldName | undefined; count: number };
+    export type Failure = { failure: "invalid"; message: string } | { failure: "overflow" } | { failure: "unanchored"; vertex: number } | { failure: "outOfRange"; field: FieldName; edge: number; value: number } | { failure: "varies"; field: FieldName; edge: number } | { failure: "crossed"; source: number; step: number } | { failure: "tooLarge"; field: FieldName | undefined; count: number } | { failure: "unbounded"; control: number; side: Side } | { failure: "tooDense"; count: number; limit: number } | { failure: "notForSaddle"; field: FieldName } | { failure: "fewerModes"; count: number } | { failure: "tooManyModes" };
 
     /**
      * Its rates are positions among the schedules.
@@ -127,7 +127,7 @@ export declare namespace Wasm {
     /**
      * The fields of a diffusion problem.
      */
-    export type FieldName = "diffusion" | "reaction" | "source" | "target" | "initial";
+    export type FieldName = "diffusion" | "reaction" | "storage" | "weight" | "source" | "target" | "initial";
 
     /**
      * The objective's derivatives.
@@ -190,6 +190,11 @@ export declare namespace Wasm {
          */
         timeLimit?: number;
     }
+
+    /**
+     * Which of two bounds.
+     */
+    export type Side = "lower" | "upper";
 
     export interface Host {
         seconds(): number;

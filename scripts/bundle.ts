@@ -2,14 +2,21 @@
 import { chmodSync, rmSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
 import * as z from "zod/mini";
-import { graphFileSchema, networkFileSchema } from "../dist/formats/network/options.js";
-import { graphSchema, networkSchema, problemSchemas } from "../dist/problem/schema.js";
-import { object } from "../dist/problem/schema-parts.js";
+import {
+  graphFileSchema,
+  networkFileSchema,
+  sensorsFileSchema,
+  targetFileSchema,
+} from "../dist/formats/network/options.js";
+import { graphSchema, networkSchema, problemSchemas, sensorSchema } from "../dist/problem/schema.js";
+import { list, object } from "../dist/problem/schema-parts.js";
 
 const graph = z.union([graphSchema, graphFileSchema]);
+const sensor = object({ ...sensorSchema.shape, target: z.union([sensorSchema.shape.target, targetFileSchema]) });
+const sensors = z.optional(z.union([list(sensor), sensorsFileSchema]));
 const problemFile = z.discriminatedUnion("kind", [
-  object({ ...problemSchemas.elliptic.shape, graph }),
-  object({ ...problemSchemas.parabolic.shape, graph }),
+  object({ ...problemSchemas.elliptic.shape, graph, sensors }),
+  object({ ...problemSchemas.parabolic.shape, graph, sensors }),
   object({ ...problemSchemas.supply.shape, network: z.union([networkSchema, networkFileSchema]) }),
 ]);
 const schema = z.toJSONSchema(problemFile, {

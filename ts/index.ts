@@ -1,4 +1,4 @@
-export { assemble, exportLp, gradient, prepare, simulate, solve } from "./api/functions.js";
+export { assemble, exportLp, gradient, modes, prepare, simulate, solve } from "./api/functions.js";
 export { NetpdeError } from "./common/errors.js";
 export { gridGraph, lShapeGraph, pathGraph, randomGraph, starGraph } from "./graph/builders.js";
 export { inspect, largestComponent } from "./graph/inspect.js";
@@ -12,10 +12,13 @@ export type {
   DiffusionSimulation,
   EllipticResult,
   ParabolicResult,
+  SensorReading,
   SteadyControl,
   TransientControl,
 } from "./diffusion/results.js";
-export type { EdgeProfile, Place } from "./diffusion/solution.js";
+export type { EdgeProfile, Place } from "./diffusion/edge-mesh.js";
+export type { Modes } from "./diffusion/modes.js";
+export type { BindingBound, Conflict, StateLimit } from "./diffusion/verdicts.js";
 export type { ErrorCode } from "./common/errors.js";
 export type { GraphSummary } from "./graph/inspect.js";
 export type * from "./problem/types.js";

@@ -1,5 +1,6 @@
 // The functions that take a problem. Each reads all of the problem before it first pauses, so it may be changed at once.
-import { type Model, buildModel, refuseExact } from "../diffusion/model.js";
+import { type DiffusionStatement, type Model, buildModel, refuseExact } from "../diffusion/model.js";
+import { type Modes, checkCount, findModes } from "../diffusion/modes.js";
 import {
   type ControlValues,
   type Matrices,
@@ -18,7 +19,7 @@ import type {
 } from "../diffusion/results.js";
 import { once } from "../diffusion/session.js";
 import { invalid, show } from "../common/errors.js";
-import type { DiffusionProblem, Problem, SolveOptions, SupplyProblem } from "../problem/types.js";
+import type { DiffusionProblem, Problem, SolveOptions, Statement, SupplyProblem } from "../problem/types.js";
 import { checkSolveOptions, validateProblem } from "../problem/validate.js";
 import { core, mip } from "../runtime/modules.js";
 import { type Decisions, planInput } from "../supply/decisions.js";
@@ -43,13 +44,13 @@ interface Results {
 /** The result for a kind of problem. */
 export type Result<Kind extends Problem["kind"] = Problem["kind"]> = Results[Kind];
 /** A problem of a given kind. */
-export type OfKind<Kind extends Problem["kind"]> = Problem & { kind: Kind };
+export type OfKind<Kind extends Problem["kind"]> = Statement & { kind: Kind };
 /** A result file. */
 export type SavedResult = SavedDiffusionResult<"elliptic"> | SavedDiffusionResult<"parabolic"> | SavedSupplyResult;
 
 type DiffusionKind = DiffusionProblem["kind"];
 
-async function loadedModel(problem: DiffusionProblem): Promise<Model> {
+async function loadedModel(problem: DiffusionStatement): Promise<Model> {
   const model = await buildModel(problem);
   await core.load();
   return model;
@@ -86,7 +87,7 @@ export function simulate<Kind extends DiffusionKind>(
   controls?: ControlValues,
 ): Promise<DiffusionSimulation<Kind>>;
 export function simulate(problem: SupplyProblem, decisions?: Decisions): Promise<SupplySimulation>;
-export async function simulate(problem: Problem, given?: ControlValues | Decisions): Promise<unknown> {
+export async function simulate(problem: Statement, given?: ControlValues | Decisions): Promise<unknown> {
   validateProblem(problem);
   if (problem.kind !== "supply") {
     const model = await loadedModel(problem);
@@ -116,7 +117,7 @@ export function gradient(
   options?: GradientOptions,
 ): Promise<SupplyGradient>;
 export async function gradient(
-  problem: Problem,
+  problem: Statement,
   given?: ControlValues | Decisions,
   { smoothing = 0 }: GradientOptions = {},
 ): Promise<unknown> {
@@ -135,8 +136,22 @@ export async function gradient(
   );
 }
 
+/**
+ * The `count` slowest modes: the least λ with −(diffusion·y′)′ + reaction·y = λ·storage·y, and their shapes.
+ *
+ * @example
+ * const { eigenvalues } = await modes({ kind: "elliptic", graph: pathGraph(3) }, 4);
+ */
+export async function modes(problem: DiffusionStatement, count: number): Promise<Modes> {
+  validateDiffusion(problem, "modes");
+  checkCount(count);
+  // The method is for solves, and only they need a mesh over time.
+  const mesh = problem.mesh === "exact" ? undefined : problem.mesh;
+  return findModes(await loadedModel({ ...problem, mesh, solver: undefined }), count);
+}
+
 /** The finite element matrices and load vectors of a diffusion problem. */
-export async function assemble(problem: DiffusionProblem): Promise<Matrices> {
+export async function assemble(problem: DiffusionStatement): Promise<Matrices> {
   validateDiffusion(problem, "assemble");
   refuseExact(problem, "assemble");
   return assembleModel(await loadedModel(problem));

@@ -5,6 +5,7 @@ import type { Held } from "../diffusion/controls.js";
 import { FieldSpec } from "../diffusion/fields.js";
 import type { Model } from "../diffusion/model.js";
 import { DiffusionResult } from "../diffusion/results.js";
+import type { Solved } from "../diffusion/verdicts.js";
 import { FIELD_NAMES, type FlatGraph } from "../graph/flat.js";
 import { IdIndex } from "../problem/id-index.js";
 import type { Field, Id } from "../problem/types.js";
@@ -26,7 +27,7 @@ export type Packed =
   | {
       parts: Partial<Parts>;
       model: Omit<Model, keyof Parts>;
-      solution: Wasm.DiffusionSolution;
+      solution: Solved;
       state: Float64Array;
       warnings: string[];
     };
@@ -84,7 +85,15 @@ export class Unpacker {
       this.#built = { graph, fields: Object.fromEntries(specs) as Model["fields"] };
     }
     const { held, operator, data, discretisation } = parts;
-    const model = { ...packed.model, ...this.#built, held, operator, data, warnings };
+    const model = {
+      ...packed.model,
+      ...this.#built,
+      held,
+      operator,
+      data,
+      warnings,
+      cost: { ...packed.model.cost, warnings: [] },
+    };
     const answer = { ...solution.answer, warnings: [] };
     return new DiffusionResult(model, solution, { answer, state, discretisation }) as Result;
   }

@@ -5,14 +5,14 @@ import type { Prepared } from "../diffusion/prepared.js";
 import { asNetpdeError, invalid, show } from "../common/errors.js";
 import { jsonChunks } from "../formats/documents/json-chunks.js";
 import { isChangeable } from "../problem/parts.js";
-import type { Problem } from "../problem/types.js";
+import type { Problem, Statement } from "../problem/types.js";
 import { isObject } from "../problem/validate.js";
 import { core, mip } from "../runtime/modules.js";
 import { Packer } from "./packing.js";
 import type { Reply, Request } from "./types.js";
 
 export class TaskRunner {
-  #base?: Problem;
+  #base?: Statement;
   #prepared?: Prepared;
   readonly #packer = new Packer();
   /** Tasks run strictly in order, so that the oldest unanswered one is the one that was running if the worker dies. */
@@ -26,7 +26,7 @@ export class TaskRunner {
   }
 
   /** Sets the problem that later variations apply to. */
-  setBase(base: Problem): void {
+  setBase(base: Statement): void {
     this.#last = this.#last.then(() => {
       this.#prepared?.dispose();
       [this.#base, this.#prepared] = [base, undefined];

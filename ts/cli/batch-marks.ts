@@ -41,7 +41,9 @@ export class Marker {
     try {
       const json: unknown = text.includes('"file"') ? JSON.parse(text) : undefined;
       const named = isObject(json) ? [json.graph, json.network].find(isObject) : undefined;
-      return [named?.file, named?.coordinates].flatMap((path) =>
+      const sensors = isObject(json) ? [json.sensors].flat().filter(isObject) : [];
+      const readings = sensors.map(({ file, target }) => (isObject(target) ? target.file : file));
+      return [named?.file, named?.coordinates, ...new Set(readings)].flatMap((path) =>
         typeof path === "string" ? pathIn(this.#folder, path) : [],
       );
     } catch {

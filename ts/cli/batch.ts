@@ -6,8 +6,10 @@ import type { BatchItem, SavedText, Task } from "../batch/types.js";
 import { NetpdeError, asNetpdeError } from "../common/errors.js";
 import { openerIn } from "../formats/documents/disk.js";
 import { resolveFiles } from "../formats/documents/problems.js";
+import { namesReadings, resolveReadings } from "../formats/documents/sensor-files.js";
 import { parseStrictJson } from "../formats/text/json.js";
 import type { Problem, Status } from "../problem/types.js";
+import { isObject } from "../problem/validate.js";
 import { type BatchLog, type Marks, openLog, statusIn } from "./batch-log.js";
 import { Marker } from "./batch-marks.js";
 import { Resumption } from "./batch-resume.js";
@@ -33,13 +35,21 @@ const exitOf = (status: Status | undefined): number => (status ? exitFor(status)
 /** Turns a line into its task. Each warning is said once, however many lines name the same file. */
 function taskMaker(path: string, base: Problem | undefined): (line: Line) => Promise<Task> {
   const [open, said] = [openerIn(dirname(path)), new Set<string>()];
+  const warnOnce = (warning: string): void => {
+    if (said.size < said.add(warning).size) warn(warning);
+  };
   return async ({ text, number }) => {
     if (text.includes("\ufffd"))
       throw new NetpdeError("invalid-file", "This line is not valid UTF-8. Save the file as UTF-8.");
     const json = parseStrictJson(text, number);
-    if (base) return { variation: json, base, saved: true };
+    if (base && !(isObject(json) && namesReadings(json))) return { variation: json, base, saved: true };
+    if (base && isObject(json)) {
+      const { sensors, warnings } = await resolveReadings(json.sensors, { ...base, ...json }, open);
+      warnings.forEach(warnOnce);
+      return { variation: { ...json, sensors }, base, saved: true };
+    }
     const { problem, warnings } = await resolveFiles(json, { open });
-    for (const warning of warnings) if (said.size < said.add(warning).size) warn(warning);
+    warnings.forEach(warnOnce);
     return { problem, saved: true };
   };
 }

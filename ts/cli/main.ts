@@ -13,6 +13,14 @@ const HELP = `Usage:
     --lp FILE.lp                   Write the mixed-integer model
     --tolerance X  --max-iterations N  --time-limit SECONDS
 
+  netpde simulate PROBLEM.json   Compute the state for given controls
+    --controls FILE.json           A result, or a list with the controls' values
+    --json  --out FILE
+
+  netpde modes PROBLEM.json      Find the slowest modes
+    --count K                      How many; 6 by default
+    --json  --out FILE             With their shapes, as .json or .csv
+
   netpde inspect NETWORK-FILE    Count vertices, edges and components
     --json  --format NAME  --encoding NAME  --delimiter C  --decimal C
     --column ROLE=NAME  --lengths unit|coordinates|values  --coordinates FILE
@@ -33,6 +41,8 @@ Exit status: 0 solved, 1 stopped early or infeasible, 2 bad input.
 
 const COMMANDS = new Map<string, () => Promise<{ run(args: string[]): Promise<number> }>>([
   ["solve", () => import("./solve.js")],
+  ["simulate", () => import("./simulate.js")],
+  ["modes", () => import("./modes.js")],
   ["inspect", () => import("./inspect.js")],
   ["batch", () => import("./batch.js")],
   ["worker", () => import("./worker.js")],

@@ -1,7 +1,7 @@
 // Standard output and output files. Nothing is cut short in silence, and no input is overwritten.
 import { accessSync, constants, fstatSync, realpathSync, statSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { inFile } from "../formats/documents/problems.js";
+import { inFile } from "../formats/text/report.js";
 import { writeWhole } from "../formats/documents/whole-file.js";
 import { onFile, printable, usageError } from "./terminal.js";
 
@@ -30,6 +30,23 @@ export function table(rows: readonly (readonly string[])[]): string {
   const widths = cells[0].map((_, i) => Math.max(...cells.map((row) => row[i].length)));
   const lineOf = (row: string[]): string => row.map((cell, i) => cell.padEnd(widths[i])).join("  ");
   return cells.map((row) => `${lineOf(row).trimEnd()}\n`).join("");
+}
+
+const SHOWN_ROWS = 25;
+
+/** Pairs of a name and a value, and the first rows of each table that has any below its header. */
+export function summary(pairs: string[][], tables: string[][][]): string {
+  const shorten = ([header, ...rows]: string[][]): string => {
+    const more =
+      rows.length > SHOWN_ROWS ? `… and ${String(rows.length - SHOWN_ROWS)} more. --json lists them all.\n` : "";
+    return rows.length > 0 ? `\n${table([header, ...rows.slice(0, SHOWN_ROWS)])}${more}` : "";
+  };
+  return table(pairs) + tables.map(shorten).join("");
+}
+
+/** One output that fails does not cost the others. */
+export async function deliver(...outputs: Promise<unknown>[]): Promise<void> {
+  for (const output of await Promise.allSettled(outputs)) if (output.status === "rejected") throw output.reason;
 }
 
 /** The same for every path and link that leads to one file. Devices have none. */

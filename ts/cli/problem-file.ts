@@ -1,6 +1,7 @@
 import { dirname } from "node:path";
 import { openerIn, readBytes } from "../formats/documents/disk.js";
-import { type ParsedProblem, inFile, parseProblem } from "../formats/documents/problems.js";
+import { type ParsedProblem, parseProblem } from "../formats/documents/problems.js";
+import { inFile } from "../formats/text/report.js";
 import { warn } from "./terminal.js";
 
 /** Reads a problem and says its warnings. `files` are the problem's own and those that it names. */

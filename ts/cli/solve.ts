@@ -1,21 +1,12 @@
 import { basename } from "node:path";
 import { type Result, exportLp, solve } from "../api/functions.js";
-import { inFile } from "../formats/documents/problems.js";
+import { inFile } from "../formats/text/report.js";
 import { jsonLine, writerFor } from "../formats/documents/result-files.js";
 import type { Problem } from "../problem/types.js";
-import { details, headline } from "../results/summary.js";
-import { checkOutputs, print, save, table } from "./output.js";
+import { details, headline, observations } from "../results/summary.js";
+import { checkOutputs, deliver, print, save, summary } from "./output.js";
 import { openProblem } from "./problem-file.js";
 import { exitFor, numberFlag, readArguments, usageError, warn, withoutUndefined } from "./terminal.js";
-
-const SHOWN_ROWS = 25;
-
-function summary(result: Result): string {
-  const [header, ...rows] = details(result);
-  const more =
-    rows.length > SHOWN_ROWS ? `… and ${String(rows.length - SHOWN_ROWS)} more. --json lists them all.\n` : "";
-  return table(headline(result)) + (rows.length > 0 ? `\n${table([header, ...rows.slice(0, SHOWN_ROWS)])}${more}` : "");
-}
 
 async function saveFiles(
   result: Result,
@@ -59,11 +50,9 @@ export async function run(args: string[]): Promise<number> {
   const result = await inFile(path, () => solve(problem));
   result.warnings.forEach(warn);
   result.warnings.unshift(...aboutFiles);
-  // One output that fails does not cost the others.
-  const outputs = await Promise.allSettled([
-    print(flags.json ? jsonLine(result) : summary(result)),
+  await deliver(
+    print(flags.json ? jsonLine(result) : summary(headline(result), [details(result), ...observations(result)])),
     saveFiles(result, flags, basename(path)),
-  ]);
-  for (const output of outputs) if (output.status === "rejected") throw output.reason;
+  );
   return exitFor(result.status);
 }

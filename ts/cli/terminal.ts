@@ -2,7 +2,7 @@
 import { type ParseArgsConfig, parseArgs } from "node:util";
 import { NetpdeError, messageOf, show } from "../common/errors.js";
 import { fileError } from "../formats/documents/disk.js";
-import { inFile } from "../formats/documents/problems.js";
+import { inFile } from "../formats/text/report.js";
 import type { Status } from "../problem/types.js";
 
 export const EXIT = { solved: 0, unsolved: 1, badInput: 2 } as const;

@@ -9,6 +9,9 @@ export const LIMITS = {
   /** Mesh nodes × steps. */
   unknowns: 100_000_000,
   steps: 1_000_000,
+  /** Sensors × steps, and vertices with state bounds × steps. */
+  readings: 20_000_000,
+  modes: 1000,
   /** Arcs × steps × cells. */
   arcSteps: 20_000_000,
   mipArcSteps: 1_000_000,

@@ -2,14 +2,16 @@
 import { invalid, show } from "../common/errors.js";
 import { type FlatGraph, degrees } from "../graph/flat.js";
 import { nearestVertex } from "../graph/geometry.js";
-import type { DiffusionProblem, Id } from "../problem/types.js";
+import type { ControlSettings, DiffusionProblem, Id } from "../problem/types.js";
 
 export interface Held {
   /** As the problem wrote them. */
   controlIds: Id[];
   controls: Uint32Array;
-  lower: Float64Array;
-  upper: Float64Array;
+  /** For each control, 1 if it is a flux. */
+  injects: Uint32Array;
+  /** What each control says of itself, and the key that lists it. */
+  settings: (ControlSettings & { path: string })[];
   fixed: Uint32Array;
   fixedValues: Float64Array;
   warnings: string[];
@@ -18,10 +20,7 @@ export interface Held {
 /** A point for `nearest` gives a warning, or is refused, if it lies so many of the network's diagonals outside it. */
 const FAR = [0.1, 1];
 
-export function resolveHeld(
-  problem: Pick<DiffusionProblem, "controls" | "fixed" | "lower" | "upper">,
-  graph: FlatGraph,
-): Held {
+export function resolveHeld(problem: Partial<Pick<DiffusionProblem, "controls" | "fixed">>, graph: FlatGraph): Held {
   const { vertices } = graph;
   const warnings: string[] = [];
   const roles = new Map<number, string>();
@@ -43,7 +42,7 @@ export function resolveHeld(
   );
 
   // Named vertices are claimed first, so that a rule for all leaves passes over them wherever it stands.
-  const entries = problem.controls.map((entry, i) => {
+  const entries = (problem.controls ?? []).map((entry, i) => {
     const [control, path] = [typeof entry === "object" ? entry : { vertex: entry }, `controls[${String(i)}]`];
     if ("all" in control) return { control, path };
     const v =
@@ -53,7 +52,7 @@ export function resolveHeld(
     const id = "vertex" in control ? control.vertex : vertices.ids[v];
     return { control, path, named: { v: claim(v, id, path), id } };
   });
-  const [controlIds, controls, lowers, uppers]: [Id[], number[], number[], number[]] = [[], [], [], []];
+  const [controlIds, controls, settings]: [Id[], number[], Held["settings"]] = [[], [], []];
   for (const { control, path, named } of entries) {
     const chosen = named
       ? [named]
@@ -66,31 +65,31 @@ export function resolveHeld(
       );
     if (doubled)
       warnings.push(`${path} counts only the ${String(chosen.length)} dead ends with one edge as leaves. ${doubled}`);
-    const [lower, upper] = [control.lower ?? problem.lower ?? -Infinity, control.upper ?? problem.upper ?? Infinity];
-    if (lower > upper) {
-      const where = control.lower === undefined && control.upper === undefined ? "lower" : path;
-      throw invalid(
-        where,
-        `the bounds of vertex ${show(chosen[0].id)} are crossed: lower ${show(lower)} is above upper ${show(upper)}.`,
-      );
-    }
+    const { kind, lower, upper, beta, nominal, price } = control as ControlSettings;
+    const own = { kind, lower, upper, beta, nominal, price, path };
     for (const { v, id } of chosen) {
       controlIds.push(id);
       controls.push(v);
-      lowers.push(lower);
-      uppers.push(upper);
+      settings.push(own);
     }
   }
   const fixedValues = new Float64Array(given.map(([, value]) => value));
   return {
     controlIds,
     controls: new Uint32Array(controls),
-    lower: new Float64Array(lowers),
-    upper: new Float64Array(uppers),
+    injects: new Uint32Array(settings.map(({ kind }) => Number(kind === "flux"))),
+    settings,
     fixed,
     fixedValues,
     warnings,
   };
+}
+
+/** Keeps only the controls at these positions. */
+export function onlyControls(held: Held, kept: readonly number[]): Held {
+  const pick = <Entry>(list: ArrayLike<Entry>): Entry[] => kept.map((c) => list[c]);
+  const [controls, injects] = [held.controls, held.injects].map((list) => new Uint32Array(pick(list)));
+  return { ...held, controlIds: pick(held.controlIds), controls, injects, settings: pick(held.settings) };
 }
 
 function freeLeaves(graph: FlatGraph, taken: ReadonlyMap<number, string>): number[] {

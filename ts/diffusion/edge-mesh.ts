@@ -1,11 +1,28 @@
-// Finding an edge, and its nodes within a state.
+// Finding an edge, and the values along it within a state.
 import type { Wasm } from "../../pkg/core.js";
 import { invalid, show } from "../common/errors.js";
 import type { FlatGraph } from "../graph/flat.js";
 import { IdIndex } from "../problem/id-index.js";
 import type { Id } from "../problem/types.js";
+import { core } from "../runtime/modules.js";
+
+/** A vertex, or the point at distance `x` from an edge's `from` end. An edge without an id goes by its position. */
+export type Place = Id | { edge: Id; x: number };
+
+/** Values along an edge, at the distances `x` from its `from` end. */
+export interface EdgeProfile {
+  x: Float64Array;
+  values: Float64Array;
+}
 
 const EVEN = new Float64Array(0);
+
+export const evenShares = (count: number): Float64Array => new Float64Array(count).map((_, i) => i / (count - 1));
+
+export function checkedIndex(name: "step" | "mode", index: number, count: number): number {
+  if (Number.isInteger(index) && index >= 0 && index < count) return index;
+  throw invalid(name, `must be a whole number from 0 to ${String(count - 1)}, but is ${show(index)}.`);
+}
 
 export class EdgeMesh {
   readonly #graph: FlatGraph;
@@ -39,9 +56,24 @@ export class EdgeMesh {
     return e;
   }
 
-  /** The nodes as shares of the edge. Empty where they are evenly spaced. */
-  positions(e: number): Float64Array {
-    return this.#positions.get(e) ?? EVEN;
+  /** The position of a point's edge, and the share of the way along it. */
+  locate({ edge, x }: Exclude<Place, Id>): [number, number] {
+    const e = this.find(edge);
+    const length = this.#graph.length[e];
+    if (typeof x === "number" && x >= 0 && x <= length * (1 + 1e-12)) return [e, x / length];
+    throw invalid("x", `must be from 0 to the edge's length ${show(length)}, but is ${show(x)}.`);
+  }
+
+  /** `values` are at the edge's nodes, or evenly spaced where it has none. */
+  profile(e: number, values: Float64Array): EdgeProfile {
+    const shares = this.#positions.get(e) ?? evenShares(values.length);
+    return { x: shares.map((share) => share * this.#graph.length[e]), values };
+  }
+
+  /** One step of a state at `shares` of the way along the edge. */
+  interpolate(e: number, step: Float64Array, shares: Float64Array): Float64Array {
+    const [positions, nodal] = [this.#positions.get(e) ?? EVEN, this.values(e, step)];
+    return core.instance().call((wasm) => wasm.interpolate(positions, nodal, shares));
   }
 
   /** The values at the edge's nodes, ends included, out of one step of a state. */

@@ -10,6 +10,13 @@ import type { Field } from "../problem/types.js";
 export type Formulas = ReadonlyMap<string, Formula>;
 
 const NONE = new Uint32Array(0);
+const DEFAULTS = { diffusion: 1, reaction: 0, storage: 1, weight: 1, source: 0, target: 0 };
+const RANGES: Partial<Record<FieldName, string>> = {
+  diffusion: " above 0",
+  reaction: " of at least 0",
+  storage: " of at least 0",
+  weight: " of at least 0",
+};
 
 /** Words for an edge in a message. */
 export function edgeName(graph: FlatGraph, e: number): string {
@@ -22,7 +29,7 @@ export class FieldSpec {
   constructor(
     readonly name: FieldName,
     readonly graph: FlatGraph,
-    readonly everywhere: Field = name === "diffusion" ? 1 : 0,
+    readonly everywhere: Field = name === "initial" ? (graph.rest ?? 0) : DEFAULTS[name],
   ) {}
 
   get #overrides(): readonly (Field | undefined)[] {
@@ -131,10 +138,9 @@ export class FieldSpec {
   }
 
   outOfRange(e: number, value: unknown): NetpdeError {
-    const range = this.name === "diffusion" ? " above 0" : this.name === "reaction" ? " of at least 0" : "";
     return invalid(
       this.path(e),
-      `must be a finite number${range}, but is ${show(value)} on ${edgeName(this.graph, e)}.`,
+      `must be a finite number${RANGES[this.name] ?? ""}, but is ${show(value)} on ${edgeName(this.graph, e)}.`,
     );
   }
 }

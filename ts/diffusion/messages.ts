@@ -1,17 +1,21 @@
 // The words for what goes wrong with a diffusion problem, in its own ids.
 import type { Wasm } from "../../pkg/core.js";
-import { type NetpdeError, invalid, show } from "../common/errors.js";
+import { NetpdeError, invalid, show } from "../common/errors.js";
 import { LIMITS, pastLimit } from "../common/limits.js";
 import { type FieldSpec, type Formulas, edgeName } from "./fields.js";
 import type { Model } from "./model.js";
 
-export function explainFailure(failure: Wasm.Failure, { graph, fields, steps }: Model): NetpdeError | undefined {
+export function explainFailure(
+  failure: Wasm.Failure,
+  { graph, fields, held, steps, solver }: Model,
+): NetpdeError | undefined {
   switch (failure.failure) {
     case "unanchored":
       return invalid(
         "graph",
         `the component of vertex ${show(graph.vertices.ids[failure.vertex])} has no reaction and no control or fixed ` +
-          "vertex, so its state is not determined. Give it one of these, or keep only the largest component.",
+          "vertex, so its state is not determined. Give it one of these, or keep only the largest component." +
+          (held.injects.includes(1) ? " A flux control does not count, since it leaves the level open." : ""),
       );
     case "outOfRange":
       return fields[failure.field].outOfRange(failure.edge, failure.value);
@@ -26,6 +30,34 @@ export function explainFailure(failure: Wasm.Failure, { graph, fields, steps }: 
       const advice = steps > 1 ? "Use a coarser mesh or fewer steps." : "Use a coarser mesh.";
       return pastLimit("mesh", failure.count, LIMITS.unknowns, "unknowns", advice);
     }
+    case "unbounded":
+      return invalid(
+        held.settings[failure.control].path,
+        `the cost falls without end as the control at vertex ${show(held.controlIds[failure.control])} ` +
+          `${failure.side === "lower" ? "falls. Give it a lower" : "rises. Give it an upper"} bound or a beta above 0, or check the sign of its price.`,
+      );
+    case "tooDense": {
+      const advice =
+        "That limit holds where state bounds bind or beta is 0. " +
+        (steps > 1 ? "Raise hold, or use fewer controls or steps." : "Use fewer controls.");
+      return pastLimit(steps > 1 ? "hold" : "controls", failure.count, failure.limit, "control values", advice);
+    }
+    case "notForSaddle":
+      return invalid(
+        failure.field,
+        `the method ${show(solver.method)} needs it ${failure.field === "weight" ? "above 0 and " : ""}constant in time. Use the method "auto".`,
+      );
+    case "fewerModes":
+      return invalid(
+        "count",
+        `there are only ${String(failure.count)} modes, one for each free node with storage. Ask for fewer, or use a finer mesh.`,
+      );
+    case "tooManyModes":
+      return new NetpdeError(
+        "limit",
+        "count: the modes and their mesh would take more than 1.2 GB. Ask for fewer, or give a coarser mesh.",
+        { path: "count" },
+      );
     default:
       return undefined;
   }
@@ -76,9 +108,11 @@ function mayReadPosition(field: unknown): boolean {
 }
 
 export function wordWarnings(model: Model, warnings: readonly Wasm.DiffusionWarning[]): string[] {
-  if (warnings.length === 0) return model.warnings.slice();
+  if (warnings.length === 0) return [...model.warnings, ...model.cost.warnings];
   const worded = warnings.flatMap((warning) => {
     if (warning.warning === "mesh") return meshWarning(warning, model);
+    if (warning.warning === "narrowMiss")
+      return "The state bounds are missed by less than the default mesh's error, so a finer mesh may meet them. Give a mesh to decide it.";
     if (warning.warning === "stalled")
       return "Round-off kept the controls from being confirmed. Use a larger beta, fewer controls with nearly the same effect, or a looser tolerance.";
     const doubtful = Object.values(model.fields).filter((spec) => [...spec.rules().keys()].some(mayReadPosition));
@@ -88,5 +122,5 @@ export function wordWarnings(model: Model, warnings: readonly Wasm.DiffusionWarn
         `${String(warning.probes)} points there. If it is constant, let it take the edge alone.`,
     );
   });
-  return [...model.warnings, ...worded];
+  return [...model.warnings, ...model.cost.warnings, ...worded];
 }

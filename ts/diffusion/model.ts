@@ -2,13 +2,17 @@
 import type { Wasm } from "../../pkg/core.js";
 import { invalid, show } from "../common/errors.js";
 import { LIMITS, checkLimit } from "../common/limits.js";
-import { type FieldName, type FlatGraph, flattenGraph, snapshot } from "../graph/flat.js";
+import { FIELD_NAMES, type FieldName, type FlatGraph, flattenGraph, snapshot } from "../graph/flat.js";
 import { partOf } from "../problem/parts.js";
 import { sampleSchedule } from "../problem/schedule.js";
-import type { DiffusionProblem, DiffusionSolver, Field } from "../problem/types.js";
-import { type Held, resolveHeld } from "./controls.js";
+import type { DiffusionProblem, DiffusionSolver, Field, Statement } from "../problem/types.js";
+import { type Held, onlyControls, resolveHeld } from "./controls.js";
+import { type Cost, buildCost, onlyCosts } from "./cost.js";
 import { FieldSpec, parseFormulas } from "./fields.js";
+import { requireEdges, resolveLumps } from "./lumps.js";
 import { doubtsAbout } from "./messages.js";
+
+export type DiffusionStatement = Statement<DiffusionProblem>;
 
 export interface Model {
   kind: DiffusionProblem["kind"];
@@ -21,7 +25,7 @@ export interface Model {
   warnings: readonly string[];
   operator: Wasm.Operator;
   data: Wasm.Data;
-  beta: number;
+  cost: Cost;
   solver: DiffusionSolver;
 }
 
@@ -30,12 +34,30 @@ function isSaddleMethod({ method }: DiffusionSolver): boolean {
 }
 
 /** `need` is what rules out the exact solution. */
-export function refuseExact({ mesh }: DiffusionProblem, need: string): void {
+export function refuseExact({ mesh }: DiffusionStatement, need: string): void {
   if (mesh === "exact")
     throw invalid("mesh", `"exact" cannot be used with ${need}. Use {"intervals": n} or {"maxStep": h}.`);
 }
 
-function checkedSolver(problem: DiffusionProblem): DiffusionSolver {
+/** The saddle-point methods solve the first paper's system, which has none of these. */
+function refuseForSaddle(problem: DiffusionStatement, graph: FlatGraph, held: Held): void {
+  const used = {
+    [`${held.settings.find(({ kind }) => kind === "flux")?.path ?? ""}.kind`]: held.injects.includes(1),
+    lumped: Object.keys(problem.lumped ?? {}).length > 0,
+    "graph.vertices": graph.lumps.length > 0,
+    sensors: Boolean(problem.sensors?.length),
+    stateBounds: Boolean(problem.stateBounds?.length),
+    hold: (problem.hold ?? 1) > 1,
+    choose: problem.choose !== undefined,
+    timeOrder: problem.kind === "parabolic" && problem.timeOrder === 2,
+  };
+  const key = Object.keys(used).find((own) => used[own]);
+  if (key === undefined) return;
+  const what = key.endsWith(".kind") ? "a flux control" : key === "graph.vertices" ? "lumped terms" : "this key";
+  throw invalid(key, `the method ${show(problem.solver?.method)} cannot take ${what}. Use the method "auto".`);
+}
+
+function checkedSolver(problem: DiffusionStatement, graph: FlatGraph, held: Held): DiffusionSolver {
   const { solver = {} } = problem;
   if (solver.preconditioner !== undefined && !isSaddleMethod(solver))
     throw invalid("solver.preconditioner", 'needs the method "minres" or "gmres".');
@@ -43,37 +65,36 @@ function checkedSolver(problem: DiffusionProblem): DiffusionSolver {
     throw invalid("solver.restart", 'needs the method "gmres".');
   if (problem.kind === "parabolic") refuseExact(problem, "a parabolic problem");
   if (isSaddleMethod(solver)) refuseExact(problem, `the method ${show(solver.method)}`);
+  if (isSaddleMethod(solver)) refuseForSaddle(problem, graph, held);
   return { ...solver };
 }
 
-function fieldSpecs(problem: DiffusionProblem, graph: FlatGraph): Record<FieldName, FieldSpec> {
+function fieldSpecs(problem: DiffusionStatement, graph: FlatGraph): Record<FieldName, FieldSpec> {
   const spec = (name: FieldName): FieldSpec => {
     const field = (problem as Partial<Record<FieldName, Field>>)[name];
     return new FieldSpec(name, graph, field === undefined ? undefined : snapshot(field));
   };
-  return {
-    diffusion: spec("diffusion"),
-    reaction: spec("reaction"),
-    source: spec("source"),
-    target: spec("target"),
-    initial: spec("initial"),
-  };
+  return Object.fromEntries(FIELD_NAMES.map((name) => [name, spec(name)])) as Record<FieldName, FieldSpec>;
 }
 
-function schedule(problem: DiffusionProblem, name: "sourceSchedule" | "targetSchedule"): Float64Array | undefined {
+function schedule(problem: DiffusionStatement, name: "sourceSchedule" | "targetSchedule"): Float64Array | undefined {
   if (problem.kind === "elliptic" || problem[name] === undefined) return undefined;
-  return sampleSchedule(problem[name], name, problem.horizon, problem.steps);
+  const share = name === "sourceSchedule" && problem.timeOrder === 2 ? 0.5 : 1;
+  return sampleSchedule(problem[name], name, problem.horizon, problem.steps, share);
 }
 
-function meshChoice({ mesh }: DiffusionProblem): Wasm.MeshChoice {
+function meshChoice({ mesh }: DiffusionStatement): Wasm.MeshChoice {
   if (typeof mesh !== "object") return mesh ?? "default";
   return "intervals" in mesh ? { intervals: mesh.intervals } : { maxStep: mesh.maxStep };
 }
 
 /** Takes a validated problem, and reads all of it before its first pause. */
-export async function buildModel(problem: DiffusionProblem, flat?: FlatGraph): Promise<Model> {
-  const { kind, beta } = problem;
-  const time = kind === "parabolic" ? { horizon: problem.horizon, steps: problem.steps } : undefined;
+export async function buildModel(problem: DiffusionStatement, flat?: FlatGraph): Promise<Model> {
+  const { kind } = problem;
+  const time =
+    kind === "parabolic"
+      ? { horizon: problem.horizon, steps: problem.steps, secondOrder: problem.timeOrder === 2 }
+      : undefined;
   const steps = time?.steps ?? 1;
   checkLimit("steps", steps, LIMITS.steps, "steps", "Use fewer steps.");
   const graph = flat ?? flattenGraph(problem.graph);
@@ -81,7 +102,17 @@ export async function buildModel(problem: DiffusionProblem, flat?: FlatGraph): P
   const stray = graph.overrides.initial.findIndex((field) => field !== undefined);
   if (kind === "elliptic" && stray >= 0)
     throw invalid(`graph.edges[${String(stray)}].initial`, 'belongs to the kind "parabolic". Remove it.');
-  const [held, solver, fields] = [resolveHeld(problem, graph), checkedSolver(problem), fieldSpecs(problem, graph)];
+  const [held, lumps] = [resolveHeld(problem, graph), resolveLumps(problem.lumped, graph)];
+  if (held.injects.includes(1))
+    requireEdges(
+      graph,
+      held.settings.flatMap(({ kind, path }, c) => (kind === "flux" ? [[held.controls[c], path]] : [])),
+    );
+  const [cost, solver, fields] = [
+    buildCost(problem, graph, held),
+    checkedSolver(problem, graph, held),
+    fieldSpecs(problem, graph),
+  ];
   const [sourceSchedule, targetSchedule] = [schedule(problem, "sourceSchedule"), schedule(problem, "targetSchedule")];
   const mesh = meshChoice(problem);
 
@@ -92,10 +123,14 @@ export async function buildModel(problem: DiffusionProblem, flat?: FlatGraph): P
     head: graph.head,
     length: graph.length,
     controls: held.controls,
+    injects: held.injects,
     fixed: held.fixed,
+    lumps: lumps?.terms,
     time,
     diffusion: fields.diffusion.message(formulas),
     reaction: fields.reaction.message(formulas),
+    storage: fields.storage.message(formulas),
+    weight: fields.weight.message(formulas),
     mesh,
     mostUnknowns: LIMITS.unknowns,
   };
@@ -106,34 +141,43 @@ export async function buildModel(problem: DiffusionProblem, flat?: FlatGraph): P
     sourceSchedule,
     targetSchedule,
     fixedValues: held.fixedValues,
+    lumpedSources: lumps?.sources,
+    rest: graph.rest ?? 0,
   };
   const warnings = [
     ...held.warnings,
     ...(formulas.size === 0 ? [] : doubtsAbout(Object.values(fields), formulas, kind)),
   ];
-  return { kind, graph, held, steps, fields, warnings, operator, data, beta, solver };
+  return { kind, graph, held, steps, fields, warnings, operator, data, cost, solver };
 }
 
-const sameEntries = (a: Uint32Array, b: Uint32Array): boolean =>
-  a.length === b.length && a.every((entry, i) => entry === b[i]);
+const sameEntries = (a: ArrayLike<number> = [], b: ArrayLike<number> = []): boolean =>
+  a.length === b.length && Array.from(a).every((entry, i) => entry === b[i]);
+
+function sameVertices(a: Wasm.Operator, b: Wasm.Operator): boolean {
+  return (
+    (["controls", "injects", "fixed"] as const).every((key) => sameEntries(a[key], b[key])) &&
+    (["vertices", "storage", "reaction"] as const).every((key) => sameEntries(a.lumps?.[key], b.lumps?.[key]))
+  );
+}
 
 /** The model of `problem`, which differs from that of `base` in `keys`. A part that stays is the same object. */
-export function reviseModel(base: Model, problem: DiffusionProblem, keys: readonly string[]): Model | Promise<Model> {
-  if (keys.every((key) => partOf(key) === "cost")) {
-    const held = keys.includes("lower") || keys.includes("upper") ? resolveHeld(problem, base.graph) : base.held;
-    return { ...base, held, beta: problem.beta, solver: checkedSolver(problem) };
-  }
-  return buildModel(problem, base.graph).then((model) => {
-    const alike =
-      sameEntries(model.held.controls, base.held.controls) && sameEntries(model.held.fixed, base.held.fixed);
-    return alike ? { ...model, operator: base.operator } : model;
-  });
+export function reviseModel(base: Model, problem: DiffusionStatement, keys: readonly string[]): Model | Promise<Model> {
+  const { graph, held, operator } = base;
+  if (keys.every((key) => partOf(key) === "cost"))
+    return { ...base, cost: buildCost(problem, graph, held), solver: checkedSolver(problem, graph, held) };
+  return buildModel(problem, graph).then((model) =>
+    sameVertices(model.operator, operator) ? { ...model, operator } : model,
+  );
 }
 
-export function costOf({ beta, held }: Model): Wasm.Cost {
-  return { beta, lower: held.lower, upper: held.upper };
+/** The model in which only the controls at these positions are listed. */
+export function withControls(model: Model, kept: readonly number[]): Model {
+  const held = onlyControls(model.held, kept);
+  const operator = { ...model.operator, controls: held.controls, injects: held.injects };
+  return { ...model, held, operator, cost: onlyCosts(model.cost, kept) };
 }
 
 export function solveRequest(model: Model): Wasm.SolveRequest {
-  return { cost: costOf(model), method: model.solver, limits: model.solver };
+  return { cost: model.cost.message, method: model.solver, limits: model.solver };
 }

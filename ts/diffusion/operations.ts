@@ -3,15 +3,17 @@ import { invalid, show } from "../common/errors.js";
 import type { Id, SolveOptions } from "../problem/types.js";
 import { isList, isObject } from "../problem/validate.js";
 import { wordWarnings } from "./messages.js";
-import { type Model, costOf, solveRequest } from "./model.js";
+import { type Model, solveRequest, withControls } from "./model.js";
 import {
   type DiffusionGradient,
   type DiffusionKind,
   DiffusionResult,
   DiffusionSimulation,
+  type Origin,
   byControl,
 } from "./results.js";
-import { type Session, once } from "./session.js";
+import { type Outcome, type Session, once } from "./session.js";
+import { type Solved, wordOutcome } from "./verdicts.js";
 
 /**
  * One entry for each control, in the problem's order: a number (held at every step), a list with one value a step, or
@@ -56,12 +58,8 @@ function flatControls(model: Model, given: ControlValues): Float64Array {
   return u;
 }
 
-export function solveModel<Kind extends DiffusionKind>(
-  session: Session,
-  model: Model,
-  options?: SolveOptions,
-): DiffusionResult<Kind> {
-  const { solution, outcome } = session.run(
+function solveOnce(session: Session, model: Model, options?: SolveOptions): { solution: Solved; outcome: Outcome } {
+  return session.run(
     model,
     (raw, caller) => {
       const solution = raw.solve(solveRequest(model), caller);
@@ -69,7 +67,70 @@ export function solveModel<Kind extends DiffusionKind>(
     },
     options,
   );
-  return new DiffusionResult(model, solution, outcome);
+}
+
+/** The chosen controls are solved for on their own, so that the result is that of a problem which lists only them. */
+function solveChosen(session: Session, all: Model, size: number, options?: SolveOptions): Origin {
+  const request = { cost: all.cost.message, size, limits: all.solver };
+  const placement = session.run(all, (raw, caller) => raw.place(request, caller), options);
+  const model = withControls(all, [...placement.chosen]);
+  const { solution, outcome } = once((own) => solveOnce(own, model, options));
+  const isFeasible = solution.status === "optimal";
+  const status = isFeasible
+    ? placement.status === "infeasible"
+      ? "stopped"
+      : placement.status
+    : solution.status === placement.status
+      ? solution.status
+      : "stopped";
+  const objective = isFeasible ? solution.answer.tracking + solution.answer.controlCost : Infinity;
+  const bound =
+    status === "optimal" ? objective : placement.bound === undefined ? undefined : Math.min(placement.bound, objective);
+  return { model, outcome, solution: { ...solution, status, bound, candidates: all.held.controls.length } };
+}
+
+export function solveModel<Kind extends DiffusionKind>(
+  session: Session,
+  given: Model,
+  options?: SolveOptions,
+): DiffusionResult<Kind> {
+  const { choose, missing } = given.cost;
+  if (missing) throw invalid(missing.key, missing.complaint);
+  const { model, solution, outcome } =
+    choose === undefined || choose === given.held.controls.length
+      ? { model: given, ...solveOnce(session, given, options) }
+      : solveChosen(session, given, choose, options);
+  const said = wordOutcome(model, solution);
+  return new DiffusionResult(
+    said.length > 0 ? { ...model, warnings: [...model.warnings, ...said] } : model,
+    solution,
+    outcome,
+  );
+}
+
+/** Runs `use` on the model, or on the controls that `given` names if they are a set that `choose` allows. */
+function onGivenSet<Reply>(
+  session: Session,
+  model: Model,
+  given: ControlValues,
+  use: (session: Session, model: Model) => Reply,
+): Reply {
+  const { held, graph, cost } = model;
+  if (!isList(given) || given.length !== cost.choose || given.length === held.controls.length)
+    return use(session, model);
+  const chosen = Array.from(given, (entry: unknown, i) => {
+    const path = `controls[${String(i)}]`;
+    const c =
+      isObject(entry) && entry.vertex !== undefined
+        ? held.controls.indexOf(graph.vertices.require(entry.vertex, path, "vertex"))
+        : -1;
+    if (c < 0)
+      throw invalid(path, "must name the vertex of one of the problem's controls, as the entries of a result do.");
+    return c;
+  });
+  if (new Set(chosen).size < chosen.length)
+    throw invalid("controls", "name one vertex twice. List each chosen control once.");
+  return once((own) => use(own, withControls(model, chosen)));
 }
 
 export function simulateModel<Kind extends DiffusionKind>(
@@ -77,14 +138,16 @@ export function simulateModel<Kind extends DiffusionKind>(
   model: Model,
   given: ControlValues,
 ): DiffusionSimulation<Kind> {
-  const request = {
-    cost: costOf(model),
-    method: model.solver,
-    controls: flatControls(model, given),
-    stream: "state",
-  } as const;
-  const outcome = session.run(model, (raw, caller) => session.outcome(raw.evaluate(request, caller), caller));
-  return new DiffusionSimulation(model, request.controls, outcome);
+  return onGivenSet(session, model, given, (session, model) => {
+    const request = {
+      cost: model.cost.message,
+      method: model.solver,
+      controls: flatControls(model, given),
+      stream: "state",
+    } as const;
+    const outcome = session.run(model, (raw, caller) => session.outcome(raw.evaluate(request, caller), caller));
+    return new DiffusionSimulation(model, request.controls, outcome);
+  });
 }
 
 export function differentiateModel<Kind extends DiffusionKind>(
@@ -92,15 +155,17 @@ export function differentiateModel<Kind extends DiffusionKind>(
   model: Model,
   given: ControlValues,
 ): DiffusionGradient<Kind> {
-  const request = { cost: costOf(model), method: model.solver, controls: flatControls(model, given) };
-  const { tracking, controlCost, gradient, warnings } = session.run(model, (raw, caller) =>
-    raw.evaluate(request, caller),
-  );
-  return {
-    objective: tracking + controlCost,
-    gradient: byControl<Kind>(model, gradient ?? new Float64Array()),
-    warnings: wordWarnings(model, warnings),
-  };
+  return onGivenSet(session, model, given, (session, model) => {
+    const request = { cost: model.cost.message, method: model.solver, controls: flatControls(model, given) };
+    const { tracking, controlCost, gradient, warnings } = session.run(model, (raw, caller) =>
+      raw.evaluate(request, caller),
+    );
+    return {
+      objective: tracking + controlCost,
+      gradient: byControl<Kind>(model, gradient ?? new Float64Array()),
+      warnings: wordWarnings(model, warnings),
+    };
+  });
 }
 
 /** Compressed sparse rows, in the order of a result's `state`. */
@@ -111,15 +176,15 @@ export interface CsrMatrix {
   values: Float64Array;
 }
 
-/** No vertex condition is applied. Data that vary in time are taken at the first step, without their schedule. */
+/** Lumped terms count, but no vertex is held. Data that vary in time are taken at the first step, without their schedule. */
 export interface Matrices {
   /** ∫ diffusion·φᵢ′·φⱼ′ + reaction·φᵢ·φⱼ */
   stiffness: CsrMatrix;
-  /** ∫ φᵢ·φⱼ */
+  /** ∫ weight·φᵢ·φⱼ */
   mass: CsrMatrix;
   /** ∫ source·φᵢ */
   source: Float64Array;
-  /** ∫ target·φᵢ */
+  /** ∫ weight·target·φᵢ */
   target: Float64Array;
   /** The id of each of the first rows, which are the vertices. */
   vertices: Id[];

@@ -2,10 +2,9 @@ import { NetpdeError } from "../common/errors.js";
 import { FIELD_NAMES, snapshot } from "../graph/flat.js";
 import type { ChangeableKey } from "../problem/parts.js";
 import { changesSchemas } from "../problem/schema.js";
-import { number } from "../problem/schema-parts.js";
 import type { DiffusionProblem, ParabolicProblem, SolveOptions } from "../problem/types.js";
-import { check, checkProtoEntry, checkSolveOptions, isObject } from "../problem/validate.js";
-import { type Model, reviseModel } from "./model.js";
+import { check, checkProtoEntries, checkSolveOptions, isObject, refuseFiles } from "../problem/validate.js";
+import { type DiffusionStatement, type Model, reviseModel } from "./model.js";
 import { type ControlValues, differentiateModel, simulateModel, solveModel } from "./operations.js";
 import type { DiffusionGradient, DiffusionKind, DiffusionResult, DiffusionSimulation } from "./results.js";
 import { Session, once } from "./session.js";
@@ -16,23 +15,23 @@ export type Changes<Kind extends DiffusionKind = DiffusionKind> = Partial<
 >;
 
 /** A copy that the user's later edits cannot reach. The graph is not copied, since only its flat form is used again. */
-export function detach(problem: DiffusionProblem): DiffusionProblem {
+export function detach(problem: DiffusionStatement): DiffusionStatement {
   const copy = ([key, value]: [string, unknown]): [string, unknown] => {
     if (key === "graph" || value === undefined) return [key, key === "graph" ? { edges: [] } : value];
     return [key, (FIELD_NAMES as readonly string[]).includes(key) ? snapshot(value as number) : structuredClone(value)];
   };
-  return Object.fromEntries(Object.entries(problem).map(copy)) as unknown as DiffusionProblem;
+  return Object.fromEntries(Object.entries(problem).map(copy)) as unknown as DiffusionStatement;
 }
 
 /** A factorised problem. It holds WebAssembly memory until `dispose()`; its results need no freeing and outlive it. */
 export class Prepared<Kind extends DiffusionKind = DiffusionKind> {
-  readonly #problem: DiffusionProblem;
+  readonly #problem: DiffusionStatement;
   readonly #model: Model;
   #session?: Session;
   #disposed = false;
 
   /** @internal */
-  constructor(problem: DiffusionProblem, model: Model) {
+  constructor(problem: DiffusionStatement, model: Model) {
     this.#problem = problem;
     this.#model = model;
     try {
@@ -45,13 +44,14 @@ export class Prepared<Kind extends DiffusionKind = DiffusionKind> {
     }
   }
 
-  /** Gives what `solve({ ...problem, ...changes })` does. Only other control or fixed vertices need a new factorisation. */
+  /** Gives what `solve({ ...problem, ...changes })` does. Only other conditions at the vertices need a new factorisation. */
   async solve(changes: Changes<Kind> = {}, options?: SolveOptions): Promise<DiffusionResult<Kind>> {
     this.#checkAlive();
     checkSolveOptions(options);
     const base = this.#model;
+    if (isObject(changes)) refuseFiles(changes);
     check<unknown>(changesSchemas[base.kind], changes, isObject(changes) ? [] : ["changes"]);
-    checkProtoEntry((changes as Changes).fixed, number, "fixed");
+    checkProtoEntries(changes as Changes);
     const given = Object.entries(changes).filter(
       ([key, value]) => value !== undefined || (key !== "beta" && key !== "controls"),
     );

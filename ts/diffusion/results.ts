@@ -1,10 +1,11 @@
 // What solving and simulating a diffusion problem return.
-import type { Wasm } from "../../pkg/core.js";
 import { toList } from "../common/lists.js";
 import type { Id, Status } from "../problem/types.js";
 import type { Model } from "./model.js";
 import type { Outcome } from "./session.js";
 import { DiffusionState } from "./solution.js";
+import { type BindingBound, type Conflict, type Solved, describeLimits } from "./verdicts.js";
+import { boundsOf } from "./cost.js";
 
 /** The bound at which a control rests. */
 export type ActiveBound = "lower" | "upper" | null;
@@ -34,6 +35,13 @@ export type DiffusionKind = keyof Kinds;
 /** One number for an elliptic problem, and one a step for a parabolic one. */
 export type ValueOf<Kind extends DiffusionKind> = Kinds[Kind]["value"];
 
+/** The state at a sensor, beside what it should be. */
+export interface SensorReading<Kind extends DiffusionKind = DiffusionKind> {
+  vertex: Id;
+  state: ValueOf<Kind>;
+  target: ValueOf<Kind>;
+}
+
 /** A result file: what `JSON.stringify` makes of a result. */
 export interface SavedDiffusionResult<Kind extends DiffusionKind> {
   version: 1;
@@ -48,6 +56,10 @@ export interface SavedDiffusionResult<Kind extends DiffusionKind> {
   history: number[];
   times: Kinds[Kind]["times"];
   controls: Kinds[Kind]["control"][];
+  sensors?: SensorReading<Kind>[];
+  binding?: BindingBound[];
+  conflict?: Conflict;
+  bound?: number;
   vertices: { id: Id; state: ValueOf<Kind> }[];
 }
 
@@ -65,9 +77,10 @@ export function byControl<Kind extends DiffusionKind>(model: Model, table: Float
 }
 
 function describeControls(model: Model, u: Float64Array, flux: Float64Array): (SteadyControl | TransientControl)[] {
-  const { controlIds, lower, upper } = model.held;
+  const { controlIds } = model.held;
   return controlIds.map((vertex, c) => {
-    const active = (value: number): ActiveBound => (value <= lower[c] ? "lower" : value >= upper[c] ? "upper" : null);
+    const [lower, upper] = boundsOf(model.cost, c);
+    const active = (value: number): ActiveBound => (value <= lower ? "lower" : value >= upper ? "upper" : null);
     const values = overTime(model, u, controlIds.length, c);
     if (typeof values === "number") return { vertex, value: values, flux: flux[c], active: active(values) };
     return {
@@ -79,6 +92,23 @@ function describeControls(model: Model, u: Float64Array, flux: Float64Array): (S
   });
 }
 
+function describeSensors<Kind extends DiffusionKind>(model: Model, readings: Float64Array): SensorReading<Kind>[] {
+  const { sensorIds, message } = model.cost;
+  return sensorIds.map((vertex, s) => ({
+    vertex,
+    state: overTime(model, readings, sensorIds.length, s),
+    target: overTime(model, message.sensors?.targets.subarray(s * model.steps) ?? readings, 1, 0),
+  }));
+}
+
+/** The state at each vertex, as a file has it. */
+export function savedVertices<Kind extends DiffusionKind>(
+  of: DiffusionSimulation<Kind>,
+): SavedDiffusionResult<Kind>["vertices"] {
+  const model = of.model();
+  return model.graph.vertices.ids.map((id, v) => ({ id, state: overTime(model, of.state, of.nodes, v) }));
+}
+
 /** The state for given controls. */
 export class DiffusionSimulation<Kind extends DiffusionKind> extends DiffusionState {
   readonly kind: Kind;
@@ -86,6 +116,8 @@ export class DiffusionSimulation<Kind extends DiffusionKind> extends DiffusionSt
   readonly times: Kinds[Kind]["times"];
   /** In the problem's order. */
   readonly controls: Kinds[Kind]["control"][];
+  /** In the problem's order. Absent without sensors. */
+  declare readonly sensors?: SensorReading<Kind>[];
 
   /** @internal */
   constructor(model: Model, u: Float64Array, outcome: Outcome) {
@@ -93,13 +125,14 @@ export class DiffusionSimulation<Kind extends DiffusionKind> extends DiffusionSt
     this.kind = model.kind as Kind;
     this.times = outcome.discretisation.times && toList(outcome.discretisation.times);
     this.controls = describeControls(model, u, outcome.answer.flux);
+    if (outcome.answer.readings) this.sensors = describeSensors(model, outcome.answer.readings);
   }
 }
 
 /** What a result is made from. */
-interface Origin {
+export interface Origin {
   model: Model;
-  solution: Wasm.DiffusionSolution;
+  solution: Solved;
   outcome: Outcome;
 }
 
@@ -111,16 +144,24 @@ export class DiffusionResult<Kind extends DiffusionKind> extends DiffusionSimula
   readonly residual: number;
   /** The method's own relative residual at each iteration. It starts again with each new active set and mesh. */
   readonly history: number[];
+  /** With `stateBounds`, those that bind at the optimum. */
+  declare readonly binding?: BindingBound[];
+  /** For `infeasible`, the bounds that cannot all hold. */
+  declare readonly conflict?: Conflict;
+  /** With `choose`, an objective that no set of controls is below. Absent where nothing is known. */
+  declare readonly bound?: number;
   readonly #origin: Origin;
 
   /** @internal */
-  constructor(model: Model, solution: Wasm.DiffusionSolution, outcome: Outcome) {
+  constructor(model: Model, solution: Solved, outcome: Outcome) {
     super(model, solution.controls, outcome);
     this.status = solution.status;
     this.method = solution.method;
     this.history = toList(solution.history);
     this.iterations = this.history.length;
     this.residual = solution.residual;
+    if (model.cost.message.stateBounds.length > 0) Object.assign(this, describeLimits(model, solution));
+    if (solution.bound !== undefined) this.bound = solution.bound;
     this.#origin = { model, solution, outcome };
   }
 
@@ -132,11 +173,7 @@ export class DiffusionResult<Kind extends DiffusionKind> extends DiffusionSimula
   /** Everything but the state at the edges' interior nodes. */
   toJSON(): SavedDiffusionResult<Kind> {
     const { kind, status, warnings, method, objective, cost, iterations, residual, history, times, controls } = this;
-    const { model } = this.#origin;
-    const vertices = model.graph.vertices.ids.map((id, v) => ({
-      id,
-      state: overTime(model, this.state, this.nodes, v),
-    }));
+    const { sensors, binding, conflict, bound } = this;
     return {
       version: 1,
       kind,
@@ -144,13 +181,17 @@ export class DiffusionResult<Kind extends DiffusionKind> extends DiffusionSimula
       warnings,
       method,
       objective,
+      ...(bound !== undefined && { bound }),
       cost,
       iterations,
       residual,
       history,
       times,
       controls,
-      vertices,
+      ...(sensors && { sensors }),
+      ...(binding && { binding }),
+      ...(conflict && { conflict }),
+      vertices: savedVertices(this),
     };
   }
 }

@@ -1,8 +1,9 @@
 // One operator in Rust, with its factorisations.
 import type { Wasm } from "../../pkg/core.js";
+import type { NetpdeError } from "../common/errors.js";
 import { FIELD_NAMES } from "../graph/flat.js";
 import type { SolveOptions } from "../problem/types.js";
-import type { Caller } from "../runtime/caller.js";
+import type { Caller, Sampler } from "../runtime/caller.js";
 import { core } from "../runtime/modules.js";
 import { explainFailure } from "./messages.js";
 import type { Model } from "./model.js";
@@ -12,6 +13,19 @@ export interface Outcome {
   answer: Wasm.Answer;
   state: Float64Array;
   discretisation: Wasm.Discretisation;
+}
+
+/** How Rust reaches a model's functions, and how its failures are worded. */
+export function callbacksFor(model: Model): {
+  sampler: Sampler;
+  explain: (failure: Wasm.Failure) => NetpdeError | undefined;
+} {
+  return {
+    sampler: (fn, edge, time, shares) => {
+      model.fields[FIELD_NAMES[fn]].sample(edge, time, shares);
+    },
+    explain: (failure) => explainFailure(failure, model),
+  };
 }
 
 export class Session {
@@ -39,13 +53,7 @@ export class Session {
           this.#loaded = model.data;
           return action(this.#raw, caller);
         },
-        {
-          options,
-          sampler: (fn, edge, time, shares) => {
-            model.fields[FIELD_NAMES[fn]].sample(edge, time, shares);
-          },
-          explain: (failure) => explainFailure(failure, model),
-        },
+        { options, ...callbacksFor(model) },
       );
     } finally {
       this.#running = false;

@@ -1,28 +1,16 @@
 // A state on the graph, with the ways to look at it.
 import type { Wasm } from "../../pkg/core.js";
-import { invalid, show } from "../common/errors.js";
 import { type FieldName, unflatten } from "../graph/flat.js";
 import type { Graph, Id } from "../problem/types.js";
 import { isObject } from "../problem/validate.js";
 import { core } from "../runtime/modules.js";
-import { EdgeMesh } from "./edge-mesh.js";
+import { EdgeMesh, type EdgeProfile, type Place, checkedIndex, evenShares } from "./edge-mesh.js";
 import { wordWarnings } from "./messages.js";
-import { type Model, costOf } from "./model.js";
+import type { Model } from "./model.js";
 import { type Outcome, once } from "./session.js";
-
-/** A vertex, or the point at distance `x` from an edge's `from` end. An edge without an id goes by its position. */
-export type Place = Id | { edge: Id; x: number };
-
-/** Values along an edge, at the distances `x` from its `from` end. */
-export interface EdgeProfile {
-  x: Float64Array;
-  values: Float64Array;
-}
 
 /** The points of a profile of the exact solution. */
 const EXACT_POINTS = 33;
-
-const evenShares = (count: number): Float64Array => new Float64Array(count).map((_, i) => i / (count - 1));
 
 /** The model on the mesh of an answer, with the user's functions replaced by the values that they gave. */
 function frozen(model: Model, { mesh, sampled }: Wasm.Discretisation): Model {
@@ -32,7 +20,7 @@ function frozen(model: Model, { mesh, sampled }: Wasm.Discretisation): Model {
   ];
   for (const [name, samples] of sampled) {
     const field = { value: 1, samples, onMesh: true };
-    if (name === "diffusion" || name === "reaction") operator[name] = field;
+    if (name === "diffusion" || name === "reaction" || name === "storage" || name === "weight") operator[name] = field;
     else data[name] = field;
   }
   return { ...model, operator, data };
@@ -45,12 +33,17 @@ export class DiffusionState {
   readonly warnings: string[];
   /** The two parts of the objective. */
   readonly cost: { tracking: number; control: number };
-  /** The vertices, then each edge's interior nodes; step after step. The exact solution has only the vertices. */
-  readonly state: Float64Array;
+  /**
+   * The vertices, then each edge's interior nodes; step after step. The exact solution has only the vertices. A solve that
+   * needed nothing but its sensors computes this when it is first asked for.
+   */
+  declare readonly state: Float64Array;
   /** The length of one step of `state`. */
   readonly nodes: number;
   readonly #model: Model;
   readonly #u: Float64Array;
+  /** The sensors' readings, while they are all that is known of the state. */
+  #readings?: Float64Array;
   #adjoint?: Float64Array;
   #graph?: Graph;
   readonly #discretisation: Wasm.Discretisation;
@@ -61,7 +54,15 @@ export class DiffusionState {
     this.objective = answer.tracking + answer.controlCost;
     this.warnings = wordWarnings(model, answer.warnings);
     this.cost = { tracking: answer.tracking, control: answer.controlCost };
-    this.state = state;
+    if (answer.deferred) {
+      let computed: Float64Array | undefined;
+      this.#readings = answer.readings;
+      const get = (): Float64Array => {
+        this.#readings = undefined;
+        return (computed ??= this.#compute("state"));
+      };
+      Object.defineProperty(this, "state", { get });
+    } else this.state = state;
     this.nodes = discretisation.nodes;
     this.#discretisation = discretisation;
     this.#model = model;
@@ -75,17 +76,30 @@ export class DiffusionState {
 
   /** The adjoint state, laid out like `state`. It is computed when first asked for. */
   get adjoint(): Float64Array {
-    return (this.#adjoint ??= once((session) => {
-      const model = frozen(this.#model, this.#discretisation);
-      return session.run(model, (raw, caller) => {
-        raw.evaluate({ cost: costOf(model), method: {}, controls: this.#u, stream: "adjoint" }, caller);
+    return (this.#adjoint ??= this.#compute("adjoint"));
+  }
+
+  #compute(stream: "state" | "adjoint"): Float64Array {
+    const model = frozen(this.#model, this.#discretisation);
+    return once((session) =>
+      session.run(model, (raw, caller) => {
+        raw.evaluate({ cost: model.cost.message, method: {}, controls: this.#u, stream }, caller);
         return caller.streamed;
-      });
-    }));
+      }),
+    );
+  }
+
+  /** @internal */
+  model(): Model {
+    return this.#model;
   }
 
   stateAt(place: Place, step?: number): number {
-    return this.#at("state", place, step);
+    const { cost, steps } = this.#model;
+    const sensors = this.#readings && !isObject(place) ? cost.message.sensors?.vertices : undefined;
+    const sensor = sensors?.indexOf(this.vertexIndex(place as Id)) ?? -1;
+    if (!this.#readings || sensor < 0) return this.#at("state", place, step);
+    return this.#readings[checkedIndex("step", step ?? steps - 1, steps) * cost.sensorIds.length + sensor];
   }
 
   adjointAt(place: Place, step?: number): number {
@@ -120,35 +134,26 @@ export class DiffusionState {
   }
 
   #step(field: "state" | "adjoint", step: number = this.#model.steps - 1): Float64Array {
-    const { steps } = this.#model;
-    if (!Number.isInteger(step) || step < 0 || step >= steps)
-      throw invalid("step", `must be a whole number from 0 to ${String(steps - 1)}, but is ${show(step)}.`);
+    checkedIndex("step", step, this.#model.steps);
     return this[field].subarray(step * this.nodes, (step + 1) * this.nodes);
   }
 
   #at(field: "state" | "adjoint", place: Place, step?: number): number {
     if (!isObject(place)) return this.#step(field, step)[this.vertexIndex(place)];
-    const e = this.#edges.find(place.edge);
-    const length = this.#model.graph.length[e];
-    if (!(typeof place.x === "number" && place.x >= 0 && place.x <= length * (1 + 1e-12)))
-      throw invalid("x", `must be from 0 to the edge's length ${show(length)}, but is ${show(place.x)}.`);
-    return this.#values(field, e, Float64Array.of(place.x / length), step)[0];
+    const [e, share] = this.#edges.locate(place);
+    return this.#values(field, e, Float64Array.of(share), step)[0];
   }
 
   #along(field: "state" | "adjoint", e: number, step?: number): EdgeProfile {
     const values = this.#isExact
       ? this.#values(field, e, evenShares(EXACT_POINTS), step)
       : this.#edges.values(e, this.#step(field, step));
-    const [graded, length] = [this.#edges.positions(e), this.#model.graph.length[e]];
-    return { x: (graded.length > 0 ? graded : evenShares(values.length)).map((share) => share * length), values };
+    return this.#edges.profile(e, values);
   }
 
   #values(field: "state" | "adjoint", e: number, shares: Float64Array, step?: number): Float64Array {
     const [{ graph, fields }, values] = [this.#model, this.#step(field, step)];
-    if (!this.#isExact) {
-      const [positions, nodal] = [this.#edges.positions(e), this.#edges.values(e, values)];
-      return core.instance().call((wasm) => wasm.interpolate(positions, nodal, shares));
-    }
+    if (!this.#isExact) return this.#edges.interpolate(e, values, shares);
     const constant = (name: FieldName): number => {
       const given = fields[name].on(e);
       if (typeof given === "number" || typeof given === "object") return typeof given === "number" ? given : given[0];
@@ -156,7 +161,14 @@ export class DiffusionState {
     };
     const ends = (of: Float64Array): [number, number] => [of[graph.tail[e]], of[graph.head[e]]];
     const edge: Wasm.ExactEdge = {
-      constants: [graph.length[e], constant("diffusion"), constant("reaction"), constant("source"), constant("target")],
+      constants: [
+        graph.length[e],
+        constant("diffusion"),
+        constant("reaction"),
+        constant("source") + constant("reaction") * (graph.rest ?? 0),
+        constant("target"),
+      ],
+      weight: constant("weight"),
       state: ends(this.state),
       adjoint: field === "adjoint" ? ends(values) : undefined,
     };

@@ -3,5 +3,5 @@ export { parseProblem, parseResult } from "./documents/problems.js";
 export { toCsv, toGeoJson } from "./documents/writers.js";
 
 export type { ParseGraphOptions, ParsedGraph } from "./network/networks.js";
-export type { ArcOptions, FileContents, Format, GraphOptions } from "./network/options.js";
+export type { ArcOptions, Cable, FileContents, Format, GraphOptions } from "./network/options.js";
 export type { ParseProblemOptions, ParsedProblem } from "./documents/problems.js";

@@ -8,7 +8,7 @@ import type { Edge, EdgeInfo, Field, Graph, Id, Vertex } from "../problem/types.
 import { check, isObject, withoutEntries } from "../problem/validate.js";
 import { orientGeometry } from "./orientation.js";
 
-export const FIELD_NAMES = ["diffusion", "reaction", "source", "target", "initial"] as const;
+export const FIELD_NAMES = ["diffusion", "reaction", "storage", "weight", "source", "target", "initial"] as const;
 export type FieldName = (typeof FIELD_NAMES)[number];
 
 export interface FlatGraph {
@@ -20,6 +20,9 @@ export interface FlatGraph {
   z: (number | undefined)[];
   geographic: boolean;
   crs?: string;
+  rest?: number;
+  /** The vertices with terms of their own. */
+  lumps: { vertex: number; storage: number; reaction: number }[];
   tail: Uint32Array;
   head: Uint32Array;
   length: Float64Array;
@@ -58,6 +61,8 @@ function readVertices(listed: readonly Vertex[], flat: FlatGraph): void {
     flat.x[v] = vertex.x ?? NaN;
     flat.y[v] = vertex.y ?? NaN;
     if (vertex.z !== undefined) flat.z[v] = vertex.z;
+    if (!usual && (vertex.storage || vertex.reaction))
+      flat.lumps.push({ vertex: v, storage: vertex.storage ?? 0, reaction: vertex.reaction ?? 0 });
     for (const alias of vertex.aliases ?? []) {
       claim(alias, v);
       flat.vertices.alias(alias, v);
@@ -100,12 +105,14 @@ export function flattenGraph(graph: Graph): FlatGraph {
     z: [],
     geographic: graph.geographic ?? false,
     crs: graph.crs,
+    rest: graph.rest,
+    lumps: [],
     tail: new Uint32Array(edges.length),
     head: new Uint32Array(edges.length),
     length: new Float64Array(edges.length),
     edgeIds: [],
     geometry: [],
-    overrides: { diffusion: [], reaction: [], source: [], target: [], initial: [] },
+    overrides: { diffusion: [], reaction: [], storage: [], weight: [], source: [], target: [], initial: [] },
     turned: [],
   };
   readVertices(vertices, flat);

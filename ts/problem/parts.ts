@@ -3,7 +3,7 @@ import type { ParabolicProblem } from "./types.js";
 
 /**
  * - `operator`: the factorisation depends on it, so a prepared problem cannot change it.
- * - `held`: it keeps the factorisation while it names the same vertices.
+ * - `held`: it keeps the factorisation while the same vertices have the same conditions.
  * - `data`: it keeps the factorisation, but takes a pass over the mesh.
  * - `cost`: it keeps everything.
  */
@@ -15,16 +15,26 @@ const PART_OF = {
   mesh: "operator",
   diffusion: "operator",
   reaction: "operator",
+  storage: "operator",
+  weight: "operator",
+  timeOrder: "operator",
   horizon: "operator",
   steps: "operator",
   controls: "held",
   fixed: "held",
+  lumped: "held",
   source: "data",
   target: "data",
   initial: "data",
   sourceSchedule: "data",
   targetSchedule: "data",
   beta: "cost",
+  nominal: "cost",
+  price: "cost",
+  sensors: "cost",
+  stateBounds: "cost",
+  hold: "cost",
+  choose: "cost",
   lower: "cost",
   upper: "cost",
   solver: "cost",

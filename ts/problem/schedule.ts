@@ -10,13 +10,19 @@ export function checkRising(pieces: Exclude<Schedule, number>, path: string): vo
     );
 }
 
-/** The schedule at the end of each of `steps` equal steps. */
-export function sampleSchedule(schedule: Schedule, path: string, horizon: number, steps: number): Float64Array {
+/** The schedule at `share` of the way through each of `steps` equal steps. */
+export function sampleSchedule(
+  schedule: Schedule,
+  path: string,
+  horizon: number,
+  steps: number,
+  share = 1,
+): Float64Array {
   const values = new Float64Array(steps);
   if (typeof schedule === "number") return values.fill(schedule);
   checkRising(schedule, path);
   let k = 0;
   for (const { until, value } of schedule)
-    while (k < steps && (k + 1) * (horizon / steps) <= until * (1 + 1e-12)) values[k++] = value;
+    while (k < steps && (k + share) * (horizon / steps) <= until * (1 + 1e-12)) values[k++] = value;
   return values;
 }

@@ -36,6 +36,8 @@ const field = z.union(
 const fields = {
   diffusion: optional("Diffusion coefficient, above 0. Default 1.", field),
   reaction: optional("Reaction coefficient, at least 0. Default 0.", field),
+  storage: optional("The factor of the time derivative, at least 0. Default 1.", field),
+  weight: optional("The factor of the squared misfit, at least 0. Default 1.", field),
   source: optional("Right-hand side. Default 0.", field),
   target: optional("The desired state. Default 0.", field),
 } satisfies ShapeOf<T.Fields>;
@@ -47,6 +49,8 @@ export const vertexSchema = object({
   y: z.optional(number),
   z: optional("The height.", number),
   aliases: optional("Other ids that find this vertex.", list(id)),
+  storage: optional("The network's own storage at this vertex.", nonNegative),
+  reaction: optional("The network's own reaction at this vertex.", nonNegative),
 } satisfies ShapeOf<T.Vertex>);
 
 export const edgeSchema = object({
@@ -67,6 +71,7 @@ export const graphSchema = object({
   vertices: z.optional(list(vertexSchema)),
   geographic: optional("Whether x and y are longitude and latitude.", flag),
   crs: optional('The name of the coordinate system, such as "EPSG:25832".', text),
+  rest: optional("The state that every reaction draws to. Default 0.", number),
 } satisfies ShapeOf<T.Graph>);
 
 const bound = (open: number): z.ZodMiniType<number> =>
@@ -76,15 +81,55 @@ const bounds = {
   upper: optional("The greatest value of a control.", bound(Infinity)),
 };
 
+const costs = {
+  beta: optional("The factor of half the squared distance of a control from its nominal value.", nonNegative),
+  nominal: optional("The value that beta draws a control to. Default 0.", number),
+  price: optional("The cost of one unit of a control. Default 0.", number),
+} satisfies ShapeOf<T.ControlCost>;
+
+const settings = {
+  kind: optional("Whether the control is the value there, or a flux that enters.", oneOf("value", "flux")),
+  ...bounds,
+  ...costs,
+} satisfies ShapeOf<T.ControlSettings>;
+
 const control = z.union(
   [
     id,
-    object({ vertex: id, ...bounds }),
-    object({ nearest: object({ x: number, y: number }), ...bounds }),
-    object({ all: oneOf("leaves"), ...bounds }),
+    object({ vertex: id, ...settings }),
+    object({ nearest: object({ x: number, y: number }), ...settings }),
+    object({ all: oneOf("leaves"), ...settings }),
   ],
   expecting('a vertex id, or an object with "vertex", "nearest" or "all"'),
 );
+
+export const lumpedSchema = object({
+  storage: z.optional(nonNegative),
+  reaction: z.optional(nonNegative),
+  source: z.optional(number),
+} satisfies ShapeOf<T.Lumped>);
+
+export const sensorSchema = object({
+  vertex: id,
+  target: z.union(
+    [
+      number,
+      list(
+        z.union([number, object({ until: number, value: number })], expecting('a finite number or {"until", "value"}')),
+      ),
+      z.custom<Float64Array>((value) => value instanceof Float64Array),
+    ],
+    expecting('a number, a list with one number a step, or a list of {"until", "value"}'),
+  ) as z.ZodMiniType<T.Sensor["target"]>,
+  weight: optional("Default 1.", nonNegative),
+} satisfies ShapeOf<T.Sensor>);
+
+const stateBound = object({
+  vertices: z.union([filledList(id), oneOf("all")], expecting('a list of vertex ids, or "all"')),
+  lower: optional("The least value of the state there.", bound(-Infinity)),
+  upper: optional("The greatest value of the state there.", bound(Infinity)),
+  from: optional("The time from which they hold. Default 0.", nonNegative),
+} satisfies ShapeOf<T.StateBound>);
 
 const solverLimits = {
   tolerance: optional("Relative accuracy. For mip, the gap.", positive),
@@ -106,9 +151,17 @@ const diffusion = {
     ),
   ),
   ...bounds,
-  controls: about("The vertices whose values are chosen.", list(control)),
+  ...costs,
+  controls: optional("The vertices whose values or fluxes are chosen.", list(control)),
   fixed: optional("Given values, by vertex id.", z.record(text, number, expecting("an object of values by vertex id"))),
-  beta: about("The cost of control.", positive),
+  lumped: optional(
+    "Terms at vertices, by id.",
+    z.record(text, lumpedSchema, expecting("an object of terms by vertex id")),
+  ),
+  sensors: optional("Vertices with a target of their own.", list(sensorSchema)),
+  stateBounds: optional("Bounds on the state at vertices.", list(stateBound)),
+  hold: optional("Controls keep their value for this many steps. Default 1.", count),
+  choose: optional("Uses the best set of this many of the controls.", count),
   solver: z.optional(
     object({
       method: z.optional(oneOf("auto", "cg", "minres", "gmres")),
@@ -176,7 +229,7 @@ export const inflowSchema = z.union(
 );
 
 export const problemSchemas = {
-  elliptic: object({ kind: oneOf("elliptic"), ...diffusion } satisfies ShapeOf<T.EllipticProblem>),
+  elliptic: object({ kind: oneOf("elliptic"), ...diffusion } satisfies ShapeOf<T.Statement<T.EllipticProblem>>),
   parabolic: object({
     kind: oneOf("parabolic"),
     ...diffusion,
@@ -185,7 +238,8 @@ export const problemSchemas = {
     targetSchedule: optional("Multiplies the target.", schedule(number)),
     horizon: positive,
     steps: count,
-  } satisfies ShapeOf<T.ParabolicProblem>),
+    timeOrder: optional("1 is backward Euler, the default.", z.literal([1, 2], expecting("1 or 2"))),
+  } satisfies ShapeOf<T.Statement<T.ParabolicProblem>>),
   supply: object({
     kind: oneOf("supply"),
     ...versioned,

@@ -31,6 +31,10 @@ export interface Fields {
   diffusion?: Field;
   /** At least 0. Default 0. */
   reaction?: Field;
+  /** The factor of ∂y/∂t, at least 0. Default 1. */
+  storage?: Field;
+  /** The factor of the squared misfit, at least 0. Default 1. */
+  weight?: Field;
   /** Default 0. */
   source?: Field;
   /** Default 0. */
@@ -45,6 +49,9 @@ export interface Vertex {
   z?: number;
   /** Other ids that find this vertex: its names in a file, and the far end of a link without length. */
   aliases?: readonly Id[];
+  /** The network's own terms at this vertex, such as a soma. The problem's `lumped` adds to them. */
+  storage?: number;
+  reaction?: number;
 }
 
 export interface Edge extends Fields {
@@ -67,6 +74,8 @@ export interface Graph {
   geographic?: boolean;
   /** The name of the coordinate system, such as `"EPSG:25832"`. GeoJSON output keeps it. */
   crs?: string;
+  /** The state that every reaction draws to, and the default of `initial`: a cell's resting potential. Default 0. */
+  rest?: number;
 }
 
 export interface Bounds {
@@ -74,8 +83,49 @@ export interface Bounds {
   upper?: number;
 }
 
+/** A control costs ½·beta·(u − nominal)² + price·u at each step. */
+export interface ControlCost {
+  /** At least 0. */
+  beta?: number;
+  /** Default 0. */
+  nominal?: number;
+  /** Default 0. */
+  price?: number;
+}
+
+/** What a control may say of itself. It takes the problem's bounds and costs where it has none. */
+export interface ControlSettings extends Bounds, ControlCost {
+  /** `"value"`, the default, holds the state there. `"flux"` lets that much enter the network there. */
+  kind?: "value" | "flux";
+}
+
 /** A vertex, the vertex nearest to a point, or every leaf that is not yet a control or fixed. */
-export type Control = Id | (Bounds & ({ vertex: Id } | { nearest: { x: number; y: number } } | { all: "leaves" }));
+export type Control =
+  Id | (ControlSettings & ({ vertex: Id } | { nearest: { x: number; y: number } } | { all: "leaves" }));
+
+/** The terms of the equation at one vertex: a tank, a leak to the outside, a well. Each is 0 by default. */
+export interface Lumped {
+  storage?: number;
+  reaction?: number;
+  source?: number;
+}
+
+/** It costs ½·weight·(y − target)² at each step. */
+export interface Sensor {
+  vertex: Id;
+  /** A number, a schedule, or one number a step. */
+  target: Schedule | readonly number[] | Float64Array;
+  /** Default 1. */
+  weight?: number;
+}
+
+/** Bounds on the state. */
+export interface StateBound extends Bounds {
+  /** `"all"` is every vertex that has an edge and is not fixed. */
+  vertices: readonly Id[] | "all";
+  /** They hold at the steps that end at this time or later. Default 0. */
+  from?: number;
+}
 
 /** `"exact"` is the continuous solution of an elliptic problem with constant data on each edge. */
 export type Mesh = { intervals: number } | { maxStep: number } | "exact";
@@ -88,7 +138,7 @@ export interface SolverLimits {
 }
 
 export interface DiffusionSolver extends SolverLimits {
-  /** `auto` runs `cg`: conjugate gradients on the controls. */
+  /** `auto` runs `cg`, which works on the controls alone. */
   method?: "auto" | "cg" | "minres" | "gmres";
   /** The Schur complement approximation of `minres` and `gmres`. Default `S2`. */
   preconditioner?: "S1" | "S2" | "S3" | "none";
@@ -101,13 +151,21 @@ interface Versioned {
   version?: 1;
 }
 
-interface DiffusionBase extends Versioned, Fields, Bounds {
+interface DiffusionBase extends Versioned, Fields, Bounds, ControlCost {
   graph: Graph;
   mesh?: Mesh;
   controls: readonly Control[];
   fixed?: Readonly<Record<string, number>>;
-  /** The cost of control, above 0. */
+  /** By vertex id. */
+  lumped?: Readonly<Record<string, Lumped>>;
+  /** For the controls without their own. At least 0. */
   beta: number;
+  sensors?: readonly Sensor[];
+  stateBounds?: readonly StateBound[];
+  /** Controls keep their value for this many steps. Default 1. */
+  hold?: number;
+  /** Uses exactly this many of the controls: the best set. */
+  choose?: number;
   solver?: DiffusionSolver;
 }
 
@@ -119,13 +177,22 @@ export interface ParabolicProblem extends DiffusionBase {
   kind: "parabolic";
   horizon: number;
   steps: number;
-  /** Default 0. */
+  /** 1, the default, is backward Euler. 2 takes three times the work for each step. */
+  timeOrder?: 1 | 2;
+  /** By default the graph's `rest`, or 0. */
   initial?: Field;
   sourceSchedule?: Schedule;
   targetSchedule?: Schedule;
 }
 
 export type DiffusionProblem = EllipticProblem | ParabolicProblem;
+
+/**
+ * A problem that may leave out `beta` and `controls`. Only `solve` needs them, and it takes a `beta` on each control too.
+ */
+export type Statement<Whole extends Problem = Problem> = Whole extends DiffusionProblem
+  ? Omit<Whole, "beta" | "controls"> & Partial<Pick<Whole, "beta" | "controls">>
+  : Whole;
 
 export interface Arc {
   id: Id;

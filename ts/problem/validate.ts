@@ -1,7 +1,7 @@
 // Turns the schema's findings into one message that names the key.
 import type * as z from "zod/mini";
 import { invalid, show } from "../common/errors.js";
-import { inflowSchema, problemSchemas } from "./schema.js";
+import { inflowSchema, lumpedSchema, problemSchemas } from "./schema.js";
 import { number } from "./schema-parts.js";
 import type { Problem } from "./types.js";
 
@@ -51,8 +51,28 @@ export function check<Value>(schema: z.ZodMiniType<Value>, value: unknown, base:
 }
 
 /** zod passes over this key in a record, but it is an id like any other. */
-export function checkProtoEntry(record: unknown, schema: z.ZodMiniType, name: string): void {
+function checkProtoEntry(record: unknown, schema: z.ZodMiniType, name: string): void {
   if (isObject(record) && Object.hasOwn(record, "__proto__")) check(schema, record.__proto__, [name, "__proto__"]);
+}
+
+export function checkProtoEntries({ fixed, lumped }: { fixed?: unknown; lumped?: unknown }): void {
+  checkProtoEntry(fixed, number, "fixed");
+  checkProtoEntry(lumped, lumpedSchema, "lumped");
+}
+
+export const namesFile = (value: unknown): value is { file: unknown } => isObject(value) && "file" in value;
+
+export function refuseFiles({ graph, network, sensors }: Record<string, unknown>): void {
+  const measured = Array.isArray(sensors) ? sensors.findIndex((own) => isObject(own) && namesFile(own.target)) : -1;
+  const key =
+    measured >= 0
+      ? `sensors[${String(measured)}].target`
+      : Object.entries({ graph, network, sensors }).find(([, value]) => namesFile(value))?.[0];
+  if (key !== undefined)
+    throw invalid(
+      `${key}.file`,
+      'only readProblem from "netpde/node" opens files. Use that, or parse the file with "netpde/formats".',
+    );
 }
 
 /** A key such as `method` would otherwise be passed over in silence. */
@@ -88,16 +108,9 @@ export function validateProblem(problem: unknown): asserts problem is Problem {
     const found = near === undefined ? `is ${kind === undefined ? "missing" : show(kind)}` : `is spelt ${show(near)}`;
     throw invalid("kind", `must be "elliptic", "parabolic" or "supply", but ${found}.`);
   }
-  for (const key of ["graph", "network"]) {
-    if (isObject(problem[key]) && "file" in problem[key]) {
-      throw invalid(
-        `${key}.file`,
-        'only readProblem from "netpde/node" opens files. Use that, or parse the file with "netpde/formats".',
-      );
-    }
-  }
+  refuseFiles(problem);
   check<unknown>(problemSchemas[kind], isObject(graph) ? { ...problem, graph: withoutEntries(graph) } : problem);
-  checkProtoEntry(problem.fixed, number, "fixed");
+  checkProtoEntries(problem);
   checkProtoEntry(problem.inflow, inflowSchema, "inflow");
 }
 

@@ -1,6 +1,9 @@
 // A result in a few rows of text, for the terminal and for the report page.
 import type { Result } from "../api/functions.js";
 import { extent } from "../common/extent.js";
+import type { Diffusion } from "../diffusion/results.js";
+import type { BindingBound } from "../diffusion/verdicts.js";
+import type { SupplySimulation } from "../supply/results.js";
 
 export function figure(value: number, digits = 7): string {
   return String(Number(value.toPrecision(digits)));
@@ -17,13 +20,14 @@ export function headline(result: Result): string[][] {
     ],
   ];
   if (result.kind !== "supply") {
-    const { cost, residual, state } = result;
+    const { cost, residual, nodes, times, bound } = result;
     const parts = `${figure(cost.tracking)} tracking + ${figure(cost.control)} control`;
     return [
       ...rows,
+      ...(bound === undefined ? [] : [["bound", figure(bound, 10)]]),
       ["cost", parts],
       ["residual", residual.toExponential(1)],
-      ["unknowns", state.length.toLocaleString("en")],
+      ["unknowns", (nodes * (times?.length ?? 1)).toLocaleString("en")],
     ];
   }
   const { bound, balance, overflow, maintenance, dt } = result;
@@ -47,7 +51,7 @@ export function headline(result: Result): string[][] {
 }
 
 /** A header, then a row for each control or arc. */
-export function details(result: Result): string[][] {
+export function details(result: Diffusion | SupplySimulation): string[][] {
   if (result.kind === "elliptic") {
     return [
       ["control", "value", "flux", "at bound"],
@@ -75,4 +79,43 @@ export function details(result: Result): string[][] {
     figure(Number(extent(queue)[1].toFixed(9)), 4),
   ]);
   return [["arc", "from", "to", "utilisation", "longest queue"], ...rows];
+}
+
+function sensorTable({ sensors = [] }: Diffusion): string[][] {
+  const rows = sensors.map(({ vertex, state, target }) => {
+    const [states, targets] = [[state].flat(), [target].flat()];
+    const misses = states.map((value, k) => Math.abs(value - targets[k]));
+    return [String(vertex), ...[states.at(-1), targets.at(-1), extent(misses)[1]].map((value = 0) => figure(value))];
+  });
+  const steady = typeof sensors.at(0)?.state === "number";
+  return [
+    steady ? ["sensor", "state", "target", "miss"] : ["sensor", "last state", "last target", "greatest miss"],
+    ...rows,
+  ];
+}
+
+/** Over time, a row sums up the steps at which one bound binds. */
+function bindingTable(binding: readonly BindingBound[]): string[][] {
+  const sums = new Map<string, { first: BindingBound; steps: number; cost: number }>();
+  for (const own of binding) {
+    const key = JSON.stringify([own.vertex, own.side, own.limit]);
+    const { first = own, steps = 0, cost = 0 } = sums.get(key) ?? {};
+    sums.set(key, { first, steps: steps + 1, cost: cost + own.cost });
+  }
+  const timed = binding.at(0)?.step !== undefined;
+  const rows = [...sums.values()]
+    .sort((a, b) => b.cost - a.cost)
+    .map(({ first, steps, cost }) => [
+      String(first.vertex),
+      `${first.side} ${figure(first.limit)}`,
+      figure(cost),
+      ...(timed ? [String(steps)] : []),
+    ]);
+  return [["binding at", "bound", "cost per unit", ...(timed ? ["steps"] : [])], ...rows];
+}
+
+/** The tables of the sensors and of the state bounds that bind, where there are any. Each starts with its header. */
+export function observations(result: (Diffusion & { binding?: BindingBound[] }) | SupplySimulation): string[][][] {
+  if (result.kind === "supply") return [];
+  return [sensorTable(result), bindingTable(result.binding ?? [])].filter((table) => table.length > 1);
 }

@@ -1,12 +1,14 @@
-//! Dirichlet control of diffusion on metric graphs (Stoll and Winkler, 2021).
+//! Optimal control of diffusion on metric graphs, after Stoll and Winkler (2021).
 //!
-//! Minimise ½∫weight·(y − target)² + ½β|u|² subject to [storage·∂y/∂t] − (diffusion·y′)′ + reaction·y = source on each
-//! edge, with y = u at the control vertices and Kirchhoff's condition at the free ones. [`Solver`] is the way in.
+//! The state solves [storage·∂y/∂t] − (diffusion·y′)′ + reaction·y = source on each edge. At a vertex it is held at a
+//! control or a fixed value, or else the fluxes balance with any lumped terms and any flux control. The model's own cost
+//! is ½∫weight·(y − target)², and [`netpde_optimise`] adds the rest. [`Solver`] and [`modes`] are the ways in.
 //!
-//! Each layer uses only those before it: `model`, `element`, `space`, `time`, `saddle`, `solver`.
+//! Each layer uses only those before it: `model`, `element`, `space`, `time`, `saddle`, `solver`, `modes`.
 
 mod element;
 mod model;
+mod modes;
 mod saddle;
 mod solver;
 mod space;
@@ -14,9 +16,10 @@ mod time;
 
 pub use element::exact_point;
 pub use model::{
-    Data, Domain, Error, Field, FieldName, Functions, Grading, Lines, Mesh, MeshChoice, NoFunctions, Operator, Rule,
-    Samples, Time,
+    Data, Domain, Error, Field, FieldName, Functions, Grading, Lines, Lump, Mesh, MeshChoice, NoFunctions, Operator,
+    Rule, Samples, Time,
 };
+pub use modes::{Modes, modes};
 pub use saddle::{Krylov, Schur};
 pub use solver::{Evaluation, Method, Quantity, Solver, Warning};
 pub use space::{Matrices, Sink, interpolate};

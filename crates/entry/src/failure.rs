@@ -10,9 +10,20 @@ use tsify::Tsify;
 pub enum FieldName {
     Diffusion,
     Reaction,
+    Storage,
+    Weight,
     Source,
     Target,
     Initial,
+}
+
+/// Which of two bounds.
+#[derive(Clone, Copy, Debug, Serialize, Tsify)]
+#[serde(rename_all = "camelCase")]
+#[allow(missing_docs, reason = "each is the problem's key of that name")]
+pub enum Side {
+    Lower,
+    Upper,
 }
 
 /// Indices are those of the request's own lists.
@@ -61,6 +72,32 @@ pub enum Failure {
         /// The unknowns or samples that it would take.
         count: f64,
     },
+    /// The cost falls without end.
+    Unbounded {
+        /// A control that lacks a bound.
+        control: usize,
+        /// That bound.
+        side: Side,
+    },
+    /// The problem needs the dense method, and has too many unknowns for it.
+    TooDense {
+        /// Its controls × blocks of steps.
+        count: usize,
+        /// The most there may be.
+        limit: usize,
+    },
+    /// The saddle-point methods cannot take a field as it is.
+    NotForSaddle {
+        /// That field.
+        field: FieldName,
+    },
+    /// More modes were asked for than there are.
+    FewerModes {
+        /// How many there are.
+        count: usize,
+    },
+    /// The search for the modes would take too much memory.
+    TooManyModes,
 }
 
 impl Failure {

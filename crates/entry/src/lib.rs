@@ -5,6 +5,8 @@
 
 mod arrays;
 #[cfg(feature = "diffusion")]
+mod cost;
+#[cfg(feature = "diffusion")]
 pub mod diffusion;
 mod failure;
 mod host;

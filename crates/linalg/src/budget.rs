@@ -88,6 +88,15 @@ impl<'a> Budget<'a> {
         method(&mut Budget::new(&mut ClockOnly(self.observer), iterations, time_limit))
     }
 
+    /// Runs a method that gets at most so many of the iterations that are left.
+    pub fn capped<T>(&mut self, iterations: usize, method: impl FnOnce(&mut Self) -> T) -> T {
+        let whole = self.max_iterations;
+        self.max_iterations = whole.min(self.iterations().saturating_add(iterations));
+        let outcome = method(self);
+        self.max_iterations = whole;
+        outcome
+    }
+
     /// Whether the observer asked to stop.
     pub fn is_interrupted(&self) -> bool {
         self.interrupted

@@ -1,21 +1,34 @@
 //! Optimal controls for any linear response. Nothing here knows a PDE.
 //!
-//! With S the response of the observed states to the controls u, and W their weights, the task is to minimise
-//! ½‖S·u + free response − target‖²_W + ½β|u|² within bounds. A model implements [`Response`], and [`Optimiser`] does
-//! the rest. Controls are listed step after step, and costs are sums over the steps.
+//! The task is to minimise a model's own quadratic tracking cost plus a [`Cost`]: sensors at some points, and what the
+//! controls cost, within bounds on the controls and on the state. A model implements [`Response`], and [`Optimiser`]
+//! does the rest. Controls are listed step after step, and costs are sums over the steps.
 
 mod cost;
+mod dense;
 mod gauge;
+mod hold;
+mod iterative;
+mod kernel;
 mod memory;
 mod minimise;
+mod observed;
+mod placement;
 mod response;
+mod state_bounds;
 mod time_filter;
 
-pub use cost::Cost;
+pub use cost::{ControlCost, Cost, Sensor, Side, StateBound};
 pub use gauge::largest_over_steps;
+pub use iterative::FaceSolver;
 pub use memory::Optimiser;
-pub use minimise::{FaceSolver, Settings, Solution};
-pub use response::{Response, Terms};
+pub use minimise::{Conflict, Limit, Settings, Solution};
+pub use observed::Sensed;
+pub use placement::{Assessment, Candidates, Effort, Placement, Table, place};
+pub use response::{Pulls, Response, Terms};
+
+/// The most unknowns that the dense method takes.
+pub const MOST_DENSE: usize = 4096;
 
 /// Why there is no solution.
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
@@ -26,4 +39,15 @@ pub enum Error {
     /// A gradient was not finite.
     #[error("the numbers leave the range of double precision")]
     Overflow,
+    /// The cost has no minimum.
+    #[error("the cost falls without end as control {control} passes any {side:?} bound")]
+    Unbounded {
+        /// The control whose price does most for that.
+        control: usize,
+        /// The bound that it lacks.
+        side: Side,
+    },
+    /// Only the dense method could solve this, and there are more than [`MOST_DENSE`] unknowns.
+    #[error("{0} unknowns are too many for the dense method")]
+    TooLarge(usize),
 }

@@ -1,104 +1,210 @@
 //! A response, with what is worth remembering about it from one solve to the next.
 
-use crate::cost::deviations;
-use crate::response::{Response, Terms};
-use netpde_linalg::vector::dot;
+use crate::cost::{Cost, deviations};
+use crate::gauge::largest_over_steps;
+use crate::hold::Hold;
+use crate::observed::{Observed, Sensed};
+use crate::response::{Pulls, Response};
+use netpde_linalg::budget::Budget;
+use netpde_linalg::vector::{dot, greater};
+use std::collections::BTreeMap;
 use std::ops::Range;
+use std::rc::Rc;
 
-/// Up to this many unknown controls, repeated solves get a dense Hessian.
+/// Up to this many unknowns, repeated solves get a dense Hessian.
 const DENSE_CONTROLS: usize = 256;
+/// The most entries in the rows that are kept.
+const KEPT_ROW_ENTRIES: usize = 1 << 24;
+/// A control counts as no smaller than this share of the move that the terms of its gradient would call for.
+const SHARE_OF_TERMS: f64 = 1e-3;
+/// Nor than this share of the largest control around it.
+const SHARE_OF_LARGEST: f64 = 1e-10;
 
-/// Minimises costs over one response, any number of times.
+/// Minimises costs over one response, any number of times. Its methods take controls, and its parts work on `hold`'s
+/// unknowns.
 pub struct Optimiser<R> {
-    /// The deviations whose states the response keeps, with the tracking cost's gradient.
-    kept: Option<(Vec<f64>, Vec<f64>)>,
-    /// The gradient where all deviations are 0, which a new β or new bounds leave alone.
+    pub(crate) observed: Observed<R>,
+    pub(crate) hold: Hold,
+    /// The tracking cost's gradient where all deviations are 0, which new costs of the controls leave alone.
     at_zero: Option<Vec<f64>>,
-    /// The Hessian's product with an impulse at every control in the first step.
+    /// The Hessian's product with an impulse at every control in the first block.
     impulse: Vec<f64>,
-    dense_hessian: Vec<f64>,
+    dense_hessian: Option<Rc<Vec<f64>>>,
     /// Hessian products so far. The dense Hessian is formed once they have cost as much as it does.
     products: usize,
-    response: R,
+    /// The derivative of the reading at a point and a step by the controls at each step.
+    rows: BTreeMap<(u32, usize), Vec<f64>>,
 }
 
 impl<R: Response> Optimiser<R> {
     /// Does no work yet.
     pub fn new(response: R) -> Self {
-        Self { kept: None, at_zero: None, impulse: Vec::new(), dense_hessian: Vec::new(), products: 0, response }
+        Self {
+            hold: Hold { controls: response.origins().len(), steps: response.steps(), length: 1 },
+            observed: Observed::new(response),
+            at_zero: None,
+            impulse: Vec::new(),
+            dense_hessian: None,
+            products: 0,
+            rows: BTreeMap::new(),
+        }
     }
 
-    /// After [`tracking_gradient`](Self::tracking_gradient), it keeps the states of those controls.
+    /// Its states are those of the last call of [`respond`](Self::respond) only until the next other call.
     pub fn response(&self) -> &R {
-        &self.response
+        self.observed.response()
     }
 
     /// For work that spoils the kept states.
     pub fn spoil_states(&mut self) -> &mut R {
-        self.kept = None;
-        &mut self.response
+        self.observed.spoil_states()
     }
 
-    /// For a change of sources, targets or origins. The Hessian must stay as it is.
+    /// For a change of sources, targets, origins or levels. The Hessian must stay as it is.
     pub fn change_data(&mut self) -> &mut R {
         self.at_zero = None;
-        self.spoil_states()
+        self.observed.change_data()
     }
 
-    /// The gradient of the tracking cost at the controls `u`.
-    pub fn tracking_gradient(&mut self, u: &[f64]) -> &[f64] {
-        self.keep(&deviations(u, self.response.origins()))
+    /// Takes the sensors and the hold of `cost`, for the calls that follow.
+    pub fn adopt(&mut self, cost: &Cost) {
+        let (hold, (new_gradient, new_hessian)) =
+            (Hold { length: cost.hold.min(self.hold.steps), ..self.hold }, self.observed.set_sensors(&cost.sensors));
+        self.at_zero.take_if(|_| new_gradient || hold != self.hold);
+        if new_hessian || hold != self.hold {
+            (self.hold, self.impulse, self.dense_hessian, self.products) = (hold, Vec::new(), None, 0);
+        }
     }
 
-    fn keep(&mut self, deviations: &[f64]) -> &[f64] {
-        self.kept.take_if(|(kept, _)| kept != deviations);
-        let (_, gradient) = self.kept.get_or_insert_with(|| {
-            let mut gradient = vec![0.0; deviations.len()];
-            self.response.respond(deviations, Terms::All);
-            self.response.transpose(Terms::All, &mut gradient);
-            (deviations.to_vec(), gradient)
-        });
+    /// Lets convolutions give the sensors' readings where that pays over a whole solve, and tells whether they do.
+    pub fn speed_up(&mut self) -> bool {
+        self.observed.speed_up();
+        self.convolves()
+    }
+
+    /// Whether the tracking cost and its gradient need no states.
+    pub fn convolves(&self) -> bool {
+        self.observed.has_kernel()
+    }
+
+    /// The response, with the states of the controls `u`.
+    pub fn respond(&mut self, u: &[f64]) -> &R {
+        self.observed.respond(&deviations(u, self.response().origins()))
+    }
+
+    /// What the sensors make of the controls `u`.
+    pub fn sense(&mut self, u: &[f64]) -> Sensed {
+        self.observed.sense(&deviations(u, self.response().origins()))
+    }
+
+    /// The gradient of the tracking cost at the controls `u`, sensors included.
+    pub fn tracking_gradient(&mut self, u: &[f64]) -> Vec<f64> {
+        self.observed.gradient(&deviations(u, self.response().origins()))
+    }
+
+    /// Gives `work` the response with the states of the controls `u`, which it may spoil, and the sensors' pulls.
+    pub fn with_pulls<T>(&mut self, u: &[f64], work: impl FnOnce(&mut R, Pulls) -> T) -> T {
+        let (values, points) =
+            (self.observed.pulls(&deviations(u, self.response().origins())), self.observed.points.clone());
+        self.respond(u);
+        work(self.spoil_states(), Pulls { points: &points, values: &values })
+    }
+
+    /// For each control, a size below which its value is round-off of the terms that make up its gradient near `u`.
+    pub fn least_sizes(&mut self, cost: &Cost, u: &[f64]) -> Vec<f64> {
+        let x = self.hold.firsts(&deviations(u, self.response().origins()));
+        self.floors(cost, &x)
+    }
+
+    /// `least_sizes` at the unknowns `x`.
+    pub(crate) fn floors(&mut self, cost: &Cost, x: &[f64]) -> Vec<f64> {
+        let (count, curvature, origins) =
+            (self.hold.controls, self.impulse_with(cost), self.response().origins().to_vec());
+        let terms = largest_over_steps(&self.gradient_terms(x), count);
+        let largest = self.response().largest_around(&largest_over_steps(x, count));
+        let floor = |c: usize| {
+            let own = &cost.controls[c];
+            let draw = if own.nominal == 0.0 { 0.0 } else { own.beta * (own.nominal - origins[c]).abs() };
+            let by_terms = if terms[c] > 0.0 { (terms[c] + draw) / curvature[c] } else { 0.0 };
+            greater(SHARE_OF_TERMS * by_terms, SHARE_OF_LARGEST * largest[c])
+        };
+        (0..count).map(floor).collect()
+    }
+
+    pub(crate) fn gradient_terms(&mut self, x: &[f64]) -> Vec<f64> {
+        self.hold.gather(self.observed.gradient_terms(&self.hold.spread(x)))
+    }
+
+    pub(crate) fn gradient_at(&mut self, x: &[f64]) -> Vec<f64> {
+        let is_zero = x.iter().all(|&deviation| deviation == 0.0);
+        if let Some(gradient) = self.at_zero.as_ref().filter(|_| is_zero) {
+            return gradient.clone();
+        }
+        let gradient = self.hold.gather(self.observed.gradient(&self.hold.spread(x)));
+        if is_zero {
+            self.at_zero = Some(gradient.clone());
+        }
         gradient
     }
 
-    pub(crate) fn gradient_at(&mut self, deviations: &[f64]) -> &[f64] {
-        if deviations.iter().any(|&deviation| deviation != 0.0) {
-            return self.keep(deviations);
+    pub(crate) fn hessian(&mut self, x: &[f64]) -> Vec<f64> {
+        if let Some(hessian) = &self.dense_hessian {
+            return hessian.chunks_exact(x.len()).map(|row| dot(row, x)).collect();
         }
-        let gradient = self.at_zero.take().unwrap_or_else(|| self.keep(deviations).to_vec());
-        self.at_zero.insert(gradient)
-    }
-
-    pub(crate) fn hessian(&mut self, u: &[f64], product: &mut [f64]) {
-        if self.dense_hessian.is_empty() {
-            (self.kept, self.products) = (None, self.products + 1);
-            self.response.respond(u, Terms::ControlsOnly);
-            self.response.transpose(Terms::ControlsOnly, product);
-        } else {
-            let rows = self.dense_hessian.chunks_exact(u.len());
-            product.iter_mut().zip(rows).for_each(|(product, row)| *product = dot(row, u));
-        }
+        self.products += 1;
+        self.hold.gather(self.observed.hessian(&self.hold.spread(x)))
     }
 
     /// The Hessian's product with 1 at the entries `on`.
     fn columns(&mut self, on: Range<usize>) -> Vec<f64> {
-        let count = self.response.origins().len() * self.response.steps();
-        let mut product = vec![0.0; count];
-        self.hessian(&(0..count).map(|i| f64::from(on.contains(&i))).collect::<Vec<_>>(), &mut product);
-        product
+        self.hessian(&(0..self.hold.unknowns()).map(|i| f64::from(on.contains(&i))).collect::<Vec<_>>())
     }
 
-    pub(crate) fn impulse(&mut self) -> &[f64] {
-        if self.impulse.is_empty() && !self.response.origins().is_empty() {
-            self.impulse = self.columns(0..self.response.origins().len());
+    /// The impulse response of the whole cost's Hessian. Its first block stands in for the Hessian's diagonal.
+    pub(crate) fn impulse_with(&mut self, cost: &Cost) -> Vec<f64> {
+        if self.impulse.is_empty() && self.hold.controls > 0 {
+            self.impulse = self.columns(0..self.hold.controls);
         }
-        &self.impulse
+        let mut impulse = self.impulse.clone();
+        for (entry, own) in impulse.iter_mut().zip(&cost.controls) {
+            *entry = entry.abs() + self.hold.length as f64 * own.beta;
+        }
+        impulse
     }
 
-    pub(crate) fn form_hessian_if_due(&mut self) {
-        let count = self.response.origins().len() * self.response.steps();
-        if self.dense_hessian.is_empty() && count <= self.products.min(DENSE_CONTROLS) {
-            self.dense_hessian = (0..count).flat_map(|i| self.columns(i..i + 1)).collect();
+    /// The tracking cost's Hessian. `None` if the budget runs out first.
+    pub(crate) fn dense_hessian(&mut self, budget: &mut Budget) -> Option<Rc<Vec<f64>>> {
+        if self.dense_hessian.is_none() {
+            let (n, mut entries) = (self.hold.unknowns(), Vec::with_capacity(self.hold.unknowns().pow(2)));
+            for i in 0..n {
+                entries.extend((!budget.spent()).then(|| self.columns(i..i + 1))?);
+                (0..i).for_each(|j| entries[i * n + j] = entries[j * n + i]);
+            }
+            self.dense_hessian = Some(entries.into());
         }
+        self.dense_hessian.clone()
+    }
+
+    pub(crate) fn form_hessian_if_due(&mut self, budget: &mut Budget) {
+        if (1..=self.products.min(DENSE_CONTROLS)).contains(&self.hold.unknowns()) {
+            self.dense_hessian(budget);
+        }
+    }
+
+    /// The derivative of the reading at a point and a step by the unknowns.
+    pub(crate) fn row(&mut self, point: u32, step: usize) -> Vec<f64> {
+        let Hold { controls, steps, .. } = self.hold;
+        // In a time-invariant model, the row of the last step holds those of all others.
+        let known = if self.response().is_time_invariant() { steps - 1 } else { step };
+        if self.rows.len() * controls * steps > KEPT_ROW_ENTRIES {
+            self.rows.clear();
+        }
+        let row = self.rows.entry((point, known)).or_insert_with(|| {
+            let values: Vec<f64> = (0..steps).map(|k| f64::from(k == known)).collect();
+            self.observed.pull_back(Pulls { points: &[point], values: &values })
+        });
+        let mut shifted = row[(known - step) * controls..].to_vec();
+        shifted.resize(row.len(), 0.0);
+        self.hold.gather(shifted)
     }
 }

@@ -3,7 +3,8 @@
 use crate::host::Host;
 use crate::{entry, read, write};
 use netpde_entry::diffusion::{
-    self, Answer, Assembled, Data, DiffusionSolution, EvaluateRequest, ExactEdge, MethodChoice, Operator, SolveRequest,
+    self, Answer, Assembled, Data, DiffusionSolution, EvaluateRequest, ExactEdge, MethodChoice, Modes, Operator,
+    PlaceRequest, Placement, SolveRequest,
 };
 use tsify::Ts;
 use wasm_bindgen::prelude::*;
@@ -35,6 +36,11 @@ impl Session {
         entry(|| write(self.0.solve(read(request)?, host)?))
     }
 
+    /// Chooses among the controls.
+    pub fn place(&mut self, request: Ts<PlaceRequest>, host: &Host) -> Result<Ts<Placement>, JsValue> {
+        entry(|| write(self.0.place(read(request)?, host)?))
+    }
+
     /// The costs of given controls.
     pub fn evaluate(&mut self, request: Ts<EvaluateRequest>, host: &Host) -> Result<Ts<Answer>, JsValue> {
         entry(|| write(self.0.evaluate(read(request)?, host)?))
@@ -44,6 +50,12 @@ impl Session {
     pub fn assemble(&mut self, host: &Host) -> Result<Ts<Assembled>, JsValue> {
         entry(|| write(self.0.assemble(host)?))
     }
+}
+
+/// The `count` slowest modes of an operator.
+#[wasm_bindgen]
+pub fn modes(operator: Ts<Operator>, count: usize, host: &Host) -> Result<Ts<Modes>, JsValue> {
+    entry(|| write(diffusion::modes(read(operator)?, count, host)?))
 }
 
 /// The exact solution at `shares` of the way along an edge of this `length`.

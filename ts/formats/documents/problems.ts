@@ -1,6 +1,5 @@
 // Problem files and result files.
 import type { SavedResult } from "../../api/functions.js";
-import { NetpdeError } from "../../common/errors.js";
 import type { Problem } from "../../problem/types.js";
 import { check, checkVersion, isObject, validateProblem } from "../../problem/validate.js";
 import { decode } from "../text/decode.js";
@@ -8,7 +7,8 @@ import { parseStrictJson } from "../text/json.js";
 import { warnOfLookalikes } from "../network/lookalikes.js";
 import { parseArcs, parseGraph } from "../network/networks.js";
 import { type FileContents, graphFileSchema, networkFileSchema } from "../network/options.js";
-import { Warnings, badFile } from "../text/report.js";
+import { Warnings, badFile, inFile } from "../text/report.js";
+import { namesReadings, resolveReadings } from "./sensor-files.js";
 
 export interface ParseProblemOptions {
   /** Gets a file that the problem names. */
@@ -20,17 +20,7 @@ export interface ParsedProblem {
   warnings: string[];
 }
 
-/** Puts a file's name before the messages of errors that arise from it. */
-export async function inFile<Value>(name: string, read: () => Value | Promise<Value>): Promise<Value> {
-  try {
-    return await read();
-  } catch (error) {
-    if (!(error instanceof NetpdeError) || error.message.startsWith(`${name}: `)) throw error;
-    throw new NetpdeError(error.code, `${name}: ${error.message}`, error);
-  }
-}
-
-/** Replaces `graph.file` or `network.file` by the file's contents. */
+/** Replaces each `file` by that file's contents. */
 export async function resolveFiles(json: unknown, { open }: ParseProblemOptions): Promise<ParsedProblem> {
   let [problem, warnings]: [unknown, string[]] = [json, []];
   if (isObject(json) && open) {
@@ -53,9 +43,17 @@ export async function resolveFiles(json: unknown, { open }: ParseProblemOptions)
       ];
     }
   }
+  const isInline = problem === json;
+  if (isObject(problem) && open && namesReadings(problem)) {
+    // The times of the steps must be sound before readings are taken at them.
+    const bare = { ...problem, sensors: undefined };
+    validateProblem(bare);
+    const read = await resolveReadings(problem.sensors, bare, open);
+    [problem, warnings] = [{ ...problem, sensors: read.sensors }, [...warnings, ...read.warnings]];
+  }
   validateProblem(problem);
   if (problem.kind === "supply") warnings.push(...lookalikeEnds(problem.network.arcs));
-  else if (problem === json) warnings.push(...lookalikeEnds(problem.graph.edges));
+  else if (isInline) warnings.push(...lookalikeEnds(problem.graph.edges));
   return { problem, warnings };
 }
 
@@ -76,7 +74,11 @@ export async function parseProblem(contents: FileContents, options: ParseProblem
 
 /** Reads a result file, as `netpde solve --json` and `JSON.stringify(result)` write it. */
 export function parseResult(contents: FileContents): SavedResult {
-  return asResult(parseStrictJson(decode(contents, undefined, new Warnings())));
+  return asResult(parseJsonFile(contents));
+}
+
+export function parseJsonFile(contents: FileContents): unknown {
+  return parseStrictJson(decode(contents, undefined, new Warnings()));
 }
 
 export function asResult(json: unknown): SavedResult {

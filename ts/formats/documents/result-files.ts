@@ -4,11 +4,12 @@ import { extname } from "node:path";
 import type { Result, SavedResult } from "../../api/functions.js";
 import { messageOf } from "../../common/errors.js";
 import { LIMITS, checkLimit } from "../../common/limits.js";
+import type { Id } from "../../problem/types.js";
 import { checkResult } from "../../results/check.js";
 import { badFile } from "../text/report.js";
 import { chunksOf, fileError, readBytes } from "./disk.js";
 import { jsonChunks } from "./json-chunks.js";
-import { asResult, parseResult } from "./problems.js";
+import { asResult, parseJsonFile } from "./problems.js";
 import { csvChunks, toGeoJson } from "./writers.js";
 
 /** A larger file is parsed as it streams by. */
@@ -19,11 +20,15 @@ export function* jsonLine(value: unknown): Generator<string> {
   yield "\n";
 }
 
+/** It tells spreadsheets that a file with these ids is UTF-8, where that matters. */
+export function byteOrderMark(ids: readonly Id[]): string[] {
+  return ids.some((id) => /\P{ASCII}/u.test(String(id))) ? ["\ufeff"] : [];
+}
+
 function* spreadsheet(result: Result): Generator<string> {
   checkResult(result, "supply", "state");
   const ids = result.kind === "supply" ? result.arcs.map(({ arc }) => arc) : result.graph.vertices?.map(({ id }) => id);
-  // The byte-order mark tells spreadsheets that this is UTF-8.
-  if (ids?.some((id) => /\P{ASCII}/u.test(String(id)))) yield "\ufeff";
+  yield* byteOrderMark(ids ?? []);
   yield* csvChunks(result);
 }
 
@@ -53,12 +58,17 @@ async function parseStreaming(path: string): Promise<unknown> {
   return root;
 }
 
-export async function readResultFile(path: string): Promise<SavedResult> {
+/** A file that may be as large as a result. */
+export async function readJsonFile(path: string): Promise<unknown> {
   try {
     const { size } = await stat(path);
     checkLimit("file", size, LIMITS.resultBytes, "bytes", "No result of netpde is that large.");
-    return size > READ_AT_ONCE ? asResult(await parseStreaming(path)) : parseResult(await readBytes(path));
+    return size > READ_AT_ONCE ? await parseStreaming(path) : parseJsonFile(await readBytes(path));
   } catch (cause) {
     throw fileError(cause);
   }
+}
+
+export async function readResultFile(path: string): Promise<SavedResult> {
+  return asResult(await readJsonFile(path));
 }

@@ -1,6 +1,7 @@
 // Results as CSV and GeoJSON.
 import Papa from "papaparse";
 import type { Diffusion } from "../../diffusion/results.js";
+import type { BindingBound } from "../../diffusion/verdicts.js";
 import { invalid, show } from "../../common/errors.js";
 import { LIMITS, checkLimit } from "../../common/limits.js";
 import type { Id } from "../../problem/types.js";
@@ -12,17 +13,55 @@ type Cell = string | number | boolean | null | undefined;
 /** So many rows make one piece of text. */
 const PIECE_ROWS = 20_000;
 
+/** What only some problems have: a column for the sensors' targets, and two for the state bounds that bind. */
+function addedColumns(
+  result: Diffusion & { binding?: BindingBound[] },
+): { name: string; at: (v: number, step: number) => Cell }[] {
+  const targets = new Map(result.sensors?.map(({ vertex, target }) => [result.vertexIndex(vertex), [target].flat()]));
+  const binding = new Map(
+    result.binding?.map((own) => [result.nodes * (own.step ?? 0) + result.vertexIndex(own.vertex), own]),
+  );
+  return [
+    ...(result.sensors ? [{ name: "target", at: (v: number, k: number) => targets.get(v)?.[k] }] : []),
+    ...(result.binding ? (["side", "cost"] as const) : []).map((key) => ({
+      name: key === "side" ? "binding" : "bindingCost",
+      at: (v: number, k: number) => binding.get(result.nodes * k + v)?.[key],
+    })),
+  ];
+}
+
 function* diffusionRows(result: Diffusion): Generator<Cell[]> {
   const vertices = result.graph.vertices ?? [];
   const controls = new Map(result.controls.map((control) => [result.vertexIndex(control.vertex), control]));
-  yield ["vertex", ...(result.times ? ["time"] : []), "x", "y", "state", "control", "flux", "active"];
+  const added = addedColumns(result);
+  yield [
+    "vertex",
+    ...(result.times ? ["time"] : []),
+    "x",
+    "y",
+    "state",
+    "control",
+    "flux",
+    "active",
+    ...added.map(({ name }) => name),
+  ];
   for (const [k, time] of (result.times ?? [undefined]).entries()) {
     for (const [v, { id, x, y }] of vertices.entries()) {
       const control = controls.get(v);
       const [flux, active] =
         control && "values" in control ? [control.flux[k], control.active[k]] : [control?.flux, control?.active];
       const state = result.state[k * result.nodes + v];
-      yield [id, ...(result.times ? [time] : []), x, y, state, control !== undefined, flux, active];
+      yield [
+        id,
+        ...(result.times ? [time] : []),
+        x,
+        y,
+        state,
+        control !== undefined,
+        flux,
+        active,
+        ...added.map(({ at }) => at(v, k)),
+      ];
     }
   }
 }
@@ -38,14 +77,18 @@ function* supplyRows({ arcs, routing, dt, steps }: SupplySimulation & Partial<Su
   }
 }
 
-export function* csvChunks(result: Diffusion | SupplySimulation): Generator<string> {
-  checkResult(result, "supply", "state");
+/** Rows as pieces of CSV. A cell that a spreadsheet would run as a formula gets a leading apostrophe. */
+export function* csvOf(all: Iterable<Cell[]>): Generator<string> {
   const rows: Cell[][] = [];
   const flush = (): string =>
     `${Papa.unparse(rows.splice(0), { newline: "\n", escapeFormulae: /^(?!-\d+$)(\s*[=+\-@]|[\t\r\n])/ })}\n`;
-  for (const row of result.kind === "supply" ? supplyRows(result) : diffusionRows(result))
-    if (rows.push(row) === PIECE_ROWS) yield flush();
+  for (const row of all) if (rows.push(row) === PIECE_ROWS) yield flush();
   if (rows.length > 0) yield flush();
+}
+
+export function* csvChunks(result: Diffusion | SupplySimulation): Generator<string> {
+  checkResult(result, "supply", "state");
+  yield* csvOf(result.kind === "supply" ? supplyRows(result) : diffusionRows(result));
 }
 
 /** One row for each vertex or arc, and step. An id that a spreadsheet would run as a formula gets a leading apostrophe. */
@@ -96,11 +139,17 @@ export function toGeoJson(result: Diffusion, step?: number): GeoJson {
       properties: { id, from, to, length, stateFrom, stateMiddle, stateTo },
     };
   });
+  const [added, shown] = [addedColumns(result), step ?? (result.times?.length ?? 1) - 1];
   const dots = vertices.map(({ id }, v): GeoJsonFeature => {
     return {
       type: "Feature",
       geometry: { type: "Point", coordinates: points[v] },
-      properties: { id, state: result.stateAt(id, step), control: controls.has(v) },
+      properties: {
+        id,
+        state: result.stateAt(id, step),
+        control: controls.has(v),
+        ...Object.fromEntries(added.map(({ name, at }) => [name, at(v, shown) ?? null])),
+      },
     };
   });
   const system: Pick<GeoJson, "crs"> = crs === undefined ? {} : { crs: { type: "name", properties: { name: crs } } };

@@ -14,6 +14,9 @@ import type { GraphOptions } from "./options.js";
 import { type Warnings, badFile } from "../text/report.js";
 import { findReversed } from "./reversed.js";
 
+/** A cell's resting potential in mV, where none is given. */
+const REST = -70;
+
 export class Draft {
   geographic?: boolean;
   /** The name of the coordinate system, where the file gives one. */
@@ -134,6 +137,7 @@ export class Draft {
     const graph: Graph = {
       ...this.#contract(merged),
       ...(geographic && { geographic }),
+      ...(options.cable && { rest: options.cable.rest ?? REST }),
       ...(this.crs !== undefined && { crs: this.crs }),
     };
     if (graph.edges.length === 0) throw badFile("No edge in the file has a length above 0.");
@@ -186,6 +190,8 @@ export class Draft {
       const kept = this.#vertices[joined.root(v)];
       if (kept === vertex) return;
       ((kept.aliases ??= []) as Id[]).push(vertex.id, ...(vertex.aliases ?? []));
+      for (const term of ["storage", "reaction"] as const)
+        if (vertex[term]) kept[term] = (kept[term] ?? 0) + vertex[term];
       const { x, y, z = 0 } = vertex;
       if (kept.x === undefined && x !== undefined && y !== undefined) this.place(kept, [x, y, z]);
     });

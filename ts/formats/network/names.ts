@@ -63,6 +63,9 @@ const NAMES: Partial<Record<string, string[]>> = {
   velocity: ["velocity", "speed"],
   maintenance: ["maintenance", "maintenanceduration"],
   geometry: [],
+  // Many files have a weight that means something else, so these count only where the user names them.
+  storage: [],
+  weight: [],
   fromX: end(["from", "start"], ["x", "lon"], "1"),
   fromY: end(["from", "start"], ["y", "lat"], "1"),
   fromZ: end(["from", "start"], ["z"], "1"),

@@ -65,6 +65,7 @@ const LINES: Format[] = ["geojson", "topojson", "wkt"];
 /** Options that only some formats can honour. */
 const ONLY_FOR: Partial<Record<keyof ParseGraphOptions, Format[]>> = {
   snap: LINES,
+  cable: ["swc"],
   joinInterior: LINES,
   coordinates: ["mtx", "tntp", "dimacs"],
   delimiter: ["table", "edgelist", "adjacency", "wkt", "swc"],

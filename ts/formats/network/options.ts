@@ -4,9 +4,11 @@ import {
   expecting,
   flag,
   nonNegative,
+  number,
   object,
   oneOf,
   optional,
+  positive,
   type ShapeOf,
   text,
 } from "../../problem/schema-parts.js";
@@ -43,6 +45,8 @@ export const EDGE_COLUMNS = [
   "length",
   "diffusion",
   "reaction",
+  "storage",
+  "weight",
   "source",
   "target",
   "initial",
@@ -78,6 +82,18 @@ export interface TableOptions<Role extends string> {
 
 export type ArcOptions = TableOptions<(typeof ARC_COLUMNS)[number]>;
 
+/** The constants of a passive cell. */
+export interface Cable {
+  /** The axial resistivity, in Ω·cm. */
+  Ra: number;
+  /** The membrane's specific resistance, in Ω·cm². */
+  Rm: number;
+  /** The membrane's specific capacitance, in µF/cm². */
+  Cm: number;
+  /** The resting potential, in mV. Default −70. */
+  rest?: number;
+}
+
 export interface GraphOptions extends TableOptions<(typeof EDGE_COLUMNS)[number]> {
   /** Found from the contents by default. */
   format?: Format;
@@ -96,10 +112,13 @@ export interface GraphOptions extends TableOptions<(typeof EDGE_COLUMNS)[number]
   heights?: boolean;
   /** Keeps the links that the file marks as closed or out of service. */
   keepClosed?: boolean;
+  /** For SWC: makes a passive cell from the radii. Time is then in ms, the state in mV and a flux in nA. */
+  cable?: Cable;
 }
 
+const column = z.optional(z.union([text, count], expecting("a column's name, or its position from 1")));
+
 function tableShape<Role extends string>(roles: readonly Role[]): ShapeOf<TableOptions<Role>> {
-  const column = z.optional(z.union([text, count], expecting("a column's name, or its position from 1")));
   return {
     encoding: optional('Such as "windows-1251".', text),
     delimiter: z.optional(text.check(z.length(1, expecting("one character")))),
@@ -124,6 +143,10 @@ export const graphOptionsShape = {
   largestComponent: optional("Keeps only the largest component.", flag),
   heights: optional("false ignores z. true keeps line ends apart at any difference in z.", flag),
   keepClosed: optional("Keeps links that are closed or out of service.", flag),
+  cable: optional(
+    "For SWC: makes a passive cell, with Ra in Ω·cm, Rm in Ω·cm², Cm in µF/cm² and rest in mV.",
+    object({ Ra: positive, Rm: positive, Cm: positive, rest: z.optional(number) } satisfies ShapeOf<Cable>),
+  ),
 } satisfies ShapeOf<GraphOptions>;
 
 const file = text.check(z.minLength(1, expecting("a path, relative to the problem file")));
@@ -135,3 +158,9 @@ export const graphFileSchema = object({
   ...graphOptionsShape,
 });
 export const networkFileSchema = object({ file, ...arcOptionsShape });
+
+export const READING_COLUMNS = ["time", "vertex", "target", "weight"] as const;
+
+/** `sensors` as a table with all sensors, and a sensor's `target` as one column of a table. */
+export const sensorsFileSchema = object({ file, ...tableShape(READING_COLUMNS) });
+export const targetFileSchema = object({ file, column, ...tableShape(["time"]) });

@@ -1,20 +1,24 @@
 // SWC neuron morphologies: id, type, x, y, z, radius, parent. Each point and its parent make an edge, named after the point.
 import { show } from "../../common/errors.js";
 import type { Draft } from "../network/draft.js";
+import { type CellPoint, addCell } from "../network/cable.js";
 import { plainName } from "../network/names.js";
 import { readerFor } from "../text/numbers.js";
 import { badFile } from "../text/report.js";
 import { type TextRow, cellsOf, first, linesOf, unquoted, wholeNumber } from "../text/rows.js";
 
-/** The names of id, x, y, z and parent. */
+/** The names of id, x, y, z and parent, which every file needs, and of type and radius. */
 const NAMES = [
   /^((node|point|sample|treenode|row)(id|no|number)?|id|n|index)$/,
   /^x(pos|coord)?$/,
   /^y(pos|coord)?$/,
   /^z(pos|coord)?$/,
   /^(parent(id|sample|node|nodeid|index)?|pid|link)$/,
+  /^(type|label|structure(identifier|id)?|(node|swc|point)type|t)$/,
+  /^(radius|r|rad)$/,
 ];
-const STANDARD = [0, 2, 3, 4, 6];
+const STANDARD = [0, 2, 3, 4, 6, 1, 5];
+const NEEDED = 5;
 
 const isPoint = (content: string): boolean => /^"?\d/.test(content);
 
@@ -35,7 +39,7 @@ const startOf = (text: string): TextRow | undefined =>
     ({ cells }) => cells.length >= 5 && cells.slice(0, 5).filter((cell) => /^[-+.\d]/.test(cell)).length >= 4,
   );
 
-/** Where id, x, y, z and parent are, if a header or a comment above the points names them all. */
+/** Where the columns are, if a header or a comment above the points names the needed ones. Others are at −1. */
 function namedColumns(text: string): number[] | undefined {
   const start = startOf(text);
   let found: number[] | undefined;
@@ -47,8 +51,8 @@ function namedColumns(text: string): number[] | undefined {
       start.cells.length - names.length,
     ];
     // R and pandas write a first column of row numbers without a name. In a comment, other words may stand among the names.
-    if (!positions.includes(-1) && (unnamed === 0 || (unnamed === 1 && !content.startsWith("#"))))
-      found = positions.map((i) => i + unnamed);
+    if (!positions.slice(0, NEEDED).includes(-1) && (unnamed === 0 || (unnamed === 1 && !content.startsWith("#"))))
+      found = positions.map((i) => (i < 0 ? i : i + unnamed));
   }
   return found;
 }
@@ -69,8 +73,9 @@ export function isSwc(head: string): boolean {
 export function readSwc(text: string, draft: Draft): void {
   const { options, warnings } = draft;
   const [columns, start] = [namedColumns(text) ?? STANDARD, startOf(text)?.line ?? 0];
-  const least = Math.max(...columns) + 1;
-  if (columns.join() !== STANDARD.join()) warnings.add("The columns were taken in the order that the header names");
+  const least = Math.max(...columns.slice(0, NEEDED)) + 1;
+  const isStandard = columns.slice(0, NEEDED).every((column, i) => column === STANDARD[i]);
+  if (!isStandard) warnings.add("The columns were taken in the order that the header names");
   const rows: TextRow[] = [];
   for (const { content, line } of linesOf(text)) {
     const data = content.split("#")[0].trim();
@@ -80,7 +85,12 @@ export function readSwc(text: string, draft: Draft): void {
     else if (cells.length >= least || cells.length === columns[4]) rows.push({ cells, line });
     else throw badFile("a point needs seven entries: id, type, x, y, z, radius and parent.", line);
   }
-  const numbers = readerFor(rows, columns === STANDARD ? [2, 3, 4, 5] : columns.slice(1, 4), options.decimal, warnings);
+  const [types, radii] = columns
+    .slice(NEEDED)
+    .map((column, i) => (column < 0 && isStandard ? STANDARD[NEEDED + i] : column));
+  if (options.cable && Math.min(types, radii) < 0)
+    throw badFile('A cable needs the columns "type" and "radius", but the header does not name both.');
+  const numbers = readerFor(rows, [...columns.slice(1, 4), ...(radii < 0 ? [] : [radii])], options.decimal, warnings);
   const points = new Map<number, number[]>();
   const links = rows.map(({ cells, line }) => {
     const point = ["x", "y", "z"].map((what, axis) => numbers.read(cells[columns[axis + 1]], what, line));
@@ -93,15 +103,35 @@ export function readSwc(text: string, draft: Draft): void {
     points.set(id, draft.heights ? point : point.slice(0, 2));
     return { id, parent, line };
   });
-  for (const { id, parent, line } of links) {
+  const lengths = links.map(({ id, parent, line }) => {
     const [start, end = []] = [points.get(parent), points.get(id)];
-    if (parent < 0 || (parent === 0 && !start)) continue;
+    if (parent < 0 || (parent === 0 && !start)) return undefined;
     if (!start || parent === id)
       throw badFile(
         `the parent ${show(parent)} of point ${show(id)} is no other point in the file. A root has the parent -1.`,
         line,
       );
-    draft.add({ id, from: parent, to: id, length: Math.hypot(...end.map((value, axis) => value - start[axis])) }, line);
+    return Math.hypot(...end.map((value, axis) => value - start[axis]));
+  });
+  if (options.cable) {
+    const cell = links.map(({ id, parent, line }, i): CellPoint => {
+      const [{ cells }, length] = [rows[i], lengths[i]];
+      const isSoma = /^(1(\.0*)?|soma)$/i.test(cells[types] ?? "");
+      return {
+        id,
+        line,
+        isSoma,
+        radius: numbers.read(cells[radii], "radius", line),
+        link: length === undefined ? undefined : { parent, length },
+      };
+    });
+    addCell(draft, cell, options.cable);
+    return;
   }
-  warnings.add(`Radii and types were not used. Lengths are measured in ${draft.heights ? "three" : "two"} dimensions`);
+  links.forEach(({ id, parent, line }, i) => {
+    if (lengths[i] !== undefined) draft.add({ id, from: parent, to: id, length: lengths[i] }, line);
+  });
+  warnings.add(
+    `Radii and types were not used, since cable is not set. Lengths are measured in ${draft.heights ? "three" : "two"} dimensions`,
+  );
 }

@@ -5,6 +5,16 @@ export function badFile(message: string, line?: number): NetpdeError {
   return new NetpdeError("invalid-file", line === undefined ? message : `line ${String(line)}: ${message}`, { line });
 }
 
+/** Puts a file's name before the messages of errors that arise from it. */
+export async function inFile<Value>(name: string, read: () => Value | Promise<Value>): Promise<Value> {
+  try {
+    return await read();
+  } catch (error) {
+    if (!(error instanceof NetpdeError) || error.message.startsWith(`${name}: `)) throw error;
+    throw new NetpdeError(error.code, `${name}: ${error.message}`, error);
+  }
+}
+
 export function lineAt(text: string, offset: number): number {
   let line = 1;
   for (let at = text.indexOf("\n"); at >= 0 && at < offset; at = text.indexOf("\n", at + 1)) line++;

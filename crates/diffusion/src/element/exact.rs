@@ -41,10 +41,10 @@ pub(crate) fn exact_block([length, diffusion, reaction, source, target]: [f64; 5
 }
 
 /// The continuous state and adjoint state at `x` along an edge, from their values at its ends. `constants` are its
-/// length, diffusion, reaction, source and target, and the cost's weight is 1.
-pub fn exact_point(constants: [f64; 5], y: [f64; 2], p: [f64; 2], x: f64) -> (f64, f64) {
+/// length, diffusion, reaction, source and target.
+pub fn exact_point(constants: [f64; 5], weight: f64, y: [f64; 2], p: [f64; 2], x: f64) -> (f64, f64) {
     let [length, diffusion, reaction, source, target] = constants;
-    let part = |length| exact_block([length, diffusion, reaction, source, target], 1.0);
+    let part = |length| exact_block([length, diffusion, reaction, source, target], weight);
     if x <= length * f64::EPSILON * f64::EPSILON {
         (y[0], p[0])
     } else if x >= length {

@@ -91,7 +91,7 @@ pub(crate) struct Mass<T = f64> {
 }
 
 impl<T: Real> Mass<T> {
-    /// `amount` is the element's width times its constant density.
+    /// `amount` is the element's width times its mean density.
     #[inline(always)]
     pub fn new(amount: T) -> Self {
         Self { own: [amount * T::from(1.0 / 3.0); 2], across: amount * T::from(1.0 / 6.0) }

@@ -42,6 +42,6 @@ fn condensed_elements_converge_to_the_exact_block_at_second_order() {
 
 #[test]
 fn the_exact_state_is_a_hyperbolic_sine() {
-    let (state, _) = exact_point([2.0, 1.0, 4.0, 0.0, 0.0], [0.0, 1.0], [0.0; 2], 0.5);
+    let (state, _) = exact_point([2.0, 1.0, 4.0, 0.0, 0.0], 1.0, [0.0, 1.0], [0.0; 2], 0.5);
     assert!((state - 1f64.sinh() / 4f64.sinh()).abs() < 1e-15);
 }

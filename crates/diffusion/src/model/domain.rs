@@ -13,12 +13,27 @@ pub struct Domain {
     pub head: Vec<u32>,
     /// Each edge's length.
     pub length: Vec<f64>,
-    /// The vertices whose values are chosen.
+    /// The vertices where something is chosen.
     pub controls: Vec<u32>,
+    /// For each control, whether it is a flux that enters there, and not the value.
+    pub injects: Vec<bool>,
+    /// The vertices with terms of their own. Each has an edge, and may be listed twice.
+    pub lumps: Vec<Lump>,
     /// The vertices whose values are given.
     pub fixed: Vec<u32>,
     /// `None` for a steady problem.
     pub time: Option<Time>,
+}
+
+/// The operator's terms at one vertex.
+#[derive(Clone, Copy, Debug)]
+pub struct Lump {
+    /// Where they act.
+    pub vertex: u32,
+    /// At least 0.
+    pub storage: f64,
+    /// At least 0.
+    pub reaction: f64,
 }
 
 /// Equal steps from 0 to the horizon.
@@ -28,6 +43,8 @@ pub struct Time {
     pub horizon: f64,
     /// How many steps lead there.
     pub steps: usize,
+    /// Whether each is of second order, and not one of backward Euler.
+    pub second_order: bool,
 }
 
 impl Time {
@@ -62,6 +79,21 @@ impl Domain {
     /// The end of each step. A steady problem has the one time 0.
     pub fn times(&self) -> Vec<f64> {
         self.time.map_or(vec![0.0], |time| (0..time.steps).map(|k| time.end_of(k)).collect())
+    }
+
+    /// The times at which each step takes its equation's coefficients and source.
+    pub(crate) fn equation_times(&self) -> Vec<f64> {
+        let Some(time) = self.time.filter(|time| time.second_order) else { return self.times() };
+        (0..time.steps).map(|k| Time { steps: 2 * time.steps, ..time }.end_of(2 * k)).collect()
+    }
+
+    /// τ, or 1 for a steady problem.
+    pub(crate) fn step_length(&self) -> f64 {
+        self.time.map_or(1.0, |time| time.horizon / time.steps as f64)
+    }
+
+    pub(crate) fn stores_at_vertices(&self) -> bool {
+        self.lumps.iter().any(|lump| lump.storage > 0.0)
     }
 
     /// 1/τ, or 0 without a time derivative.
@@ -99,6 +131,9 @@ impl Domain {
         require(self.length.len() == edges && self.length.iter().all(|l| *l > 0.0 && l.is_finite()), "length")?;
         require(self.time.is_none_or(|time| time.steps > 0 && time.horizon > 0.0), "time")?;
         require(exist(&self.fixed), "fixed")?;
+        let is_sound = |lump: &Lump| exist(&[lump.vertex]) && lump.storage >= 0.0 && lump.reaction >= 0.0;
+        require(self.lumps.iter().all(is_sound), "lumped")?;
+        require(self.injects.len() == self.controls.len(), "controls")?;
         let mut held = [&self.controls[..], &self.fixed[..]].concat();
         held.sort_unstable();
         require(exist(&self.controls) && held.windows(2).all(|pair| pair[0] != pair[1]), "controls")

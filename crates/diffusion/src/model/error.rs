@@ -43,6 +43,18 @@ pub enum Error {
     /// The exact solution was asked for where only finite elements will do.
     #[error("the exact solution needs a steady problem and the default method")]
     NeedsMesh,
+    /// The saddle-point methods cannot take this field as it is.
+    #[error("the saddle-point methods need a {0:?} that is constant in time, and a weight above 0")]
+    NotForSaddle(FieldName),
+    /// More modes were asked for than there are.
+    #[error("there are only {0} modes")]
+    FewerModes(usize),
+    /// The vectors that the search for modes needs are past their limit.
+    #[error("the modes would take too much memory")]
+    TooManyModes,
+    /// The optimiser's own reasons.
+    #[error(transparent)]
+    Optimiser(netpde_optimise::Error),
     /// A result was not finite.
     #[error("the numbers leave the range of double precision")]
     Overflow,
@@ -53,6 +65,7 @@ impl From<netpde_optimise::Error> for Error {
         match error {
             netpde_optimise::Error::Invalid(input) => Self::Invalid(input),
             netpde_optimise::Error::Overflow => Self::Overflow,
+            other => Self::Optimiser(other),
         }
     }
 }

@@ -11,6 +11,10 @@ pub enum FieldName {
     Diffusion,
     /// [`Operator::reaction`](crate::Operator::reaction)
     Reaction,
+    /// [`Operator::storage`](crate::Operator::storage)
+    Storage,
+    /// [`Operator::weight`](crate::Operator::weight)
+    Weight,
     /// [`Data::source`](crate::Data::source)
     Source,
     /// [`Data::target`](crate::Data::target)
@@ -21,13 +25,19 @@ pub enum FieldName {
 
 impl FieldName {
     /// In the order of their declaration.
-    pub const ALL: [Self; 5] = [Self::Diffusion, Self::Reaction, Self::Source, Self::Target, Self::Initial];
+    pub const ALL: [Self; 7] =
+        [Self::Diffusion, Self::Reaction, Self::Storage, Self::Weight, Self::Source, Self::Target, Self::Initial];
+
+    /// Whether it is a part of the operator.
+    pub(crate) fn is_coefficient(self) -> bool {
+        matches!(self, Self::Diffusion | Self::Reaction | Self::Storage | Self::Weight)
+    }
 
     /// The first of `values` that this field may not have.
     fn offender(self, values: &[f64]) -> Option<usize> {
         let least = match self {
             Self::Diffusion => f64::from_bits(1),
-            Self::Reaction => 0.0,
+            Self::Reaction | Self::Storage | Self::Weight => 0.0,
             _ => f64::MIN,
         };
         values.iter().position(|value| !(least..=f64::MAX).contains(value))
@@ -131,6 +141,11 @@ impl From<Samples> for Field {
 }
 
 impl Field {
+    /// One value everywhere.
+    pub fn uniform(value: f64) -> Self {
+        Samples::uniform(value).into()
+    }
+
     /// Whether some edge needs the caller.
     pub fn has_functions(&self) -> bool {
         self.rules.iter().any(|rule| matches!(rule, Rule::Function(_)))
@@ -182,7 +197,11 @@ pub(crate) struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub fn new(name: FieldName, field: &'a Field, domain: &'a Domain, functions: &'a dyn Functions) -> Self {
-        let times = if name != FieldName::Initial && field.varies_in_time() { domain.times() } else { vec![0.0] };
+        let times = match name {
+            _ if name == FieldName::Initial || !field.varies_in_time() => vec![0.0],
+            FieldName::Target | FieldName::Weight => domain.times(),
+            _ => domain.equation_times(),
+        };
         Self { name, field, times, domain, functions, coordinates: Default::default(), registers: Vec::new() }
     }
 

@@ -70,10 +70,12 @@ impl Elements<'_> {
         buffer
     }
 
-    /// ∫ v²
-    pub fn square_integral(&self, v: Profile) -> f64 {
+    /// ∫ weight·v²
+    pub fn square_integral(&self, weight: Profile, v: Profile) -> f64 {
+        let Some(weight) = weight.constant() else { return self.gap_integral(weight, v, |_| 0.0, |v| v) };
         let square = |pair: &[f64]| (pair[0] * pair[0] + pair[0] * pair[1] + pair[1] * pair[1]) * (1.0 / 3.0);
-        self.length
+        weight
+            * self.length
             * match (v.constant(), self.grading) {
                 (Some(value), _) => value * value,
                 (_, Some(grading)) => {
@@ -83,9 +85,23 @@ impl Elements<'_> {
             }
     }
 
-    /// ∫ (y − v)², where `y` gives the value at each node, and v is the samples after `change`.
-    pub fn gap_integral(&self, v: Profile, y: impl Fn(usize) -> f64, change: impl Fn(f64) -> f64) -> f64 {
-        (0..self.count).map(|k| self.width(k) * v.mean_square_gap(k, self.count, [y(k), y(k + 1)], &change)).sum()
+    /// ∫ weight·(y − v)², where `y` gives the value at each node, and v is the samples after `change`.
+    pub fn gap_integral(
+        &self,
+        weight: Profile,
+        v: Profile,
+        y: impl Fn(usize) -> f64,
+        change: impl Fn(f64) -> f64,
+    ) -> f64 {
+        (0..self.count)
+            .map(|k| self.amount(weight, k) * v.mean_square_gap(k, self.count, [y(k), y(k + 1)], &change))
+            .sum()
+    }
+
+    /// ∫ density over element `k`.
+    #[inline]
+    pub fn amount(&self, density: Profile, k: usize) -> f64 {
+        density.mean(k, self.count) * self.width(k)
     }
 
     /// Whether the mesh looks the same from both ends.

@@ -9,7 +9,7 @@ mod lines;
 mod mesh;
 mod samples;
 
-pub use domain::{Domain, Time};
+pub use domain::{Domain, Lump, Time};
 pub use error::Error;
 pub(crate) use error::require;
 pub use field::{Field, FieldName, Functions, NoFunctions, Rule};
@@ -31,10 +31,10 @@ pub struct Operator {
     pub diffusion: Field,
     /// At least 0.
     pub reaction: Field,
-    /// The factor of ∂y/∂t: above 0, and constant on each edge.
-    pub storage: Rc<Samples>,
-    /// The factor of the squared misfit: at least 0, and constant on each edge.
-    pub weight: Rc<Samples>,
+    /// The factor of ∂y/∂t, at least 0. Each element takes its mean.
+    pub storage: Field,
+    /// The factor of the squared misfit, at least 0. Each element takes its mean.
+    pub weight: Field,
     /// The elements on each edge.
     pub mesh: MeshChoice,
     /// The most mesh nodes × steps.
@@ -56,6 +56,10 @@ pub struct Data {
     pub target_schedule: Vec<f64>,
     /// The state at each fixed vertex.
     pub fixed_values: Vec<f64>,
+    /// What enters at each lump. The source's schedule applies.
+    pub lumped_sources: Vec<f64>,
+    /// The state that the reaction draws to: its term is reaction·(y − rest).
+    pub rest: f64,
 }
 
 impl Operator {
@@ -63,19 +67,34 @@ impl Operator {
         self.domain.check()?;
         self.diffusion.check(FieldName::Diffusion, &self.domain)?;
         self.reaction.check(FieldName::Reaction, &self.domain)?;
-        let by_edge = |samples: &Samples| samples.fits(self.domain.edges(), 1) && samples.constant_on_edges();
-        require(by_edge(&self.storage) && self.storage.values.iter().all(|&s| s > 0.0), "storage")?;
-        require(by_edge(&self.weight) && self.weight.values.iter().all(|&w| w >= 0.0), "weight")
+        self.storage.check(FieldName::Storage, &self.domain)?;
+        self.weight.check(FieldName::Weight, &self.domain)
     }
 }
 
 impl Data {
+    /// All 0.
+    pub fn zero(domain: &Domain) -> Self {
+        let ([source, target, initial], factors) = ([0.0; 3].map(Field::uniform), vec![1.0; domain.steps()]);
+        Self {
+            source,
+            target,
+            initial,
+            source_schedule: factors.clone(),
+            target_schedule: factors,
+            fixed_values: vec![0.0; domain.fixed.len()],
+            lumped_sources: vec![0.0; domain.lumps.len()],
+            rest: 0.0,
+        }
+    }
+
     pub(crate) fn check(&self, domain: &Domain) -> Result<(), Error> {
         self.source.check(FieldName::Source, domain)?;
         self.target.check(FieldName::Target, domain)?;
         self.initial.check(FieldName::Initial, domain)?;
         require(self.source_schedule.len() == domain.steps(), "sourceSchedule")?;
         require(self.target_schedule.len() == domain.steps(), "targetSchedule")?;
+        require(self.lumped_sources.len() == domain.lumps.len(), "lumped")?;
         require(self.fixed_values.len() == domain.fixed.len(), "fixed")
     }
 }
@@ -93,6 +112,8 @@ impl<'a> Problem<'a> {
         match name {
             FieldName::Diffusion => &self.operator.diffusion,
             FieldName::Reaction => &self.operator.reaction,
+            FieldName::Storage => &self.operator.storage,
+            FieldName::Weight => &self.operator.weight,
             FieldName::Source => &self.data.source,
             FieldName::Target => &self.data.target,
             FieldName::Initial => &self.data.initial,

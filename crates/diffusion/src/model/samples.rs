@@ -34,6 +34,10 @@ impl Samples {
         self.values.len() == self.frames * self.offsets.len().saturating_sub(1).max(1)
     }
 
+    pub(crate) fn is_zero(&self) -> bool {
+        self.values.iter().all(|&value| value == 0.0)
+    }
+
     #[inline]
     pub(crate) fn on(&self, edge: usize, step: usize) -> Profile<'_> {
         let Some(&[first, end]) = self.offsets.get(edge..edge + 2) else { return Profile(&self.values) };
@@ -86,6 +90,16 @@ impl Profile<'_> {
         let place = share * (last + 1) as f64;
         let piece = (place as usize).min(last);
         between(self.0[piece], self.0[piece + 1], place - piece as f64)
+    }
+
+    /// The mean over element `k` of `n`.
+    #[inline]
+    pub fn mean(self, k: usize, n: usize) -> f64 {
+        match *self.0 {
+            [value] => value,
+            _ if self.0.len() == n + 1 => 0.5 * (self.0[k] + self.0[k + 1]),
+            _ => self.unaligned_moments(k, n)[..2].iter().sum(),
+        }
     }
 
     /// The mean over element `k` of `n` of (y − v)². `y` is linear there, and v is the samples after `change`.

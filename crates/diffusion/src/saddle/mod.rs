@@ -9,7 +9,7 @@ mod spectrum;
 pub use preconditioner::Schur;
 pub(crate) use spectrum::spectrum;
 
-use crate::model::{Domain, Error};
+use crate::model::{Domain, Error, FieldName, require};
 use crate::space::Network;
 use crate::space::lanes::{Layout, MassMatrix, Matrix, Padding, View};
 use crate::time::{PerStep, Step, Stepping};
@@ -50,7 +50,8 @@ pub(crate) struct Saddle<'a> {
     equation: Equation<'a>,
     preconditioner: Option<Preconditioner>,
     krylov: Krylov,
-    beta: f64,
+    /// One entry a control.
+    beta: Vec<f64>,
     /// A control at its bound has the row of the identity, as in section 6.2.
     free: Vec<bool>,
 }
@@ -119,13 +120,18 @@ impl Equation<'_> {
 }
 
 impl<'a> Saddle<'a> {
-    pub fn new(network: &'a Network, beta: f64, krylov: Krylov, schur: Option<Schur>) -> Result<Self, Error> {
+    pub fn new(network: &'a Network, beta: Vec<f64>, krylov: Krylov, schur: Option<Schur>) -> Result<Self, Error> {
+        let Network { domain, storage, weight, .. } = network;
+        let is_plain = !domain.injects.contains(&true) && domain.lumps.is_empty();
+        require(is_plain && domain.time.is_none_or(|time| !time.second_order), "method")?;
+        if weight.frames > 1 || weight.values.contains(&0.0) || storage.frames > 1 {
+            return Err(Error::NotForSaddle(if storage.frames > 1 { FieldName::Storage } else { FieldName::Weight }));
+        }
         let (layout, stepping) = (Layout::new(network, Padding::None)?, Stepping::new(&network.domain));
-        let [storage, weight] =
-            [&network.storage, &network.weight].map(|density| MassMatrix::new(network, &layout, density));
+        let [storage, weight] = [storage, weight].map(|density| MassMatrix::new(network, &layout, density, 0));
         let operators = stepping.matrices(network, &layout, None)?;
         let equation = Equation { network, domain: &network.domain, stepping, layout, operators, storage, weight };
-        let preconditioner = schur.map(|schur| Preconditioner::new(&equation, beta, schur)).transpose()?;
+        let preconditioner = schur.map(|schur| Preconditioner::new(&equation, &beta, schur)).transpose()?;
         Ok(Self { free: vec![true; equation.controls()], equation, preconditioner, krylov, beta })
     }
 
@@ -207,8 +213,8 @@ impl System for Saddle<'_> {
             equation.weight.add(&equation.layout, 1.0, y, rows);
         });
         equation.take_held(adjoint_rows, control_rows);
-        for ((row, u), &free) in control_rows.iter_mut().zip(u).zip(&self.free) {
-            *row = if free { *row + self.beta * u } else { *u };
+        for (((row, u), &free), beta) in control_rows.iter_mut().zip(u).zip(&self.free).zip(self.beta.iter().cycle()) {
+            *row = if free { *row + beta * u } else { *u };
         }
         equation.forward(y, u, state_rows);
     }

@@ -40,10 +40,11 @@ pub(super) struct Preconditioner {
 }
 
 impl Preconditioner {
-    pub fn new(equation: &Equation, beta: f64, schur: Schur) -> Result<Self, Error> {
+    pub fn new(equation: &Equation, beta: &[f64], schur: Schur) -> Result<Self, Error> {
         let Equation { network, domain, layout, weight, .. } = equation;
         let lumped = weight.lumped(layout);
-        let once: Vec<f64> = domain.controls.iter().map(|&v| beta + eliminated_share() * lumped[v as usize]).collect();
+        let once: Vec<f64> =
+            domain.controls.iter().zip(beta).map(|(&v, beta)| beta + eliminated_share() * lumped[v as usize]).collect();
         let diagonal = once.repeat(domain.steps());
         let matching = (schur == Schur::S3).then(|| Matching::new(equation, &once, lumped)).transpose()?;
         let mass =

@@ -7,7 +7,7 @@ use nalgebra_sparse::na::DMatrix;
 use netpde_linalg::krylov::System;
 
 /// In rising order.
-pub(crate) fn spectrum(network: &Network, beta: f64, schur: Option<Schur>) -> Result<Vec<f64>, Error> {
+pub(crate) fn spectrum(network: &Network, beta: Vec<f64>, schur: Option<Schur>) -> Result<Vec<f64>, Error> {
     let mut saddle = Saddle::new(network, beta, Krylov::Minres, schur)?;
     // The true unknowns are the nodes with mass that are not held.
     let (equation, mut marks) = (&saddle.equation, vec![0.0; saddle.len()]);

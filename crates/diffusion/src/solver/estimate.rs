@@ -46,8 +46,7 @@ pub(super) fn largest_difference(
     let largest = |[control_noise, flux_noise]: [Vec<f64>; 2]| {
         let relative = |gap: f64, size: f64, noise: f64| if gap <= noise { 0.0 } else { gap / size };
         let gap = (objective(coarse) - objective(fine)).abs();
-        let mut all =
-            vec![(relative(gap, objective(fine), OF_TERMS * OF_TERMS * fine.tracking_terms), Quantity::Objective)];
+        let mut all = vec![(relative(gap, objective(fine).abs(), fine.noise), Quantity::Objective)];
         all.extend(
             (0..count).map(|c| (relative(controls[0][c], controls[1][c], control_noise[c]), Quantity::Control(c))),
         );
@@ -69,6 +68,10 @@ fn round_off(at: &Evaluation, level: &mut Level, cost: &Cost) -> [Vec<f64>; 2] {
     let controls: Vec<f64> = (0..count).map(noise).collect();
     // Equal errors at all controls would drive no flux, so each gets another share. The sign is that of the data's flux.
     let uneven = |c: usize| -(0.5 + (0.618_034 * c as f64).fract()) * controls[c] / OF_TERMS;
-    let [_, fluxes] = plant.without_cancellation(&(0..count).map(uneven).collect::<Vec<_>>().repeat(plant.steps()));
-    [controls, fluxes.iter().map(|flux| OF_TERMS * flux).collect()]
+    let fluxes = if plant.only_injects() {
+        (0..count).map(uneven).collect()
+    } else {
+        plant.flux_terms(&(0..count).map(uneven).collect::<Vec<_>>().repeat(plant.steps()))
+    };
+    [controls, fluxes.iter().map(|flux| OF_TERMS * flux.abs()).collect()]
 }

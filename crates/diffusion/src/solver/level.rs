@@ -6,10 +6,13 @@ use crate::saddle::{Krylov, Saddle, Schur};
 use crate::space::Sink;
 use netpde_linalg::budget::Budget;
 use netpde_linalg::vector::{dot, scale};
-use netpde_optimise::{Cost, FaceSolver, Optimiser, Settings, Solution};
+use netpde_optimise::{Cost, FaceSolver, Optimiser, Response, Sensed, Settings, Solution};
 
 /// The first reference comes from a state that was solved without one, and the second mends what that left.
 const RECENTRINGS: usize = 2;
+/// The round-off of an objective: over the terms of the tracking cost, of the sensors' cost and of the controls' cost. A
+/// fit to sensors can be perfect, and then the optimiser's tolerance is all that is left.
+const NOISE: [f64; 3] = [1e-26, 1e-13, 1e-13];
 
 /// What finds the controls that are not at a bound.
 #[derive(Clone, Copy, Debug)]
@@ -25,16 +28,22 @@ pub enum Method {
 pub struct Evaluation {
     /// The controls themselves.
     pub controls: Vec<f64>,
-    /// The cost of missing the target.
+    /// The cost of missing the target and the sensors' targets.
     pub tracking: f64,
     /// The cost of the controls.
     pub control_cost: f64,
-    /// Of the sum of both.
-    pub gradient: Vec<f64>,
+    /// The state at each sensor.
+    pub readings: Vec<f64>,
     /// The flux into the network at each control.
     pub inflow: Vec<f64>,
-    /// The size of the terms that make up `tracking`.
-    pub(super) tracking_terms: f64,
+    /// Whether it took the state on the mesh. If not, that is much more work than all before it.
+    pub has_state: bool,
+    /// The round-off of the sum of both costs.
+    pub(super) noise: f64,
+}
+
+pub(super) fn betas(cost: &Cost) -> Vec<f64> {
+    cost.controls.iter().map(|own| own.beta).collect()
 }
 
 pub(super) struct Level {
@@ -48,8 +57,7 @@ impl Level {
 
     /// Moves the reference to the state of the controls `u`, if that has need of it.
     fn recentre(&mut self, u: &[f64]) -> bool {
-        self.optimiser.tracking_gradient(u);
-        let Some(reference) = self.plant().better_reference() else { return false };
+        let Some(reference) = self.optimiser.respond(u).better_reference() else { return false };
         let plant = self.optimiser.change_data();
         plant.load(plant.forcing.clone(), reference);
         true
@@ -66,12 +74,20 @@ impl Level {
         let network = self.plant().network.clone();
         let mut saddle = match method {
             Method::Reduced => None,
-            Method::Saddle(krylov, schur) => Some(Saddle::new(&network, cost.beta, krylov, schur)?),
+            Method::Saddle(krylov, schur) => Some(Saddle::new(&network, betas(cost), krylov, schur)?),
         };
         let mut minimise = |level: &mut Self, start: Option<&[f64]>| {
             let face_solver = saddle.as_mut().map(|saddle| saddle as &mut dyn FaceSolver);
             level.optimiser.minimise(cost, Settings { tolerance, start, face_solver }, budget)
         };
+        self.optimiser.adopt(cost);
+        if self.optimiser.speed_up() && self.plant().only_injects() {
+            // Convolutions add the controls' share to the state without them, so it is that state that needs its digits.
+            if !self.plant().is_at_rest() {
+                self.recentre(&vec![0.0; cost.controls.len() * self.plant().steps()]);
+            }
+            return Ok(minimise(self, start)?);
+        }
         let mut solution = minimise(self, start)?;
         for _ in 0..RECENTRINGS {
             if !self.recentre(&solution.controls) {
@@ -89,33 +105,52 @@ impl Level {
     }
 
     pub fn evaluate(&mut self, u: &[f64], cost: &Cost) -> Result<Evaluation, Error> {
-        let mut gradient = self.optimiser.tracking_gradient(u).to_vec();
-        let Plant { network, equation, .. } = self.plant();
-        let step = network.domain.time.map_or(1.0, |time| time.horizon / time.steps as f64);
-        cost.add_gradient(u, &mut gradient);
-        scale(step, &mut gradient);
-        let ([tracking, tracking_terms], control_cost) =
-            (equation.tracking().map(|sum| step * sum), step * cost.value(u));
-        if !(tracking + control_cost).is_finite() {
+        self.optimiser.adopt(cost);
+        let Sensed { readings, cost: sensed, terms: sensed_terms } = self.optimiser.sense(u);
+        let has_state = !(self.optimiser.convolves() && self.plant().only_injects());
+        let ([tracked, tracked_terms], inflow) = if has_state {
+            let plant = self.optimiser.respond(u);
+            (if plant.is_weighted() { plant.equation.tracking() } else { [0.0; 2] }, plant.equation.inflow().to_vec())
+        } else {
+            ([0.0; 2], u.to_vec())
+        };
+        let (step, [spent, spent_terms]) = (self.plant().network.domain.step_length(), cost.value(u));
+        if !((step * (tracked + sensed + spent)).is_finite() && inflow.iter().all(|flux| flux.is_finite())) {
             return Err(Error::Overflow);
         }
-        let (controls, inflow) = (u.to_vec(), equation.inflow().to_vec());
-        Ok(Evaluation { controls, tracking: tracking.max(0.0), control_cost, gradient, inflow, tracking_terms })
+        let (tracking, noise) =
+            (step * (tracked.max(0.0) + sensed), step * dot(&NOISE, &[tracked_terms, sensed_terms, spent_terms]));
+        Ok(Evaluation {
+            controls: u.to_vec(),
+            tracking,
+            control_cost: step * spent,
+            readings,
+            inflow,
+            has_state,
+            noise,
+        })
+    }
+
+    /// That of the objective.
+    pub fn gradient(&mut self, u: &[f64], cost: &Cost) -> Vec<f64> {
+        let mut gradient = self.optimiser.tracking_gradient(u);
+        cost.add_gradient(u, &mut gradient);
+        scale(self.plant().network.domain.step_length(), &mut gradient);
+        gradient
     }
 
     pub fn state(&mut self, u: &[f64], sink: Sink) -> Result<(), Error> {
-        self.optimiser.tracking_gradient(u);
-        let Plant { network, reference, equation, .. } = self.plant();
+        let Plant { network, reference, equation, .. } = self.optimiser.respond(u);
         reference.add_back(network, sink, |sink| equation.stream_state(sink)).then_some(()).ok_or(Error::Overflow)
     }
 
     pub fn adjoint(&mut self, u: &[f64], sink: Sink) -> Result<(), Error> {
-        self.optimiser.tracking_gradient(u);
         let mut finite = true;
-        self.optimiser.spoil_states().equation.stream_adjoint(&mut |values| {
+        let checked = &mut |values: &[f64]| {
             finite &= dot(values, values).is_finite();
             sink(values);
-        });
+        };
+        self.optimiser.with_pulls(u, |plant, pulls| plant.equation.stream_adjoint(pulls, checked));
         finite.then_some(()).ok_or(Error::Overflow)
     }
 }

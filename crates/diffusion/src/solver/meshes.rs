@@ -5,6 +5,7 @@
 
 use super::level::Level;
 use super::plant::Plant;
+use super::reference::Reference;
 use crate::model::{Error, Problem};
 use crate::space::choice::{Choice, Purpose, Refinement, choose};
 use crate::space::{Forcing, Network};
@@ -29,6 +30,10 @@ pub(super) struct Meshes {
     purpose: Option<Purpose>,
     /// The latest in use is last.
     entries: Vec<Entry>,
+}
+
+fn at_rest(problem: Problem) -> Reference {
+    Reference::at_rest(problem.data.rest, problem.operator.domain.vertices)
 }
 
 impl Meshes {
@@ -66,20 +71,20 @@ impl Meshes {
         if !*loaded {
             let forcing = Forcing::new(problem, &level.plant().network.mesh)?;
             let plant = level.optimiser.change_data();
-            plant.load(forcing.into(), Default::default());
+            plant.load(forcing.into(), at_rest(problem));
             *loaded = true;
         }
         Ok(level)
     }
 
     fn factorise(&mut self, problem: Problem, parts: u32) -> Result<Entry, Error> {
-        let reference = self.latest().map(|level| level.plant().reference.clone()).unwrap_or_default();
+        let reference = self.latest().map(|level| level.plant().reference.clone()).unwrap_or_else(|_| at_rest(problem));
         self.entries
             .retain(|entry| entry.level.plant().network.nodes() * problem.operator.domain.steps() <= KEPT_UNKNOWNS);
         let chosen = &self.choice.as_ref().ok_or(Error::Invalid("mesh"))?.mesh;
         let network = Network::new(problem, if parts == 1 { chosen.clone() } else { Rc::new(chosen.split(parts)) })?;
         let forcing = Forcing::new(problem, &network.mesh)?;
-        let optimiser = Optimiser::new(Plant::new(network, forcing, self.components.clone(), reference)?);
+        let optimiser = Optimiser::new(Plant::new(network, forcing.into(), self.components.clone(), reference)?);
         Ok(Entry { parts, level: Level { optimiser }, loaded: true })
     }
 

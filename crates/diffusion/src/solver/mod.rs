@@ -3,6 +3,7 @@
 mod estimate;
 mod level;
 mod meshes;
+mod placement;
 mod plant;
 mod reference;
 mod refinement;
@@ -11,13 +12,15 @@ pub use estimate::Quantity;
 pub use level::{Evaluation, Method};
 pub use refinement::Warning;
 
-use crate::model::{Data, Error, Field, FieldName, Functions, Mesh, NoFunctions, Operator, Problem, Samples, require};
+use crate::model::{
+    Data, Error, Field, FieldName, Functions, Mesh, MeshChoice, NoFunctions, Operator, Problem, Samples, require,
+};
 use crate::saddle::{Schur, spectrum};
 use crate::space::choice::{Choice, Purpose, choose};
 use crate::space::{Forcing, Matrices, Network, Sink, assemble, probe_count};
 use meshes::Meshes;
 use netpde_linalg::budget::{Budget, Status};
-use netpde_optimise::{Cost, Solution};
+use netpde_optimise::{Cost, Placement, Solution};
 use refinement::{Stage, Task, refine};
 use std::rc::Rc;
 
@@ -34,8 +37,11 @@ pub struct Solver {
 
 impl Solver {
     /// Checks the problem. Meshes are chosen and factorised when they are first needed.
-    pub fn new(operator: Operator, data: Data) -> Result<Self, Error> {
+    pub fn new(mut operator: Operator, data: Data) -> Result<Self, Error> {
         operator.check()?;
+        if operator.domain.time.is_none() {
+            operator.storage = Field::uniform(1.0);
+        }
         data.check(&operator.domain)?;
         Ok(Self { meshes: Meshes::new(operator.domain.components()), operator, data, warnings: Vec::new() })
     }
@@ -74,7 +80,7 @@ impl Solver {
         functions: &dyn Functions,
         budget: &mut Budget,
     ) -> Result<(Solution, Evaluation), Error> {
-        cost.check(self.operator.domain.controls.len())?;
+        self.check(cost)?;
         let (mut last, is_saddle) = (None, matches!(method, Method::Saddle(..)));
         let settled = self.settle(cost, purpose(method), functions, &mut |level, stage| {
             let solution = match stage {
@@ -92,13 +98,41 @@ impl Solver {
             last = Some((solution, is_saddle && !matches!(stage, Stage::Only)));
             Ok((evaluation, finished))
         })?;
-        let (solution, only_settled) = last.ok_or(Error::Invalid("mesh"))?;
+        let (mut solution, only_settled) = last.ok_or(Error::Invalid("mesh"))?;
+        solution.binding.iter_mut().for_each(|own| own.1 *= self.operator.domain.step_length());
+        let is_narrow = solution.conflict.as_ref().is_some_and(|conflict| conflict.relative_miss < estimate::PROMISE);
+        if is_narrow && matches!(self.operator.mesh, MeshChoice::Default) && !self.mesh()?.is_exact() {
+            self.warnings.push(Warning::NarrowMiss);
+        }
         if !only_settled || !is_finished(&solution) {
             return Ok((solution, settled));
         }
         let level = self.meshes.latest()?;
         let solution = level.solve(cost, method, tolerance, None, budget)?;
         level.evaluate(&solution.controls, cost).map(|evaluation| (solution, evaluation))
+    }
+
+    /// Chooses the best `size` of the controls. The costs are those of the objective.
+    pub fn place(
+        &mut self,
+        cost: &Cost,
+        size: usize,
+        functions: &dyn Functions,
+        budget: &mut Budget,
+    ) -> Result<Placement, Error> {
+        self.check(cost)?;
+        placement::place(
+            &mut self.meshes,
+            Problem { operator: &self.operator, data: &self.data, functions },
+            cost,
+            size,
+            budget,
+        )
+    }
+
+    fn check(&self, cost: &Cost) -> Result<(), Error> {
+        let domain = &self.operator.domain;
+        Ok(cost.check(domain.controls.len(), domain.vertices, domain.steps())?)
     }
 
     /// The costs of the controls `u`, to which no bounds apply. `method` only rules the exact solution in or out.
@@ -110,6 +144,7 @@ impl Solver {
         functions: &dyn Functions,
     ) -> Result<Evaluation, Error> {
         require(u.len() == self.operator.domain.controls.len() * self.operator.domain.steps(), "controls")?;
+        self.check(cost)?;
         self.settle(cost, purpose(method), functions, &mut |level, _| Ok((level.simulate(u, cost)?, true)))
     }
 
@@ -120,8 +155,13 @@ impl Solver {
     }
 
     /// The eigenvalues of the preconditioned optimality system, in rising order. They need dense matrices.
-    pub fn spectrum(&mut self, beta: f64, schur: Option<Schur>, functions: &dyn Functions) -> Result<Vec<f64>, Error> {
-        spectrum(&self.with_nodes(functions)?.0, beta, schur)
+    pub fn spectrum(
+        &mut self,
+        cost: &Cost,
+        schur: Option<Schur>,
+        functions: &dyn Functions,
+    ) -> Result<Vec<f64>, Error> {
+        spectrum(&self.with_nodes(functions)?.0, level::betas(cost), schur)
     }
 
     fn with_nodes(&mut self, functions: &dyn Functions) -> Result<(Network, Forcing), Error> {
@@ -148,10 +188,17 @@ impl Solver {
         Ok(Rc::clone(match name {
             FieldName::Diffusion => &plant.network.diffusion,
             FieldName::Reaction => &plant.network.reaction,
+            FieldName::Storage => &plant.network.storage,
+            FieldName::Weight => &plant.network.weight,
             FieldName::Source => &plant.forcing.source,
             FieldName::Target => &plant.forcing.target,
             FieldName::Initial => &plant.forcing.initial,
         }))
+    }
+
+    /// The gradient of the latest answer's objective.
+    pub fn gradient(&mut self, answer: &Evaluation, cost: &Cost) -> Result<Vec<f64>, Error> {
+        Ok(self.meshes.latest()?.gradient(&answer.controls, cost))
     }
 
     /// The state of the latest answer at every node, step after step.
@@ -190,7 +237,7 @@ impl Solver {
 }
 
 fn is_finished(solution: &Solution) -> bool {
-    solution.status == Status::Optimal || solution.stalled
+    solution.status != Status::Stopped || solution.stalled
 }
 
 fn purpose(method: Method) -> Purpose {

@@ -1,17 +1,12 @@
 //! The equation on one mesh, as the optimiser sees it.
 
 use super::reference::{Reference, magnitudes};
-use crate::model::Error;
+use crate::model::{Domain, Error};
 use crate::space::{Equation, Forcing, Network, Steady};
 use crate::time::Transient;
 use netpde_linalg::vector::greater;
-use netpde_optimise::{Response, Terms, largest_over_steps};
+use netpde_optimise::{Pulls, Response, Terms, largest_over_steps};
 use std::rc::Rc;
-
-/// A control counts as no smaller than this share of the move that the terms of its gradient would call for.
-const SHARE_OF_TERMS: f64 = 1e-3;
-/// Nor than this share of the largest control of its component.
-const SHARE_OF_LARGEST: f64 = 1e-10;
 
 pub(super) struct Plant {
     pub network: Rc<Network>,
@@ -21,53 +16,61 @@ pub(super) struct Plant {
     /// It holds `deviation_forcing`.
     pub equation: Box<dyn Equation>,
     deviation_forcing: Rc<Forcing>,
-    components: Rc<[u32]>,
+    pub components: Rc<[u32]>,
     origins: Vec<f64>,
+    is_weighted: bool,
+}
+
+/// A flux control needs no reference level.
+fn origins(domain: &Domain, reference: &Reference) -> Vec<f64> {
+    domain
+        .controls
+        .iter()
+        .zip(&domain.injects)
+        .map(|(&v, &injects)| if injects { 0.0 } else { reference.at(v) })
+        .collect()
 }
 
 impl Plant {
-    pub fn new(network: Network, forcing: Forcing, components: Rc<[u32]>, reference: Reference) -> Result<Self, Error> {
-        let (network, forcing) = (Rc::new(network), Rc::new(forcing));
+    pub fn new(
+        network: Network,
+        forcing: Rc<Forcing>,
+        components: Rc<[u32]>,
+        reference: Reference,
+    ) -> Result<Self, Error> {
+        let network = Rc::new(network);
         let deviation_forcing = reference.subtracted_from(&network.domain, &forcing);
         let equation: Box<dyn Equation> = match network.domain.time {
             Some(_) => Box::new(Transient::new(network.clone(), deviation_forcing.clone())?),
             None => Box::new(Steady::new(network.clone(), deviation_forcing.clone())?),
         };
-        let origins = network.domain.controls.iter().map(|&v| reference.at(v)).collect();
-        Ok(Self { network, forcing, reference, equation, deviation_forcing, components, origins })
+        let (origins, is_weighted) = (origins(&network.domain, &reference), !network.weight.is_zero());
+        Ok(Self { network, forcing, reference, equation, deviation_forcing, components, origins, is_weighted })
     }
 
     pub fn load(&mut self, forcing: Rc<Forcing>, reference: Reference) {
         let domain = &self.network.domain;
         self.deviation_forcing = reference.subtracted_from(domain, &forcing);
-        self.origins = domain.controls.iter().map(|&v| reference.at(v)).collect();
+        self.origins = origins(domain, &reference);
         (self.forcing, self.reference) = (forcing, reference);
         self.equation.load(self.deviation_forcing.clone());
     }
 
     /// The reference that suits the kept state, unless the present one does.
     pub fn better_reference(&self) -> Option<Reference> {
-        self.reference.better(&self.network.domain, &self.components, &*self.equation)
+        self.reference.better(&self.network.domain, &self.components, self.forcing.rest, &*self.equation)
     }
 
-    /// For each control, the greatest gradient and flux at the deviations `u`, where no terms of the data cancel.
-    pub fn without_cancellation(&mut self, u: &[f64]) -> [Vec<f64>; 2] {
-        let mut gradient = vec![0.0; u.len()];
-        self.equation.load(Rc::new(magnitudes(&self.network, &self.deviation_forcing)));
+    /// For each control, the greatest flux at the deviations `u`, where no terms of the data cancel.
+    pub fn flux_terms(&mut self, u: &[f64]) -> Vec<f64> {
+        self.use_magnitudes(true);
         self.equation.respond(u, Terms::All);
-        self.equation.transpose(Terms::All, &mut gradient);
-        let sizes =
-            [&gradient[..], self.equation.inflow()].map(|values| largest_over_steps(values, self.origins.len()));
-        self.equation.load(self.deviation_forcing.clone());
-        sizes
+        self.use_magnitudes(false);
+        largest_over_steps(self.equation.inflow(), self.origins.len())
     }
 
-    /// For each control, the greatest of `sizes` in its component.
-    pub fn largest_around(&self, sizes: &[f64]) -> Vec<f64> {
-        let mut largest = vec![0.0; self.components.len()];
-        let roots = || self.network.domain.controls.iter().map(|&v| self.components[v as usize] as usize);
-        roots().zip(sizes).for_each(|(root, &size)| largest[root] = greater(largest[root], size));
-        roots().map(|root| largest[root]).collect()
+    pub fn only_injects(&self) -> bool {
+        !self.network.domain.injects.contains(&false)
     }
 }
 
@@ -80,23 +83,57 @@ impl Response for Plant {
         &self.origins
     }
 
+    fn level(&self, point: u32) -> f64 {
+        self.reference.at(point)
+    }
+
+    fn is_weighted(&self) -> bool {
+        self.is_weighted
+    }
+
+    fn is_time_invariant(&self) -> bool {
+        self.network.frames() == 1
+    }
+
+    fn is_at_rest(&self) -> bool {
+        self.equation.is_at_rest()
+    }
+
+    fn work(&self) -> f64 {
+        self.equation.work()
+    }
+
     fn respond(&mut self, u: &[f64], terms: Terms) {
         self.equation.respond(u, terms);
     }
 
-    fn transpose(&mut self, terms: Terms, gradient: &mut [f64]) {
-        self.equation.transpose(terms, gradient);
+    fn read(&self, points: &[u32], terms: Terms) -> Vec<f64> {
+        if points.is_empty() { Vec::new() } else { self.equation.read(points, terms) }
+    }
+
+    fn transpose(&mut self, misfit: Option<Terms>, pulls: Pulls, gradient: &mut [f64]) {
+        self.equation.transpose(misfit, pulls, gradient);
+    }
+
+    fn quick_impulse(&mut self, control: usize, points: &[u32]) -> Option<Vec<f64>> {
+        self.equation.quick_impulse(control, points)
     }
 
     fn least_curvature(&self) -> &[f64] {
         self.equation.least_curvature()
     }
 
-    fn least_sizes(&mut self, u: &[f64], curvature: &[f64]) -> Vec<f64> {
-        let [terms, _] = self.without_cancellation(&u.iter().map(|u| u.abs()).collect::<Vec<_>>());
-        let largest = self.largest_around(&largest_over_steps(u, curvature.len()));
-        (0..terms.len())
-            .map(|c| greater(SHARE_OF_TERMS * terms[c] / curvature[c], SHARE_OF_LARGEST * largest[c]))
-            .collect()
+    fn use_magnitudes(&mut self, on: bool) {
+        let forcing = &self.deviation_forcing;
+        self.equation.load(if on { Rc::new(magnitudes(&self.network, forcing)) } else { forcing.clone() });
+    }
+
+    /// Among the controls of one kind in one component.
+    fn largest_around(&self, sizes: &[f64]) -> Vec<f64> {
+        let (domain, mut largest) = (&self.network.domain, vec![0.0; 2 * self.components.len()]);
+        let group = |(&v, &injects): (&u32, &bool)| 2 * self.components[v as usize] as usize + usize::from(injects);
+        let groups = || domain.controls.iter().zip(&domain.injects).map(group);
+        groups().zip(sizes).for_each(|(group, &size)| largest[group] = greater(largest[group], size));
+        groups().map(|group| largest[group]).collect()
     }
 }

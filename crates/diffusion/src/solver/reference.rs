@@ -2,9 +2,9 @@
 //!
 //! With y = r + z, the deviation z solves the same equation with the source − reaction·r, and r comes off the target,
 //! the initial state and the held values. That helps only where the whole state is near r, and harms where it is not. So
-//! the level follows a state that was computed already.
+//! the level starts at the rest, and then follows a state that was computed already.
 
-use crate::model::{Domain, Samples};
+use crate::model::{Domain, Lump, Samples};
 use crate::space::{Equation, Forcing, Network, Shift, Sink};
 use netpde_linalg::vector::{greater, lesser};
 use std::rc::Rc;
@@ -13,7 +13,7 @@ use std::rc::Rc;
 const SIGNAL: f64 = 1e-2;
 
 /// The level at each vertex. Empty where all are 0.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub(super) struct Reference(Vec<f64>);
 
 /// The entry of greatest magnitude, or 1 if all are 0.
@@ -23,12 +23,16 @@ fn peak(schedule: &[f64]) -> f64 {
 }
 
 impl Reference {
+    pub fn at_rest(rest: f64, vertices: usize) -> Self {
+        Self(vec![rest; if rest == 0.0 { 0 } else { vertices }])
+    }
+
     pub fn at(&self, vertex: u32) -> f64 {
         self.0.get(vertex as usize).copied().unwrap_or(0.0)
     }
 
     /// The reference that suits the kept state of `equation`, unless this one does.
-    pub fn better(&self, domain: &Domain, components: &[u32], equation: &dyn Equation) -> Option<Self> {
+    pub fn better(&self, domain: &Domain, components: &[u32], rest: f64, equation: &dyn Equation) -> Option<Self> {
         let (mut low, mut high) = (vec![f64::INFINITY; domain.vertices], vec![f64::NEG_INFINITY; domain.vertices]);
         equation.visit_vertices(&mut |values| {
             for ((low, high), &value) in low.iter_mut().zip(&mut high).zip(values) {
@@ -44,13 +48,13 @@ impl Reference {
         for root in domain.controls.iter().map(|&v| components[v as usize]) {
             let (now, low, high) = (self.at(root), low[root as usize], high[root as usize]);
             let (middle, spread) = (0.5 * (low + high), high - low);
-            let is_offset = spread < SIGNAL * (now + middle).abs();
+            let is_offset = spread < SIGNAL * (now - rest + middle).abs();
             let suits =
-                if is_offset { middle.abs() <= greater(spread / SIGNAL, 1e-13 * now.abs()) } else { now == 0.0 };
+                if is_offset { middle.abs() <= greater(spread / SIGNAL, 1e-13 * now.abs()) } else { now == rest };
             if !suits {
                 let levels: &mut Vec<f64> =
                     changed.get_or_insert_with(|| (0..domain.vertices as u32).map(|v| self.at(v)).collect());
-                levels[root as usize] = if is_offset { now + middle } else { 0.0 };
+                levels[root as usize] = if is_offset { now + middle } else { rest };
             }
         }
         let levels = changed?;
@@ -78,6 +82,7 @@ impl Reference {
                 .collect(),
             shift: Some(Shift {
                 level: Samples::uniform(0.0).map(edges, |e, _| level(e)),
+                lumped_levels: domain.lumps.iter().map(|lump| self.at(lump.vertex)).collect(),
                 target_schedule: schedule(peak),
             }),
             ..Forcing::clone(forcing)
@@ -105,7 +110,9 @@ impl Reference {
 /// Data with which no term of a state, a flux or a gradient cancels another.
 pub(super) fn magnitudes(network: &Network, forcing: &Forcing) -> Forcing {
     let (edges, peak) = (network.domain.edges(), peak(&forcing.source_schedule));
-    let sink = |e: usize| network.reaction.on(e, 0).constant().unwrap_or(0.0) * forcing.level(e);
+    let sink = |e: usize| network.reaction.on(e, 0).constant().unwrap_or(0.0) * forcing.sink(e);
+    let at_lump =
+        |(i, lump): (usize, &Lump)| (peak * forcing.lumped_sources[i] - lump.reaction * forcing.lumped_sink(i)).abs();
     let sizes = |values: &[f64], unit: f64| values.iter().map(|value| (value / unit).abs()).collect();
     Forcing {
         source: forcing.source.map(edges, |e, value| (peak * value - sink(e)).abs()).into(),
@@ -114,6 +121,8 @@ pub(super) fn magnitudes(network: &Network, forcing: &Forcing) -> Forcing {
         source_schedule: sizes(&forcing.source_schedule, peak),
         target_schedule: sizes(&forcing.target_schedule, 1.0),
         fixed_values: sizes(&forcing.fixed_values, 1.0),
+        lumped_sources: network.domain.lumps.iter().enumerate().map(at_lump).collect(),
+        rest: 0.0,
         shift: None,
     }
 }

@@ -26,6 +26,8 @@ pub enum Warning {
         /// Whether the mesh resolves the data. If not, the error may be above its estimate.
         resolved: bool,
     },
+    /// The state bounds are infeasible by less than the default mesh's error.
+    NarrowMiss,
     /// The exact solution takes each function for a constant, after asking it at so many points of each edge.
     ProbedConstant(usize),
 }

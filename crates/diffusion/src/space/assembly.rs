@@ -4,7 +4,7 @@ use super::edge::Edge;
 use super::{Forcing, Network};
 use nalgebra_sparse::{CooMatrix, CsrMatrix};
 
-/// No vertex condition is applied. Data that vary in time are taken at the first step, without their schedule.
+/// Lumped terms count, but no vertex is held. Data that vary in time are taken at the first step, without their schedule.
 pub struct Matrices {
     /// ∫ diffusion·φᵢ′·φⱼ′ + reaction·φᵢ·φⱼ
     pub stiffness: CsrMatrix<f64>,
@@ -37,6 +37,11 @@ pub(crate) fn assemble(network: &Network, forcing: &Forcing) -> Matrices {
             }
         }
         first_interior += edge.matrix.elements.count - 1;
+    }
+    for (i, lump) in network.domain.lumps.iter().enumerate() {
+        let vertex = lump.vertex as usize;
+        stiffness.push(vertex, vertex, lump.reaction);
+        source[vertex] += forcing.lumped_sources[i] - lump.reaction * forcing.lumped_sink(i);
     }
     Matrices { stiffness: (&stiffness).into(), mass: (&mass).into(), source, target }
 }

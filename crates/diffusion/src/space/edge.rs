@@ -39,8 +39,8 @@ pub(crate) struct Edge<'a> {
     pub matrix: EdgeMatrix<'a>,
     pub source: Profile<'a>,
     pub target: Profile<'a>,
-    pub weight: f64,
-    /// The state's reference level, on which the reaction acts as a sink.
+    pub weight: Profile<'a>,
+    /// The state's reference level above its rest, on which the reaction acts as a sink.
     pub level: f64,
 }
 
@@ -110,6 +110,8 @@ struct Pairs<'a> {
     graded: &'a [f64],
     fields: [FromBothEnds<'a>; 4],
     weight: f64x2,
+    /// It takes the place of `weight` where that varies.
+    varying_weight: Option<FromBothEnds<'a>>,
     level: f64x2,
 }
 
@@ -125,7 +127,11 @@ impl Pairs<'_> {
             None => self.width,
         };
         let stiffness = Stiffness::new(width, per_width, diffusion.moments(k), reaction.moments(k));
-        element(stiffness, width, source.moments(k), target.moments(k), self.weight, self.level)
+        let weight = self.varying_weight.as_ref().map_or(self.weight, |weight| {
+            let Moments([near, far, _]) = weight.moments(k);
+            near + far
+        });
+        element(stiffness, width, source.moments(k), target.moments(k), weight, self.level)
     }
 }
 
@@ -136,16 +142,16 @@ impl<'a> Edge<'a> {
             matrix: EdgeMatrix::new(network, edge, 0),
             source: forcing.source.on(edge, 0),
             target: forcing.target.on(edge, 0),
-            weight: network.weight.on(edge, 0).0[0],
-            level: forcing.level(edge),
+            weight: network.weight.on(edge, 0),
+            level: forcing.sink(edge),
         }
     }
 
-    /// Length, diffusion, reaction, source and target, where all are constant.
+    /// Length, diffusion, reaction, source and target, where these and the weight are constant.
     #[inline]
     pub fn constants(&self) -> Option<[f64; 5]> {
         let EdgeMatrix { elements, diffusion, reaction } = self.matrix;
-        let (diffusion, reaction) = (diffusion.constant()?, reaction.constant()?);
+        let (diffusion, reaction, _) = (diffusion.constant()?, reaction.constant()?, self.weight.constant()?);
         Some([
             elements.length,
             diffusion,
@@ -163,7 +169,8 @@ impl<'a> Edge<'a> {
             graded: elements.grading.map_or(&[], |grading| &grading.widths),
             fields: [diffusion, reaction, self.source, self.target]
                 .map(|field| FromBothEnds::new(field, elements.count)),
-            weight: self.weight.into(),
+            weight: self.weight.0[0].into(),
+            varying_weight: (self.weight.0.len() > 1).then(|| FromBothEnds::new(self.weight, elements.count)),
             level: self.level.into(),
         }
     }
@@ -172,13 +179,20 @@ impl<'a> Edge<'a> {
     pub fn element(&self, k: usize) -> Block {
         let elements = self.matrix.elements;
         let [source, target] = [self.source, self.target].map(|field| Moments::of(field, k, elements.count));
-        element(self.matrix.stiffness(k), elements.width(k), source, target, self.weight, self.level)
+        element(
+            self.matrix.stiffness(k),
+            elements.width(k),
+            source,
+            target,
+            self.weight.mean(k, elements.count),
+            self.level,
+        )
     }
 
     pub fn condense(&self) -> Block {
         let Elements { count: n, grading, .. } = self.matrix.elements;
         match self.constants() {
-            Some(constants) if n == 0 => exact_block(constants, self.weight),
+            Some(constants) if n == 0 => exact_block(constants, self.weight.0[0]),
             constants if (constants.is_some() && grading.is_none()) || n == 1 => self.element(0).repeated(n),
             _ => {
                 let elements = self.pairs();

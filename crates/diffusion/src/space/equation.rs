@@ -1,7 +1,7 @@
 //! What the steady and the transient equation both offer.
 
 use super::Forcing;
-use netpde_optimise::Terms;
+use netpde_optimise::{Pulls, Terms};
 use std::rc::Rc;
 
 /// Takes an array of mesh size piece by piece, in node order.
@@ -16,8 +16,21 @@ pub(crate) trait Equation {
     fn load(&mut self, forcing: Rc<Forcing>);
     /// Solves the state equation. With all terms, it keeps the state.
     fn respond(&mut self, u: &[f64], terms: Terms);
-    /// Solves the adjoint equation for the last response. The gradient is the flux that it sends into the controls.
-    fn transpose(&mut self, terms: Terms, gradient: &mut [f64]);
+    /// The last response at some vertices, step after step.
+    fn read(&self, vertices: &[u32], terms: Terms) -> Vec<f64>;
+    /// Solves the adjoint equation. The gradient is its value at a flux control, and the flux that it sends into a value
+    /// control.
+    fn transpose(&mut self, misfit: Option<Terms>, pulls: Pulls, gradient: &mut [f64]);
+    /// See [`netpde_optimise::Response::quick_impulse`].
+    fn quick_impulse(&mut self, _control: usize, _vertices: &[u32]) -> Option<Vec<f64>> {
+        None
+    }
+    /// See [`netpde_optimise::Response::is_at_rest`].
+    fn is_at_rest(&self) -> bool {
+        false
+    }
+    /// See [`netpde_optimise::Response::work`].
+    fn work(&self) -> f64;
     /// See [`netpde_optimise::Response::least_curvature`].
     fn least_curvature(&self) -> &[f64];
     /// ½∫weight·(y − target)² of the kept state, and the size of its terms.
@@ -29,5 +42,5 @@ pub(crate) trait Equation {
     /// `false` where an edge's interior overflows although the tracking cost did not.
     fn stream_state(&self, sink: Sink) -> bool;
     /// It spoils the kept state.
-    fn stream_adjoint(&mut self, sink: Sink);
+    fn stream_adjoint(&mut self, pulls: Pulls, sink: Sink);
 }

@@ -5,6 +5,7 @@ use crate::model::{Domain, Elements, Error, FieldName, Mesh, Problem, Samples};
 use std::rc::Rc;
 
 /// The operator on a mesh.
+#[derive(Clone)]
 pub(crate) struct Network {
     pub domain: Rc<Domain>,
     pub mesh: Rc<Mesh>,
@@ -23,6 +24,8 @@ pub(crate) struct Forcing {
     pub source_schedule: Vec<f64>,
     pub target_schedule: Vec<f64>,
     pub fixed_values: Vec<f64>,
+    pub lumped_sources: Vec<f64>,
+    pub rest: f64,
     /// Set where the unknown is the state's deviation from a reference level.
     pub shift: Option<Shift>,
 }
@@ -32,19 +35,26 @@ pub(crate) struct Forcing {
 pub(crate) struct Shift {
     /// Constant on each edge.
     pub level: Samples,
+    pub lumped_levels: Vec<f64>,
     /// The target's factor at each step.
     pub target_schedule: Vec<f64>,
 }
 
+impl Shift {
+    /// Whether it adds to the target at some step.
+    pub fn moves_target(&self) -> bool {
+        self.target_schedule.iter().any(|&factor| factor != 0.0)
+    }
+}
+
 impl Network {
     pub fn new(problem: Problem, mesh: Rc<Mesh>) -> Result<Self, Error> {
-        let operator = problem.operator;
         Ok(Self {
             diffusion: sample(problem, FieldName::Diffusion, &mesh)?,
             reaction: sample(problem, FieldName::Reaction, &mesh)?,
-            domain: operator.domain.clone(),
-            storage: operator.storage.clone(),
-            weight: operator.weight.clone(),
+            storage: sample(problem, FieldName::Storage, &mesh)?,
+            weight: sample(problem, FieldName::Weight, &mesh)?,
+            domain: problem.operator.domain.clone(),
             mesh,
         })
     }
@@ -58,9 +68,18 @@ impl Network {
         self.mesh.on(edge, self.domain.length[edge])
     }
 
-    /// The steps at which the coefficients may differ: all, or the first alone.
+    /// The factor that turns the storage's mass matrix into the weight's at every step, if there is one above 0.
+    pub fn weight_over_storage(&self) -> Option<f64> {
+        let ratio = match (&self.weight.values[..], &self.storage.values[..]) {
+            ([weight], [storage]) => weight / storage,
+            _ => f64::from(self.weight == self.storage && self.storage.frames == 1),
+        };
+        (ratio > 0.0 && ratio.is_finite() && !self.domain.stores_at_vertices()).then_some(ratio)
+    }
+
+    /// The steps at which the equation's coefficients may differ: all, or the first alone.
     pub fn frames(&self) -> usize {
-        self.diffusion.frames.max(self.reaction.frames)
+        self.diffusion.frames.max(self.reaction.frames).max(self.storage.frames)
     }
 }
 
@@ -73,6 +92,8 @@ impl Forcing {
             source_schedule: problem.data.source_schedule.clone(),
             target_schedule: problem.data.target_schedule.clone(),
             fixed_values: problem.data.fixed_values.clone(),
+            lumped_sources: problem.data.lumped_sources.clone(),
+            rest: problem.data.rest,
             shift: None,
         })
     }
@@ -81,5 +102,16 @@ impl Forcing {
     #[inline]
     pub fn level(&self, edge: usize) -> f64 {
         self.shift.as_ref().map_or(0.0, |shift| shift.level.on(edge, 0).0[0])
+    }
+
+    /// That level above the rest. The reaction times this leaves the edge.
+    #[inline]
+    pub fn sink(&self, edge: usize) -> f64 {
+        self.level(edge) - self.rest
+    }
+
+    /// The same at a lump.
+    pub fn lumped_sink(&self, lump: usize) -> f64 {
+        self.shift.as_ref().map_or(0.0, |shift| shift.lumped_levels[lump]) - self.rest
     }
 }

@@ -8,7 +8,7 @@ use crate::element::{Block, exact_block};
 use crate::model::{Domain, Error};
 use netpde_linalg::cholesky::Link;
 use netpde_linalg::vector::{axpy, dot, scale};
-use netpde_optimise::Terms;
+use netpde_optimise::{Pulls, Terms};
 use std::rc::Rc;
 
 #[derive(Default)]
@@ -46,7 +46,7 @@ impl Condensed {
                 let key = edge.constants().map(|constants| (edge.matrix.elements, constants, edge.weight));
                 if key.is_none() || key != last_key {
                     (last_key, block) = (key, edge.condense());
-                    energy = edge.weight * edge.matrix.elements.square_integral(edge.target);
+                    energy = edge.matrix.elements.square_integral(edge.weight, edge.target);
                 }
             }
             let (a, b) = domain.ends(e);
@@ -59,6 +59,9 @@ impl Condensed {
             sums.offset += block.offset;
             sums.target_energy += energy;
             visit(a, b, &block);
+        }
+        for (i, lump) in domain.lumps.iter().enumerate() {
+            sums.load[lump.vertex as usize] += forcing.lumped_sources[i] - lump.reaction * forcing.lumped_sink(i);
         }
         sums
     }
@@ -86,7 +89,8 @@ impl Steady {
         let domain = &*network.domain;
         let (mut links, mut row_sums) = (Vec::with_capacity(domain.edges()), vec![0.0; domain.vertices]);
         let (mut slots, mut least_curvature) = (vec![u32::MAX; domain.vertices], vec![0.0; domain.controls.len()]);
-        domain.controls.iter().zip(0..).for_each(|(&v, slot)| slots[v as usize] = slot);
+        let holding = domain.controls.iter().zip(0..).filter(|&(_, slot)| !domain.injects[slot as usize]);
+        holding.for_each(|(&v, slot)| slots[v as usize] = slot);
         let condensed = Condensed::new(&network, &forcing, |a, b, block| {
             links.push(Link { a: a as u32, b: b as u32, conductance: block.conductance });
             for (end, vertex) in [a, b].into_iter().enumerate() {
@@ -96,6 +100,7 @@ impl Steady {
                 }
             }
         });
+        domain.lumps.iter().for_each(|lump| row_sums[lump.vertex as usize] += lump.reaction);
         let system = VertexSystem::new(domain, links, row_sums)?;
         let (y, inflow) = (vec![0.0; domain.vertices], vec![0.0; domain.controls.len()]);
         Ok(Self { network, forcing, condensed, system, least_curvature, p: y.clone(), y, inflow })
@@ -109,11 +114,11 @@ impl Steady {
             let (elements, ends) = (edge.matrix.elements, [self.y[a], self.y[b]]);
             if let (0, Some([length, diffusion, reaction, source, target])) = (elements.count, edge.constants()) {
                 let of_misfit =
-                    exact_block([length, diffusion, reaction, source - reaction * target, 0.0], edge.weight);
+                    exact_block([length, diffusion, reaction, source - reaction * target, 0.0], edge.weight.0[0]);
                 return of_misfit.cost(ends.map(|y| y - target));
             }
             edge.nodal_state(ends, &mut y, &mut scratch);
-            0.5 * edge.weight * elements.gap_integral(edge.target, |i| y[i], |target| target)
+            0.5 * elements.gap_integral(edge.weight, edge.target, |i| y[i], |target| target)
         };
         (0..self.network.domain.edges()).map(on_edge).sum()
     }
@@ -135,11 +140,23 @@ impl Equation for Steady {
         }
     }
 
-    fn transpose(&mut self, terms: Terms, gradient: &mut [f64]) {
-        self.condensed.apply_mass(&self.network.domain, &self.y, &mut self.p);
-        if terms == Terms::All {
+    fn read(&self, vertices: &[u32], _: Terms) -> Vec<f64> {
+        vertices.iter().map(|&v| self.y[v as usize]).collect()
+    }
+
+    fn work(&self) -> f64 {
+        5e-7 + 4e-9 * (self.y.len() + self.network.domain.edges()) as f64
+    }
+
+    fn transpose(&mut self, misfit: Option<Terms>, pulls: Pulls, gradient: &mut [f64]) {
+        match misfit {
+            Some(_) => self.condensed.apply_mass(&self.network.domain, &self.y, &mut self.p),
+            None => self.p.fill(0.0),
+        }
+        if misfit == Some(Terms::All) {
             axpy(-1.0, &self.condensed.pull, &mut self.p);
         }
+        pulls.add_to(0, &mut self.p);
         self.system.solve(&mut self.p, &[], gradient);
         scale(-1.0, gradient);
     }
@@ -168,7 +185,8 @@ impl Equation for Steady {
         stream_state(&self.network, &self.forcing, &self.y, sink)
     }
 
-    fn stream_adjoint(&mut self, sink: Sink) {
+    fn stream_adjoint(&mut self, pulls: Pulls, sink: Sink) {
+        self.transpose(Some(Terms::All), pulls, &mut []);
         stream_adjoint(&self.network, &self.forcing, &self.y, &self.p, sink);
     }
 }

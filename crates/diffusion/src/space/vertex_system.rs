@@ -6,7 +6,7 @@ use netpde_linalg::cholesky::{Cholesky, Link};
 /// A flux this many times smaller than its terms is computed again.
 const CANCELLATION: f64 = 1e4;
 
-/// An edge end at a control or fixed vertex.
+/// An edge end at a value control or fixed vertex.
 struct Boundary {
     /// Its place among the controls, then the fixed vertices.
     slot: u32,
@@ -16,10 +16,12 @@ struct Boundary {
 
 pub(crate) struct VertexSystem {
     cholesky: Cholesky,
-    /// Each held vertex with its row sum.
-    held: Vec<(usize, f64)>,
+    /// The slot of each held vertex, with that vertex and its row sum.
+    held: Vec<(usize, usize, f64)>,
+    /// The slot of each flux control, with its vertex.
+    injected: Vec<(usize, usize)>,
     boundary: Vec<Boundary>,
-    /// For each held vertex, the sum of its conductances.
+    /// For each slot, the sum of its conductances.
     strengths: Vec<f64>,
     links: Vec<Link>,
     row_sums: Vec<f64>,
@@ -31,11 +33,14 @@ impl VertexSystem {
         if !(links.iter().all(|link| link.conductance.is_finite()) && row_sums.iter().all(|sum| sum.is_finite())) {
             return Err(Error::Overflow);
         }
-        let held: Vec<_> =
-            domain.controls.iter().chain(&domain.fixed).map(|&v| (v as usize, row_sums[v as usize])).collect();
-        let mut slots = vec![None; domain.vertices];
-        for (slot, &(vertex, _)) in held.iter().enumerate() {
-            slots[vertex] = Some(slot as u32);
+        let (mut held, mut injected, mut slots) = (Vec::new(), Vec::new(), vec![None; domain.vertices]);
+        for (slot, vertex) in domain.controls.iter().chain(&domain.fixed).map(|&v| v as usize).enumerate() {
+            if domain.injects.get(slot) == Some(&true) {
+                injected.push((slot, vertex));
+            } else {
+                held.push((slot, vertex, row_sums[vertex]));
+                slots[vertex] = Some(slot as u32);
+            }
         }
         // A vertex without edges has no equation, and stays at 0.
         let (mut without_equation, mut boundary) = (vec![true; domain.vertices], Vec::new());
@@ -49,9 +54,9 @@ impl VertexSystem {
         }
         let cholesky = Cholesky::new(&links, row_sums.clone(), &without_equation)
             .map_err(|error| Error::Unanchored { vertex: error.row })?;
-        let mut strengths = vec![0.0; held.len()];
+        let mut strengths = vec![0.0; held.len() + injected.len()];
         boundary.iter().for_each(|end| strengths[end.slot as usize] += end.conductance.abs());
-        Ok(Self { cholesky, held, boundary, strengths, links, row_sums, residual: Vec::new() })
+        Ok(Self { cholesky, held, injected, boundary, strengths, links, row_sums, residual: Vec::new() })
     }
 
     /// `solve`, with fluxes that keep their digits across a very conductive edge.
@@ -65,6 +70,7 @@ impl VertexSystem {
         self.solve(x, given, inflow);
         let mut terms = inflow.iter().zip(given).zip(&self.strengths);
         if terms.any(|((inflow, value), strength)| strength * value.abs() > CANCELLATION * inflow.abs()) {
+            self.injected.iter().for_each(|&(slot, vertex)| residual[vertex] += given[slot]);
             residual.iter_mut().zip(&self.row_sums).zip(&*x).for_each(|((residual, sum), x)| *residual -= sum * x);
             for &Link { a, b, conductance } in &self.links {
                 let flow = conductance * (x[a as usize] - x[b as usize]);
@@ -73,23 +79,33 @@ impl VertexSystem {
             }
             self.solve(&mut residual, &[], inflow);
         }
+        self.injected.iter().for_each(|&(slot, _)| inflow[slot] = given[slot]);
         self.residual = residual;
     }
 
     /// Turns the loads in `x` into values. The controls, then the fixed vertices, are at `given`, and at 0 past its end.
-    /// `inflow` gets the flux that enters the network at each of them, as far as it reaches.
+    /// `inflow` gets the flux that enters the network at each held vertex, as far as it reaches. At a flux control it gets
+    /// minus the value, which makes it the transpose of `given` there too.
     pub fn solve(&mut self, x: &mut [f64], given: &[f64], inflow: &mut [f64]) {
-        for (inflow, &(vertex, _)) in inflow.iter_mut().zip(&self.held) {
-            *inflow = -x[vertex];
+        for &(slot, vertex, _) in &self.held {
+            if let Some(inflow) = inflow.get_mut(slot) {
+                *inflow = -x[vertex];
+            }
         }
         let value = |slot: usize| given.get(slot).copied().unwrap_or(0.0);
         if !given.is_empty() {
             for end in &self.boundary {
                 x[end.other as usize] += end.conductance * value(end.slot as usize);
             }
+            self.injected.iter().for_each(|&(slot, vertex)| x[vertex] += value(slot));
         }
         self.cholesky.solve(x);
-        for (slot, &(vertex, row_sum)) in self.held.iter().enumerate() {
+        for &(slot, vertex) in &self.injected {
+            if let Some(inflow) = inflow.get_mut(slot) {
+                *inflow = -x[vertex];
+            }
+        }
+        for &(slot, vertex, row_sum) in &self.held {
             x[vertex] = value(slot);
             if let Some(inflow) = inflow.get_mut(slot) {
                 *inflow += row_sum * x[vertex];

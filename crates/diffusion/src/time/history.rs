@@ -7,8 +7,10 @@ use crate::space::lanes::Layout;
 const PACKED_ABOVE: usize = 1 << 22;
 
 pub(super) struct History {
-    /// A step of zeros, then each step: as lane vectors, or in node order if `open` has any.
+    /// A step of zeros, then each step: as lane vectors, or in node order if `open` has any. It is empty until the
+    /// first step is taken, since some solves take none.
     steps: Vec<f64>,
+    count: usize,
     width: usize,
     /// The lane vectors of the two latest steps of a packed history.
     open: Option<[Vec<f64>; 2]>,
@@ -21,15 +23,14 @@ impl History {
 
     pub fn packed_if(packed: bool, layout: &Layout, nodes: usize, steps: usize) -> Self {
         let width = if packed { nodes } else { layout.len };
-        Self {
-            steps: vec![0.0; width * (steps + 1)],
-            width,
-            open: packed.then(|| [(); 2].map(|()| vec![0.0; layout.len])),
-        }
+        Self { steps: Vec::new(), count: steps, width, open: packed.then(|| [(); 2].map(|()| vec![0.0; layout.len])) }
     }
 
     /// Lets `compute` write step `k` from the one before it. Steps must come in order.
     pub fn advance(&mut self, layout: &Layout, k: usize, compute: impl FnOnce(&[f64], &mut [f64])) {
+        if self.steps.is_empty() {
+            self.steps = vec![0.0; self.width * (self.count + 1)];
+        }
         let (previous, next) = self.steps[k * self.width..][..2 * self.width].split_at_mut(self.width);
         let Some(open) = &mut self.open else { return compute(previous, next) };
         open.swap(0, 1);

@@ -1,10 +1,12 @@
 //! The parabolic problem: the time steps, and the two spaces that they advance.
 
+mod chebyshev;
 mod history;
 mod lanczos;
 mod loads;
 mod modal;
 mod stepping;
+mod sweep;
 mod transient;
 
 pub(crate) use stepping::{PerStep, Step, Stepping};

@@ -6,7 +6,8 @@
 use super::lanczos::{ReducedEdge, reduce};
 use super::stepping::{Space, Step, Stepping};
 use crate::space::lanes::{Group, LANES, Layout, by_lane, gather, scatter};
-use crate::space::{EdgeMatrix, Network, VertexSystem};
+use crate::space::{EdgeMatrix, Network, Sink, VertexSystem};
+use netpde_optimise::Pulls;
 use wide::f64x4;
 
 /// The stand-in's own history may take 800 MB.
@@ -70,18 +71,21 @@ pub(super) struct Modal {
     chain_of: Vec<u32>,
     /// The modes of one step.
     len: usize,
+    /// The cost's weight over the storage.
+    weight: f64,
     /// The states, step after step. A step of zeros comes before the modes.
     vertices: Vec<f64>,
     modes: Vec<f64x4>,
 }
 
 impl Modal {
-    /// `None` where an edge differs from its mirror image or in time, where the cost's weight is not the storage, or
-    /// where the mesh is coarse already.
+    /// `None` where an edge differs from its mirror image or in time, where the cost's weight is no multiple of the
+    /// storage, where a step has stages, or where the mesh is coarse already.
     pub fn new(network: &Network, layout: &Layout, stepping: Stepping) -> Option<Self> {
         let constant =
             network.frames() == 1 && network.diffusion.constant_on_edges() && network.reaction.constant_on_edges();
-        if !constant || network.weight != network.storage {
+        let weight = network.weight_over_storage().filter(|_| constant && stepping.stages.len() == 1)?;
+        if !network.storage.constant_on_edges() || network.storage.values.contains(&0.0) {
             return None;
         }
         let (mut chains, mut chain_of, mut last, mut len) = (Vec::new(), Vec::new(), Vec::new(), 0);
@@ -108,15 +112,20 @@ impl Modal {
             chains,
             chain_of,
             len,
+            weight,
             vertices: vec![0.0; stepping.steps * layout.vertices],
             modes: vec![f64x4::ZERO; (stepping.steps + 1) * len],
         })
     }
 
     /// `system` is that of the full mesh, since the end functions are the same.
-    pub fn sweep<'a>(&'a mut self, layout: &'a Layout, system: &'a mut VertexSystem) -> Sweep<'a> {
+    pub fn sweep<'a>(&'a mut self, layout: &'a Layout, system: &'a mut VertexSystem, pulls: Pulls<'a>) -> Sweep<'a> {
         let (vertices, modes) = (vec![0.0; layout.vertices], vec![f64x4::ZERO; self.len]);
-        Sweep { on: self, layout, system, weighted: vertices.clone(), vertices, modes }
+        Sweep { on: self, layout, system, pulls, weighted: vertices.clone(), vertices, modes }
+    }
+
+    pub fn visit_vertices(&self, layout: &Layout, visit: Sink) {
+        self.vertices.chunks_exact(layout.vertices).for_each(visit);
     }
 }
 
@@ -125,6 +134,7 @@ pub(super) struct Sweep<'a> {
     on: &'a mut Modal,
     layout: &'a Layout,
     system: &'a mut VertexSystem,
+    pulls: Pulls<'a>,
     /// The latest state or adjoint state.
     vertices: Vec<f64>,
     /// Those of the latest adjoint state.
@@ -153,7 +163,7 @@ fn step_chains<'a>(
 
 impl Space for Sweep<'_> {
     fn advance(&mut self, Step { index, carry }: Step, u: &[f64]) {
-        let Modal { chains, chain_of, len, vertices, modes } = self.on;
+        let Modal { chains, chain_of, len, vertices, modes, .. } = self.on;
         let chains = self.layout.groups.iter().zip(chain_of.iter().map(|&chain| &chains[chain as usize]));
         let (previous, next) = modes[index * *len..].split_at_mut(*len);
         self.weighted.iter_mut().zip(&self.vertices).for_each(|(weighted, y)| *weighted = carry * y);
@@ -163,11 +173,22 @@ impl Space for Sweep<'_> {
     }
 
     fn retreat(&mut self, Step { index, carry }: Step, inflow: &mut [f64]) {
-        let Modal { chains, chain_of, len, vertices, modes } = &*self.on;
+        let Modal { chains, chain_of, len, weight, vertices, modes } = &*self.on;
         let chains = self.layout.groups.iter().zip(chain_of.iter().map(|&chain| &chains[chain as usize]));
         let (vertices, modes) = (&vertices[index * self.vertices.len()..], &modes[(index + 1) * len..]);
-        self.weighted.iter_mut().zip(vertices).zip(&self.vertices).for_each(|((sum, y), p)| *sum = y + carry * p);
-        step_chains(chains, &self.weighted, (modes, |y, p| y + p * carry), &mut self.modes, &mut self.vertices);
+        self.weighted
+            .iter_mut()
+            .zip(vertices)
+            .zip(&self.vertices)
+            .for_each(|((sum, y), p)| *sum = weight * y + carry * p);
+        step_chains(
+            chains,
+            &self.weighted,
+            (modes, |y, p| y * *weight + p * carry),
+            &mut self.modes,
+            &mut self.vertices,
+        );
+        self.pulls.add_to(index, &mut self.vertices);
         self.system.solve(&mut self.vertices, &[], inflow);
     }
 }

@@ -5,6 +5,10 @@
 //! ```
 //!
 //! and the gradient at step k is minus the flux that enters pₖ at the controls. A steady problem is one step with 1/τ = 0.
+//!
+//! A step of second order takes three such stages of length γτ with one source and one u, and ends at w·y₂ + (1 − w)·y₃.
+//! With γ = 1/(3 − √3) and w = √3, a mode with the eigenvalue z/τ is multiplied by (1 + wγz)/(1 + γz)³ = e⁻ᶻ + O(z³). That
+//! factor is positive and falls to 0, so nothing rings after a jump, as it would with Crank–Nicolson or BDF2.
 
 use crate::model::{Domain, Error};
 use crate::space::Network;
@@ -41,8 +45,26 @@ pub(crate) trait Space {
     fn retreat(&mut self, step: Step, inflow: &mut [f64]);
 }
 
+/// One solve with A within a step.
+pub(crate) struct Stage {
+    /// Its part in the state at the step's end.
+    pub share: f64,
+    /// Its part in the step's mean flux.
+    pub span: f64,
+}
+
+const ROOT_3: f64 = 1.732_050_807_568_877_2;
+const GAMMA: f64 = 1.0 / (3.0 - ROOT_3);
+const EULER: [Stage; 1] = [Stage { share: 1.0, span: 1.0 }];
+const SECOND_ORDER: [Stage; 3] = [
+    Stage { share: 0.0, span: GAMMA },
+    Stage { share: ROOT_3, span: GAMMA },
+    Stage { share: 1.0 - ROOT_3, span: GAMMA * (1.0 - ROOT_3) },
+];
+
 #[derive(Clone, Copy)]
 pub(crate) struct Stepping {
+    pub stages: &'static [Stage],
     pub steps: usize,
     /// The factor of S in A, and of the initial state's load in the first step.
     pub rate: f64,
@@ -50,7 +72,8 @@ pub(crate) struct Stepping {
 
 impl Stepping {
     pub fn new(domain: &Domain) -> Self {
-        Self { steps: domain.steps(), rate: domain.rate() }
+        let stages: &[Stage] = if domain.time.is_some_and(|time| time.second_order) { &SECOND_ORDER } else { &EULER };
+        Self { stages, steps: domain.steps(), rate: domain.rate() / stages[0].span }
     }
 
     pub fn forward(self) -> impl Iterator<Item = Step> {

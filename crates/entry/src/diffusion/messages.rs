@@ -1,6 +1,7 @@
 //! The requests and replies of the entry points for diffusion.
 
-use super::problem::{Cost, Mesh, Samples};
+use super::problem::{Mesh, Samples};
+use crate::cost::{Binding, Conflict, Cost};
 use crate::failure::FieldName;
 use crate::{Floats, Indices, Limits, Status};
 use netpde_diffusion as core;
@@ -70,6 +71,32 @@ pub struct SolveRequest {
     pub(super) limits: Limits,
 }
 
+/// Asks for the best set of so many controls.
+#[derive(Clone, Deserialize, Tsify)]
+pub struct PlaceRequest {
+    pub(super) cost: Cost,
+    pub(super) size: usize,
+    pub(super) limits: Limits,
+}
+
+/// The best set that was found.
+#[derive(Serialize, Tsify)]
+pub struct Placement {
+    pub(super) status: Status,
+    pub(super) chosen: Indices,
+    /// No set has a lower objective. Absent where nothing is known, or no set is feasible.
+    pub(super) bound: Option<f64>,
+}
+
+/// The slowest modes. Their shapes go to the host, one after another.
+#[derive(Serialize, Tsify)]
+pub struct Modes {
+    pub(super) eigenvalues: Floats,
+    pub(super) mesh: Mesh,
+    /// The estimated relative error, where the eigenvalues did not settle.
+    pub(super) doubt: Option<f64>,
+}
+
 #[derive(Clone, Copy, Deserialize, Tsify)]
 #[serde(rename_all = "camelCase")]
 pub(super) enum Streamed {
@@ -110,6 +137,8 @@ pub(super) enum DiffusionWarning {
     },
     /// The exact solution took functions for constants, after so many probes on each edge.
     ProbedConstant { probes: usize },
+    /// The state bounds are infeasible by less than the default mesh's error.
+    NarrowMiss,
     /// Round-off stopped the solve.
     Stalled,
 }
@@ -118,6 +147,7 @@ impl From<&core::Warning> for DiffusionWarning {
     fn from(warning: &core::Warning) -> Self {
         match *warning {
             core::Warning::ProbedConstant(probes) => Self::ProbedConstant { probes },
+            core::Warning::NarrowMiss => Self::NarrowMiss,
             core::Warning::Mesh { quantity, error, at_limit, resolved } => {
                 let (quantity, control) = match quantity {
                     core::Quantity::Objective => (Quantity::Objective, 0),
@@ -149,7 +179,11 @@ pub struct Answer {
     pub(super) tracking: f64,
     pub(super) control_cost: f64,
     pub(super) flux: Floats,
+    /// The state at the sensors, step after step. Absent without any.
+    pub(super) readings: Option<Floats>,
     pub(super) gradient: Option<Floats>,
+    /// Whether the state was left out, since it would cost far more than the solve did.
+    pub(super) deferred: bool,
     pub(super) warnings: Vec<DiffusionWarning>,
     /// Absent where no state was asked for, or where it is that of the session's last answer with a state.
     pub(super) discretisation: Option<Discretisation>,
@@ -164,6 +198,8 @@ pub struct DiffusionSolution {
     pub(super) residual: f64,
     pub(super) history: Floats,
     pub(super) controls: Floats,
+    pub(super) binding: Vec<Binding>,
+    pub(super) conflict: Option<Conflict>,
     pub(super) answer: Answer,
 }
 
@@ -184,6 +220,7 @@ pub struct Assembled {
 pub struct ExactEdge {
     /// Length, diffusion, reaction, source and target.
     pub(super) constants: (f64, f64, f64, f64, f64),
+    pub(super) weight: f64,
     /// At its ends.
     pub(super) state: (f64, f64),
     /// With this, it is the adjoint state that is asked for.

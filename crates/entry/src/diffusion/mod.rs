@@ -3,20 +3,36 @@
 mod messages;
 mod problem;
 
-pub use messages::{Answer, Assembled, DiffusionSolution, EvaluateRequest, ExactEdge, MethodChoice, SolveRequest};
+pub use messages::{
+    Answer, Assembled, DiffusionSolution, EvaluateRequest, ExactEdge, MethodChoice, Modes, PlaceRequest, Placement,
+    SolveRequest,
+};
 pub use netpde_diffusion::interpolate;
 pub use problem::{Data, Operator};
 
 use crate::host::Lent;
-use crate::{Failure, Floats, Host, Indices};
+use crate::{Failure, Floats, Host, Indices, Limits};
 use messages::{DiffusionWarning, Discretisation, Streamed};
 use netpde_diffusion::{self as core, Evaluation, FieldName, Functions, Method, Solver};
+use netpde_optimise::Cost;
 use std::rc::{Rc, Weak};
+
+/// The share of a time limit that goes to choosing the controls. The rest is for solving with them.
+const PLACING_SHARE: f64 = 0.85;
 
 impl Functions for Lent<'_> {
     fn sample(&self, function: u32, edge: usize, time: f64, shares: &[f64], values: &mut [f64]) {
         self.0.sample(function, edge, time, shares, values);
     }
+}
+
+/// What an answer comes with.
+#[derive(Clone, Copy)]
+enum Wanted {
+    Gradient,
+    Stream(Streamed),
+    /// The state, unless that is still to be computed.
+    CheapState,
 }
 
 /// Holds one problem, with its factorisations, between calls.
@@ -47,28 +63,49 @@ impl Session {
 
     /// Finds the optimal controls.
     pub fn solve(&mut self, request: SolveRequest, host: &dyn Host) -> Result<DiffusionSolution, Failure> {
-        let (SolveRequest { cost, limits, .. }, (method, name)) = (&request, request.method.resolve());
+        let ((method, name), SolveRequest { cost, limits, .. }) = (request.method.resolve(), request);
         let (tolerance, iterations) = match (method, self.solver.operator().domain.time) {
             (Method::Saddle(..), _) => (1e-7, 2000),
             (Method::Reduced, Some(_)) => (1e-8, 10_000),
             (Method::Reduced, None) => (1e-10, 10_000),
         };
-        let (cost, tolerance) = (cost.clone().into(), limits.tolerance.unwrap_or(tolerance));
+        let (cost, tolerance) = (cost.into(), limits.tolerance.unwrap_or(tolerance));
         let (outcome, history) = limits.run(host, iterations, f64::INFINITY, |budget| {
             self.solver.solve(&cost, method, tolerance, &Lent(host), budget)
         });
         let (solution, evaluation) = outcome?;
-        let mut answer = self.answer(evaluation, Some(Streamed::State), host)?;
+        let mut answer = self.answer(evaluation, &cost, Wanted::CheapState, host)?;
         answer.warnings.extend(solution.stalled.then_some(DiffusionWarning::Stalled));
-        let (status, residual, controls) = (solution.status.into(), solution.residual, Floats(solution.controls));
-        Ok(DiffusionSolution { status, method: name, residual, history: Floats(history), controls, answer })
+        Ok(DiffusionSolution {
+            status: solution.status.into(),
+            method: name,
+            residual: solution.residual,
+            history: Floats(history),
+            controls: Floats(solution.controls),
+            binding: solution.binding.into_iter().map(Into::into).collect(),
+            conflict: solution.conflict.map(Into::into),
+            answer,
+        })
+    }
+
+    /// Chooses among the controls. The limit on iterations is left to the solve that follows.
+    pub fn place(&mut self, request: PlaceRequest, host: &dyn Host) -> Result<Placement, Failure> {
+        let PlaceRequest { cost, size, limits } = request;
+        let limits =
+            Limits { time_limit: limits.time_limit.map(|seconds| PLACING_SHARE * seconds), ..Limits::default() };
+        let (outcome, _) = limits
+            .run(host, usize::MAX, f64::INFINITY, |budget| self.solver.place(&cost.into(), size, &Lent(host), budget));
+        let found = outcome?;
+        let chosen = Indices(found.chosen.iter().map(|&c| c as u32).collect());
+        Ok(Placement { status: found.status.into(), chosen, bound: found.bound.is_finite().then_some(found.bound) })
     }
 
     /// The costs of given controls.
     pub fn evaluate(&mut self, request: EvaluateRequest, host: &dyn Host) -> Result<Answer, Failure> {
         let EvaluateRequest { cost, method, controls, stream } = request;
-        let evaluation = self.solver.evaluate(&controls.0, &cost.into(), method.resolve().0, &Lent(host))?;
-        self.answer(evaluation, stream, host)
+        let cost = cost.into();
+        let evaluation = self.solver.evaluate(&controls.0, &cost, method.resolve().0, &Lent(host))?;
+        self.answer(evaluation, &cost, stream.map_or(Wanted::Gradient, Wanted::Stream), host)
     }
 
     /// The finite element matrices.
@@ -82,18 +119,28 @@ impl Session {
 
     /// Only the host binary calls this, so its dense algebra stays out of WebAssembly.
     pub fn spectrum(&mut self, request: SolveRequest, host: &dyn Host) -> Result<Vec<f64>, Failure> {
-        Ok(self.solver.spectrum(request.cost.beta, request.method.schur(), &Lent(host))?)
+        Ok(self.solver.spectrum(&request.cost.into(), request.method.schur(), &Lent(host))?)
     }
 
-    fn answer(&mut self, evaluation: Evaluation, stream: Option<Streamed>, host: &dyn Host) -> Result<Answer, Failure> {
-        let mut discretisation = None;
-        if let Some(stream) = stream {
+    fn answer(
+        &mut self,
+        evaluation: Evaluation,
+        cost: &Cost,
+        wanted: Wanted,
+        host: &dyn Host,
+    ) -> Result<Answer, Failure> {
+        let deferred = matches!(wanted, Wanted::CheapState) && !evaluation.has_state;
+        let (mut discretisation, mut gradient) = (None, None);
+        if matches!(wanted, Wanted::Gradient) {
+            gradient = Some(Floats(self.solver.gradient(&evaluation, cost)?));
+        } else {
             let (mesh, domain) = (self.solver.mesh()?, self.solver.operator().domain.clone());
             let (nodes, sink) = (domain.vertices + mesh.interior_nodes(), &mut |values: &[f64]| host.append(values));
-            host.begin(nodes * domain.steps());
-            match stream {
-                Streamed::State => self.solver.state(&evaluation, sink)?,
-                Streamed::Adjoint => self.solver.adjoint(&evaluation, sink)?,
+            host.begin(if deferred { 0 } else { nodes * domain.steps() });
+            match wanted {
+                Wanted::Stream(Streamed::Adjoint) => self.solver.adjoint(&evaluation, sink)?,
+                _ if deferred => {}
+                _ => self.solver.state(&evaluation, sink)?,
             }
             if !self.described.ptr_eq(&Rc::downgrade(&mesh)) {
                 let mut sampled = Vec::new();
@@ -108,16 +155,40 @@ impl Session {
                 self.described = Rc::downgrade(&mesh);
             }
         }
-        let Evaluation { tracking, control_cost, inflow, gradient, .. } = evaluation;
-        let (gradient, warnings) =
-            (stream.is_none().then_some(Floats(gradient)), self.solver.warnings().iter().map(Into::into).collect());
-        Ok(Answer { tracking, control_cost, flux: Floats(inflow), gradient, warnings, discretisation })
+        let Evaluation { tracking, control_cost, inflow, readings, .. } = evaluation;
+        let (readings, warnings) = (
+            (!readings.is_empty()).then_some(Floats(readings)),
+            self.solver.warnings().iter().map(Into::into).collect(),
+        );
+        Ok(Answer {
+            tracking,
+            control_cost,
+            flux: Floats(inflow),
+            readings,
+            gradient,
+            deferred,
+            warnings,
+            discretisation,
+        })
     }
+}
+
+/// The `count` slowest modes of an operator.
+pub fn modes(operator: Operator, count: usize, host: &dyn Host) -> Result<Modes, Failure> {
+    let core::Modes { eigenvalues, shapes, mesh, doubt } = core::modes(operator.try_into()?, count, &Lent(host))?;
+    host.begin(shapes.iter().map(Vec::len).sum());
+    shapes.iter().for_each(|shape| host.append(shape));
+    Ok(Modes { eigenvalues: Floats(eigenvalues), mesh: (&*mesh).into(), doubt })
 }
 
 /// The exact state or adjoint state at a distance `x` from the tail of an edge.
 pub fn exact_point(edge: &ExactEdge, x: f64) -> f64 {
-    let (state, adjoint) =
-        core::exact_point(edge.constants.into(), edge.state.into(), edge.adjoint.unwrap_or_default().into(), x);
+    let (state, adjoint) = core::exact_point(
+        edge.constants.into(),
+        edge.weight,
+        edge.state.into(),
+        edge.adjoint.unwrap_or_default().into(),
+        x,
+    );
     if edge.adjoint.is_some() { adjoint } else { state }
 }

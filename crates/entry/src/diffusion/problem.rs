@@ -1,9 +1,10 @@
-//! A diffusion problem as it crosses the boundary, in the three parts that can be replaced one by one.
+//! A diffusion problem as it crosses the boundary, in the two parts that a session keeps.
 
 use crate::failure::FieldName;
 use crate::{Failure, Floats, Indices};
 use netpde_diffusion as core;
 use netpde_formula::{Formula, Instruction};
+use netpde_optimise as optimise;
 use serde::{Deserialize, Serialize};
 use std::rc::Rc;
 use tsify::Tsify;
@@ -83,9 +84,19 @@ enum MeshChoice {
 }
 
 #[derive(Clone, Deserialize, Tsify)]
+#[serde(rename_all = "camelCase")]
 struct Time {
     horizon: f64,
     steps: usize,
+    second_order: bool,
+}
+
+/// The vertices with terms of their own.
+#[derive(Clone, Deserialize, Tsify)]
+struct Lumps {
+    vertices: Indices,
+    storage: Floats,
+    reaction: Floats,
 }
 
 /// All that a factorisation depends on.
@@ -97,11 +108,17 @@ pub struct Operator {
     head: Indices,
     length: Floats,
     controls: Indices,
+    /// For each control, 1 if it is a flux.
+    injects: Indices,
     fixed: Indices,
+    #[tsify(optional)]
+    lumps: Option<Lumps>,
     #[tsify(optional)]
     time: Option<Time>,
     diffusion: Field,
     reaction: Field,
+    storage: Field,
+    weight: Field,
     mesh: MeshChoice,
     most_unknowns: f64,
 }
@@ -119,18 +136,20 @@ pub struct Data {
     #[tsify(optional)]
     target_schedule: Option<Floats>,
     fixed_values: Floats,
+    #[tsify(optional)]
+    lumped_sources: Option<Floats>,
+    rest: f64,
 }
 
-/// What may change without a pass over the mesh.
-#[derive(Clone, Deserialize, Tsify)]
-pub(crate) struct Cost {
-    pub beta: f64,
-    lower: Floats,
-    upper: Floats,
-}
-
-pub(super) const FIELD_NAMES: [FieldName; 5] =
-    [FieldName::Diffusion, FieldName::Reaction, FieldName::Source, FieldName::Target, FieldName::Initial];
+pub(super) const FIELD_NAMES: [FieldName; 7] = [
+    FieldName::Diffusion,
+    FieldName::Reaction,
+    FieldName::Storage,
+    FieldName::Weight,
+    FieldName::Source,
+    FieldName::Target,
+    FieldName::Initial,
+];
 
 impl From<core::Error> for Failure {
     fn from(error: core::Error) -> Self {
@@ -141,7 +160,16 @@ impl From<core::Error> for Failure {
             core::Error::TooLarge { field, count } => Self::TooLarge { field: field.map(name), count },
             core::Error::Unanchored { vertex } => Self::Unanchored { vertex },
             core::Error::Overflow => Self::Overflow,
-            core::Error::Invalid(_) | core::Error::NeedsMesh => Self::invalid(error),
+            core::Error::NotForSaddle(field) => Self::NotForSaddle { field: name(field) },
+            core::Error::FewerModes(count) => Self::FewerModes { count },
+            core::Error::TooManyModes => Self::TooManyModes,
+            core::Error::Optimiser(optimise::Error::Unbounded { control, side }) => {
+                Self::Unbounded { control, side: side.into() }
+            }
+            core::Error::Optimiser(optimise::Error::TooLarge(count)) => {
+                Self::TooDense { count, limit: optimise::MOST_DENSE }
+            }
+            core::Error::Invalid(_) | core::Error::NeedsMesh | core::Error::Optimiser(_) => Self::invalid(error),
         }
     }
 }
@@ -222,19 +250,22 @@ impl TryFrom<Operator> for core::Operator {
     type Error = Failure;
 
     fn try_from(operator: Operator) -> Result<Self, Failure> {
-        let Operator { vertices, tail, head, length, controls, fixed, time, diffusion, reaction, mesh, most_unknowns } =
-            operator;
-        let time = time.map(|Time { horizon, steps }| core::Time { horizon, steps });
+        let time =
+            operator.time.map(|Time { horizon, steps, second_order }| core::Time { horizon, steps, second_order });
+        let lumps =
+            operator.lumps.iter().flat_map(|own| own.vertices.0.iter().zip(&own.storage.0).zip(&own.reaction.0));
         let domain = core::Domain {
-            vertices,
-            tail: tail.0,
-            head: head.0,
-            length: length.0,
-            controls: controls.0,
-            fixed: fixed.0,
+            vertices: operator.vertices,
+            tail: operator.tail.0,
+            head: operator.head.0,
+            length: operator.length.0,
+            controls: operator.controls.0,
+            injects: operator.injects.0.iter().map(|&flag| flag != 0).collect(),
+            lumps: lumps.map(|((&vertex, &storage), &reaction)| core::Lump { vertex, storage, reaction }).collect(),
+            fixed: operator.fixed.0,
             time,
         };
-        let mesh = match mesh {
+        let mesh = match operator.mesh {
             MeshChoice::Default => core::MeshChoice::Default,
             MeshChoice::Exact => core::MeshChoice::Exact,
             MeshChoice::Intervals(count) => core::MeshChoice::Intervals(count),
@@ -243,9 +274,15 @@ impl TryFrom<Operator> for core::Operator {
                 core::MeshChoice::Given(mesh.into_core().ok_or(core::Error::Invalid("mesh"))?.into())
             }
         };
-        let (diffusion, reaction, one) =
-            (diffusion.try_into()?, reaction.try_into()?, Rc::new(core::Samples::uniform(1.0)));
-        Ok(Self { domain: domain.into(), diffusion, reaction, storage: one.clone(), weight: one, mesh, most_unknowns })
+        Ok(Self {
+            domain: domain.into(),
+            diffusion: operator.diffusion.try_into()?,
+            reaction: operator.reaction.try_into()?,
+            storage: operator.storage.try_into()?,
+            weight: operator.weight.try_into()?,
+            mesh,
+            most_unknowns: operator.most_unknowns,
+        })
     }
 }
 
@@ -259,12 +296,8 @@ impl Data {
             source_schedule: schedule(self.source_schedule),
             target_schedule: schedule(self.target_schedule),
             fixed_values: self.fixed_values.0,
+            lumped_sources: self.lumped_sources.unwrap_or_default().0,
+            rest: self.rest,
         })
-    }
-}
-
-impl From<Cost> for netpde_optimise::Cost {
-    fn from(Cost { beta, lower, upper }: Cost) -> Self {
-        Self { beta, lower: lower.0, upper: upper.0 }
     }
 }

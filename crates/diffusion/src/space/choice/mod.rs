@@ -7,8 +7,9 @@
 mod grading;
 mod resolve;
 
-use crate::model::{Error, FieldName, Form, Grading, Mesh, MeshChoice, Operator, Problem, require};
+use crate::model::{Error, FieldName, Form, Grading, Mesh, MeshChoice, Problem, require};
 use resolve::Resolver;
+pub(crate) use resolve::Waves;
 use std::rc::Rc;
 
 /// The memory that a default mesh may take in the solver.
@@ -76,7 +77,8 @@ fn room(problem: Problem, purpose: Purpose) -> f64 {
     // A few long edges leave most SIMD lanes empty.
     let lanes = if domain.edges() < 16 { 4.0 } else { 1.5 };
     let in_lanes = 8.0 * (timed(FieldName::Source) + timed(FieldName::Target))
-        + 56.0 * timed(FieldName::Diffusion).max(timed(FieldName::Reaction));
+        + 56.0 * timed(FieldName::Diffusion).max(timed(FieldName::Reaction)).max(timed(FieldName::Storage))
+        + 16.0 * (timed(FieldName::Storage) + timed(FieldName::Weight));
     let each_step = f64::from(domain.time.is_some()) * (8.0 + (lanes + 1.0) * in_lanes)
         + f64::from(purpose == Purpose::Nodes) * 100.0 * lanes;
     let (once, steps) = (if domain.time.is_some() { 100.0 + 120.0 * lanes } else { 100.0 }, domain.steps() as f64);
@@ -91,7 +93,7 @@ fn by_error(problem: Problem, purpose: Purpose) -> Result<Choice, Error> {
         Ok(Choice { mesh, refinement: Some(Refinement { most_parts, resolved }) })
     };
     for (attempt, coarseness) in COARSENESS.into_iter().enumerate() {
-        if let Some((mesh, resolved)) = base_mesh(problem, coarseness, attempt > 0, 0.5 * room)? {
+        if let Some((mesh, resolved)) = base_mesh(Resolver::new(problem, coarseness, None), attempt > 0, 0.5 * room)? {
             return refinable(Rc::new(mesh), resolved && coarseness <= TRUSTED_COARSENESS);
         }
     }
@@ -100,17 +102,23 @@ fn by_error(problem: Problem, purpose: Purpose) -> Result<Choice, Error> {
     refinable(even(problem, |_| count)?, false)
 }
 
+/// A base mesh for modes, and whether it resolves the data. `None` if it has more than `room` elements.
+pub(crate) fn for_waves(problem: Problem, waves: Waves, room: f64) -> Result<Option<(Mesh, bool)>, Error> {
+    base_mesh(Resolver::new(problem, 1.0, Some(waves)), false, room)
+}
+
 /// The mesh, and whether it resolves the data. `None` if it has more than `room` elements.
 ///
 /// Sparing the layers at quiet vertices spoils an edge's symmetry, which the modal stand-in needs. So that is done only
 /// to save room.
-fn base_mesh(problem: Problem, coarseness: f64, spare_quiet: bool, room: f64) -> Result<Option<(Mesh, bool)>, Error> {
+fn base_mesh(mut resolver: Resolver, spare_quiet: bool, room: f64) -> Result<Option<(Mesh, bool)>, Error> {
+    let (problem, coarseness) = (resolver.problem, resolver.coarseness);
     let domain = &*problem.operator.domain;
     let quiet = if spare_quiet { quiet_vertices(problem) } else { Vec::new() };
     let forms = |e: usize| FieldName::ALL.map(|name| problem.field(name).on(e));
     let has_layers = |e: usize| [domain.tail[e], domain.head[e]].map(|v| quiet.get(v as usize) != Some(&true));
-    let key = |e: usize| (domain.length[e], problem.operator.storage.on(e, 0), has_layers(e));
-    let (mut resolver, mut mesh, mut total) = (Resolver::new(problem, coarseness), Mesh::default(), 0.0);
+    let key = |e: usize| (domain.length[e], has_layers(e));
+    let (mut mesh, mut total) = (Mesh::default(), 0.0);
     for e in 0..domain.edges() {
         let alike = e > 0 && key(e) == key(e - 1) && forms(e).into_iter().zip(forms(e - 1)).all(|(a, b)| a.is_like(b));
         let (count, grading) = if alike {
@@ -135,19 +143,18 @@ fn base_mesh(problem: Problem, coarseness: f64, spare_quiet: bool, room: f64) ->
 /// The free vertices where no layer can arise: their edges have the same constant data, and either end there, or are too
 /// long for a layer to come through from the other end.
 fn quiet_vertices(problem: Problem) -> Vec<bool> {
-    let Operator { domain, storage, weight, .. } = problem.operator;
+    let domain = &problem.operator.domain;
     let constants = |e: usize| {
-        let [diffusion, reaction, source, target, initial] =
-            FieldName::ALL.map(|name| match problem.field(name).on(e) {
-                Form::Samples(profile) if !profile.varies() => profile.0[0],
-                _ => f64::NAN,
-            });
-        let (storage, weight) = (storage.on(e, 0).0[0], weight.on(e, 0).0[0]);
+        let data @ [diffusion, reaction, storage, ..] = FieldName::ALL.map(|name| match problem.field(name).on(e) {
+            Form::Samples(profile) if !profile.varies() => profile.0[0],
+            _ => f64::NAN,
+        });
         let reach = (diffusion / (reaction + storage * domain.rate() / domain.steps() as f64)).sqrt();
-        ([diffusion, reaction, source, target, initial, storage, weight], domain.length[e] > 20.0 * reach)
+        (data, domain.length[e] > 20.0 * reach)
     };
     let (mut quiet, mut last_edge) = (vec![true; domain.vertices], vec![None; domain.vertices]);
-    domain.controls.iter().chain(&domain.fixed).for_each(|&v| quiet[v as usize] = false);
+    let lumps = domain.lumps.iter().map(|lump| &lump.vertex);
+    domain.controls.iter().chain(&domain.fixed).chain(lumps).for_each(|&v| quiet[v as usize] = false);
     for e in 0..domain.edges() {
         let (data, is_long) = constants(e);
         for v in <[usize; 2]>::from(domain.ends(e)) {

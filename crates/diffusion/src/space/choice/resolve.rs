@@ -19,6 +19,15 @@ const OFF_MIDDLE: f64 = 0.381_966_011_250_105;
 const LEAST_CELLS: f64 = 8.0;
 /// A source bends the state of an edge without layers into a parabola, whose square needs this many.
 const PARABOLA_CELLS: f64 = 48.0;
+/// Over time, a network with this many edges needs fewer cells on those that are short beside a layer.
+const MANY_EDGES: usize = 256;
+/// There, an edge of up to so many first elements of a layer is one element.
+const SHORT: f64 = 2.5;
+/// The phase by which a mode may advance across a cell.
+const PHASE: f64 = 0.4;
+/// Storage and weight may be 0, so their local size counts as at least this share of their greatest on the edge.
+const LEAST_DENSITY: f64 = 0.1;
+const FIELDS: usize = FieldName::ALL.len();
 /// Data that need more cells on one edge count as noise, and get `NOISE_CELLS` equal ones.
 const MOST_CELLS: usize = 1 << 19;
 const NOISE_CELLS: usize = 4096;
@@ -29,15 +38,25 @@ pub(super) struct Cut {
     pub pieces: Option<usize>,
 }
 
+/// The range of the eigenvalues whose modes a mesh must show.
+#[derive(Clone, Copy)]
+pub(crate) struct Waves {
+    /// No reaction is below this times its storage.
+    pub floor: f64,
+    /// How far they reach above that.
+    pub span: f64,
+}
+
 pub(super) struct Resolver<'a> {
-    problem: Problem<'a>,
+    pub problem: Problem<'a>,
     /// In the order of `FieldName::ALL`.
-    readers: [Reader<'a>; 5],
+    readers: [Reader<'a>; FIELDS],
     /// The fields whose formulas are probed like functions, since the search for their features gave up.
-    opaque: [bool; 5],
+    opaque: [bool; FIELDS],
     /// Those of the first step, which all edges share.
     first_probes: Vec<f64>,
-    coarseness: f64,
+    pub coarseness: f64,
+    waves: Option<Waves>,
     /// Whether all edges so far were resolved.
     pub resolved: bool,
 }
@@ -72,13 +91,14 @@ impl Demand {
 }
 
 impl<'a> Resolver<'a> {
-    pub fn new(problem: Problem<'a>, coarseness: f64) -> Self {
+    pub fn new(problem: Problem<'a>, coarseness: f64, waves: Option<Waves>) -> Self {
         Self {
             problem,
             readers: FieldName::ALL.map(|name| problem.reader(name)),
-            opaque: [false; 5],
+            opaque: [false; FIELDS],
             first_probes: Vec::new(),
             coarseness,
+            waves,
             resolved: true,
         }
     }
@@ -88,11 +108,13 @@ impl<'a> Resolver<'a> {
         let forms = FieldName::ALL.map(|name| self.problem.field(name).on(edge));
         let (mut nodes, mut pieces, probed) = self.known_cuts(edge, &forms);
         let known = nodes.len();
-        let curved = |i: usize| forms[i].varies_along() && (i < 2 || !matches!(forms[i], Form::Samples(_)));
-        if (0..5).any(curved) {
+        let curved = |i: usize| {
+            forms[i].varies_along() && (FieldName::ALL[i].is_coefficient() || !matches!(forms[i], Form::Samples(_)))
+        };
+        if (0..FIELDS).any(curved) {
             nodes = subdivided(&nodes, (LEAST_CELLS / self.coarseness).ceil());
         }
-        for i in (0..5).filter(|&i| curved(i)) {
+        for i in (0..FIELDS).filter(|&i| curved(i)) {
             if !self.refine(i, edge, probed[i], &mut nodes, room.min(MOST_CELLS as f64) as usize)? {
                 if room <= MOST_CELLS as f64 {
                     return Ok(None);
@@ -101,12 +123,11 @@ impl<'a> Resolver<'a> {
                 break;
             }
         }
-        let has_source =
-            !matches!(forms[FieldName::Source as usize], Form::Samples(source) if source.range().magnitude() == 0.0);
-        let mut stretches = self.stretches(edge, &nodes, has_source)?;
+        let mut stretches = self.stretches(edge, &nodes, &forms)?;
         // Over time, an edge that looks the same from both ends can have a stand-in, which is worth some more nodes.
-        let wants_symmetry =
-            self.problem.operator.domain.time.is_some() && !curved(0) && !curved(1) && nodes.len() > known;
+        let wants_symmetry = self.problem.operator.domain.time.is_some()
+            && !(0..FIELDS).any(|i| curved(i) && FieldName::ALL[i].is_coefficient())
+            && nodes.len() > known;
         if let Some(pieces) = pieces.filter(|_| wants_symmetry) {
             let count = even_count(stretches.iter().map(|stretch| stretch.widest).fold(1.0, lesser), pieces);
             if count <= 3.0 * nodes.len() as f64 {
@@ -120,9 +141,9 @@ impl<'a> Resolver<'a> {
     }
 
     /// The cuts that need no values, what equal elements must be a multiple of, and which fields need probes.
-    fn known_cuts(&mut self, edge: usize, forms: &[Form; 5]) -> (Vec<f64>, Option<usize>, [bool; 5]) {
-        let (mut nodes, mut pieces, mut probed) = (vec![0.0, 1.0], Some(1), [false; 5]);
-        for i in (0..5).filter(|&i| forms[i].varies_along()) {
+    fn known_cuts(&mut self, edge: usize, forms: &[Form; FIELDS]) -> (Vec<f64>, Option<usize>, [bool; FIELDS]) {
+        let (mut nodes, mut pieces, mut probed) = (vec![0.0, 1.0], Some(1), [false; FIELDS]);
+        for i in (0..FIELDS).filter(|&i| forms[i].varies_along()) {
             if let Form::Samples(Profile(samples)) = forms[i] {
                 let own = samples.len() - 1;
                 nodes.extend((1..own).map(|k| k as f64 / own as f64));
@@ -161,8 +182,13 @@ impl<'a> Resolver<'a> {
             FieldName::Reaction => {
                 let diffusion =
                     self.extremes(FieldName::Diffusion, edge, nodes, lesser)?.into_iter().fold(f64::INFINITY, lesser);
-                let stored = domain.rate() * self.problem.operator.storage.on(edge, 0).0[0] / domain.steps() as f64;
+                let storage = Profile(&self.extremes(FieldName::Storage, edge, nodes, lesser)?).range().low;
+                let stored = domain.rate() * storage / domain.steps() as f64;
                 Some([stored, greater(diffusion * (FIRST / domain.length[edge]).powi(2), f64::MIN_POSITIVE)])
+            }
+            name @ (FieldName::Storage | FieldName::Weight) => {
+                let greatest = Profile(&self.extremes(name, edge, nodes, greater)?).range().high;
+                Some([LEAST_DENSITY * greatest, 0.0]).filter(|_| greatest > 0.0)
             }
             _ => None,
         };
@@ -204,24 +230,37 @@ impl<'a> Resolver<'a> {
         Ok(extremes)
     }
 
-    fn stretches(&mut self, edge: usize, nodes: &[f64], has_source: bool) -> Result<Vec<Stretch>, Error> {
+    fn stretches(&mut self, edge: usize, nodes: &[f64], forms: &[Form; FIELDS]) -> Result<Vec<Stretch>, Error> {
         let domain = &self.problem.operator.domain;
-        let (length, stored) = (domain.length[edge], domain.rate() * self.problem.operator.storage.on(edge, 0).0[0]);
+        let is_zero =
+            |name: FieldName| matches!(forms[name as usize], Form::Samples(own) if own.range().magnitude() == 0.0);
+        let (length, has_source) = (domain.length[edge], !is_zero(FieldName::Source));
+        let may_be_short =
+            domain.time.is_some() && (is_zero(FieldName::Weight) || (domain.edges() >= MANY_EDGES && !has_source));
         let diffusion = self.extremes(FieldName::Diffusion, edge, nodes, lesser)?;
         let reaction = self.extremes(FieldName::Reaction, edge, nodes, greater)?;
+        let storage = self.extremes(FieldName::Storage, edge, nodes, greater)?;
         let stretch = |k: usize| {
-            let (diffusion, reaction) = (lesser(diffusion[k], diffusion[k + 1]), greater(reaction[k], reaction[k + 1]));
-            let [layer, reach] = [stored, stored / domain.steps() as f64]
-                .map(|stored| (diffusion / (reaction + stored)).sqrt() / length);
-            let cells = if has_source && reach > 0.3 { PARABOLA_CELLS } else { LEAST_CELLS };
-            let (start, end) = (nodes[k], nodes[k + 1]);
-            Stretch {
-                start,
-                end,
-                widest: lesser(end - start, self.coarseness / cells),
-                layer,
-                reach: greater(reach, f64::MIN_POSITIVE),
-            }
+            let (start, end, diffusion) = (nodes[k], nodes[k + 1], lesser(diffusion[k], diffusion[k + 1]));
+            let (reaction, storage) = (greater(reaction[k], reaction[k + 1]), greater(storage[k], storage[k + 1]));
+            let depth = |sink: f64| (diffusion / greater(sink, 0.0)).sqrt() / length;
+            let (layer, reach, widest) = if let Some(Waves { floor, span }) = self.waves {
+                let layer = depth(reaction - floor * storage);
+                (layer, layer, PHASE * depth(span * storage))
+            } else {
+                let stored = domain.rate() * storage;
+                let (layer, reach) = (depth(reaction + stored), depth(reaction + stored / domain.steps() as f64));
+                if may_be_short && SHORT * FIRST * layer * LEAST_CELLS > 1.0 {
+                    (SHORT * layer, reach, self.coarseness * SHORT * FIRST * layer)
+                } else {
+                    (
+                        layer,
+                        reach,
+                        self.coarseness / if has_source && reach > 0.3 { PARABOLA_CELLS } else { LEAST_CELLS },
+                    )
+                }
+            };
+            Stretch { start, end, widest: lesser(end - start, widest), layer, reach: greater(reach, f64::MIN_POSITIVE) }
         };
         Ok((0..nodes.len() - 1).map(stretch).collect())
     }

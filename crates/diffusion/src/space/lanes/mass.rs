@@ -2,7 +2,7 @@
 
 use super::{Group, Layout, View, by_lane, gather, scatter};
 use crate::element::Mass;
-use crate::model::Samples;
+use crate::model::{Elements, Profile, Samples};
 use crate::space::Network;
 use std::rc::Rc;
 use wide::f64x4;
@@ -17,36 +17,47 @@ pub(super) enum Amounts {
 
 pub(crate) struct MassMatrix {
     pub(super) groups: Vec<Amounts>,
+    /// What vertices add to the diagonal.
+    pub(super) at_vertices: Vec<(usize, f64)>,
 }
 
 impl MassMatrix {
-    /// `density` is constant on each edge.
-    pub fn new(network: &Network, layout: &Layout, density: &Samples) -> Self {
+    /// That of the storage at one step, with the lumps.
+    pub fn of_storage(network: &Network, layout: &Layout, step: usize) -> Self {
+        let storing = network.domain.lumps.iter().filter(|lump| lump.storage > 0.0);
+        let at_vertices = storing.map(|lump| (lump.vertex as usize, lump.storage)).collect();
+        Self { at_vertices, ..Self::new(network, layout, &network.storage, step) }
+    }
+
+    pub fn new(network: &Network, layout: &Layout, density: &Samples, step: usize) -> Self {
         let (mut groups, mut last) = (Vec::<Amounts>::with_capacity(layout.groups.len()), Vec::new());
         for group in &layout.groups {
-            let edges: Vec<_> = group.edges.iter().map(|&e| (network.elements(e), density.on(e, 0).0[0])).collect();
+            let edges: Vec<_> = group.edges.iter().map(|&e| (network.elements(e), density.on(e, step))).collect();
             let amount = |k: usize| {
                 by_lane(
                     &edges,
-                    |(elements, density)| if k < elements.count { density * elements.width(k) } else { 0.0 },
+                    |(elements, density)| if k < elements.count { elements.amount(*density, k) } else { 0.0 },
                 )
+            };
+            let is_equal = |(elements, density): &(Elements, Profile)| {
+                elements.grading.is_none() && elements.count == group.intervals && density.constant().is_some()
             };
             groups.push(if edges == last {
                 groups[groups.len() - 1].clone()
-            } else if edges.iter().all(|(elements, _)| elements.grading.is_none() && elements.count == group.intervals)
-            {
+            } else if edges.iter().all(is_equal) {
                 Amounts::Equal(amount(0))
             } else {
                 Amounts::ByElement((0..group.intervals).map(amount).collect())
             });
             last = edges;
         }
-        Self { groups }
+        Self { groups, at_vertices: Vec::new() }
     }
 
     /// Adds `scale`·M·x to `sum`.
     pub fn add(&self, layout: &Layout, scale: f64, x: View, sum: &mut [f64]) {
         let (vertices, rows) = layout.split(sum);
+        self.at_vertices.iter().for_each(|&(v, mass)| vertices[v] += scale * mass * x.vertices[v]);
         for (group, amounts) in layout.groups.iter().zip(&self.groups) {
             match amounts {
                 Amounts::Equal(amount) => {

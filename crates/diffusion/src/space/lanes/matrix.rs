@@ -3,7 +3,7 @@
 use super::mass::{Amounts, MassMatrix};
 use super::{Group, LANES, Layout, View, by_lane, gather, scatter};
 use crate::element::{Mass, Stiffness};
-use crate::model::{Error, Samples};
+use crate::model::{Error, Profile, Samples};
 use crate::space::{EdgeMatrix, Network, VertexSystem};
 use netpde_linalg::cholesky::Link;
 use wide::f64x4;
@@ -51,7 +51,7 @@ pub(crate) struct Rhs<'a> {
 /// The terms of a matrix.
 #[derive(Clone, Copy)]
 pub(crate) struct Blend<'a> {
-    /// The step whose stiffness it has, if any.
+    /// The step whose stiffness it has, if any. The mass is then that step's storage, and the lumps count.
     pub stiffness: Option<usize>,
     /// A factor, and the density of a mass matrix.
     pub mass: (f64, &'a Samples),
@@ -70,10 +70,10 @@ pub(crate) struct Matrix {
 
 impl Chain {
     /// Each edge comes with the density of its mass matrix.
-    fn new(group: &Group, edges: &[(EdgeMatrix, f64)], blend: Blend) -> Self {
-        let element = |(edge, density): &(EdgeMatrix, f64), k: usize| {
+    fn new(group: &Group, edges: &[(EdgeMatrix, Profile)], blend: Blend) -> Self {
+        let element = |(edge, density): &(EdgeMatrix, Profile), k: usize| {
             let stiffness = blend.stiffness.map_or(Stiffness::default(), |_| edge.stiffness(k));
-            stiffness.plus(Mass::new(density * edge.elements.width(k)))
+            stiffness.plus(Mass::new(blend.mass.0 * edge.elements.amount(*density, k)))
         };
         let (used, count) = (by_lane(edges, |_| 1.0), group.intervals);
         let mut chain =
@@ -115,8 +115,11 @@ impl Matrix {
         row_sums.resize(layout.vertices, 0.0);
         let (mut chains, mut chain_of, mut links, mut last) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         let (step, (factor, density)) = (blend.stiffness.unwrap_or(0), blend.mass);
+        for lump in network.domain.lumps.iter().filter(|_| blend.stiffness.is_some()) {
+            row_sums[lump.vertex as usize] += lump.reaction + factor * lump.storage;
+        }
         for group in &layout.groups {
-            let edge = |&e: &usize| (EdgeMatrix::new(network, e, step), factor * density.on(e, 0).0[0]);
+            let edge = |&e: &usize| (EdgeMatrix::new(network, e, step), density.on(e, step));
             let edges: Vec<_> = group.edges.iter().map(edge).collect();
             if blend.diagonal.is_some() || edges != last {
                 chains.push(Chain::new(group, &edges, blend));
@@ -137,7 +140,7 @@ impl Matrix {
         Ok(Self { chains, chain_of, vertex_shift, system, sums: vec![0.0; layout.vertices] })
     }
 
-    /// Overwrites `product` with A·x. The layout must have no padding.
+    /// Overwrites `product` with A·x. There must be no padding and no lumps.
     pub fn apply(&self, layout: &Layout, x: View, product: &mut [f64]) {
         let (vertices, rows) = layout.split(product);
         vertices.fill(0.0);
@@ -206,6 +209,7 @@ impl Matrix {
             *sum = if KEEP { from + keep * *x } else { *from };
             *x = if LOAD { load_factor * load } else { 0.0 };
         }
+        rhs.mass.at_vertices.iter().for_each(|&(v, mass)| vertices[v] += rhs.scale * mass * self.sums[v]);
         for ((group, &chain), amounts) in layout.groups.iter().zip(&self.chain_of).zip(&rhs.mass.groups) {
             let pass = Pass::<KEEP, LOAD> {
                 factors: &self.chains[chain as usize].factors,

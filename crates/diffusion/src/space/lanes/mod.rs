@@ -138,14 +138,16 @@ impl Layout {
         (vertices, rows.as_chunks_mut().0)
     }
 
-    /// The integrals of `density`·`field` against each hat function. The density is constant on each edge.
+    /// The integrals of `density`·`field` against each hat function. Each element takes the density's mean.
     pub fn load(&self, network: &Network, field: &Samples, step: usize, density: &Samples) -> Vec<f64> {
         let mut load = vec![0.0; self.len];
         for (e, place) in self.places.iter().enumerate() {
-            let (profile, elements, density) = (field.on(e, step), network.elements(e), density.on(e, 0).0[0]);
+            let (profile, elements, density) = (field.on(e, step), network.elements(e), density.on(e, step));
             let mut carried = 0.0;
-            for k in 0..if profile.constant() == Some(0.0) { 0 } else { elements.count } {
-                let [left, right] = Moments::of(profile, k, elements.count).load(density * elements.width(k));
+            for k in
+                0..if profile.constant() == Some(0.0) || density.constant() == Some(0.0) { 0 } else { elements.count }
+            {
+                let [left, right] = Moments::of(profile, k, elements.count).load(elements.amount(density, k));
                 load[place.node(k)] += carried + left;
                 carried = right;
             }

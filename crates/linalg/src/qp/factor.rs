@@ -1,0 +1,54 @@
+//! The Cholesky factor L of a dense matrix.
+
+use crate::vector::{axpy, dot};
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
+use faer::{MatMut, Par};
+
+pub(super) struct Factor {
+    /// Column after column.
+    entries: Vec<f64>,
+    /// Where the entries of each column that are not 0 end. A linear program has a diagonal factor.
+    ends: Vec<usize>,
+}
+
+impl Factor {
+    /// Of `matrix` with the `diagonal` in place of its own. `None` where a pivot is not positive.
+    pub fn new(matrix: &[f64], diagonal: &[f64]) -> Option<Self> {
+        let (n, mut entries) = (diagonal.len(), matrix.to_vec());
+        entries.iter_mut().step_by(n + 1).zip(diagonal).for_each(|(entry, own)| *entry = *own);
+        let mut scratch = MemBuffer::new(cholesky_in_place_scratch::<f64>(n, Par::Seq, Default::default()));
+        let (view, stack) = (MatMut::from_column_major_slice_mut(&mut entries, n, n), MemStack::new(&mut scratch));
+        cholesky_in_place(view, Default::default(), Par::Seq, stack, Default::default()).ok()?;
+        let end = |j: usize| (j + 1..n).rfind(|&i| entries[j * n + i] != 0.0).unwrap_or(j) + 1;
+        Some(Self { ends: (0..n).map(end).collect(), entries })
+    }
+
+    /// From its diagonal entry down.
+    fn column(&self, j: usize) -> &[f64] {
+        &self.entries[j * self.ends.len()..][j..self.ends[j]]
+    }
+
+    pub fn pivot(&self, j: usize) -> f64 {
+        self.column(j)[0].powi(2)
+    }
+
+    /// x ← L⁻¹·x
+    pub fn solve(&self, x: &mut [f64]) {
+        for j in 0..x.len() {
+            if x[j] != 0.0 {
+                let column = self.column(j);
+                x[j] /= column[0];
+                axpy(-x[j], &column[1..], &mut x[j + 1..]);
+            }
+        }
+    }
+
+    /// x ← L⁻ᵀ·x
+    pub fn solve_transposed(&self, x: &mut [f64]) {
+        for j in (0..x.len()).rev() {
+            let column = self.column(j);
+            x[j] = (x[j] - dot(&column[1..], &x[j + 1..self.ends[j]])) / column[0];
+        }
+    }
+}

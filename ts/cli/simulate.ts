@@ -1,0 +1,91 @@
+import { extname } from "node:path";
+import { type Result, simulate } from "../api/functions.js";
+import { toList } from "../common/lists.js";
+import type { ControlValues } from "../diffusion/operations.js";
+import { type Diffusion, savedVertices } from "../diffusion/results.js";
+import { resolveHeld } from "../diffusion/controls.js";
+import { readJsonFile, jsonLine, writerFor } from "../formats/documents/result-files.js";
+import { inFile } from "../formats/text/report.js";
+import { flattenGraph } from "../graph/flat.js";
+import type { DiffusionProblem, Problem } from "../problem/types.js";
+import { isObject } from "../problem/validate.js";
+import { details, figure, observations } from "../results/summary.js";
+import type { Decisions } from "../supply/decisions.js";
+import type { SupplySimulation } from "../supply/results.js";
+import { checkOutputs, deliver, print, save, summary } from "./output.js";
+import { openProblem } from "./problem-file.js";
+import { EXIT, readArguments, usageError, warn } from "./terminal.js";
+
+async function atNominal(problem: DiffusionProblem): Promise<Diffusion> {
+  const nominal = resolveHeld(problem, flattenGraph(problem.graph)).settings.map(
+    (own) => own.nominal ?? problem.nominal ?? 0,
+  );
+  const simulation = (await simulate(problem, nominal)) as Diffusion;
+  if (nominal.length > 0)
+    simulation.warnings.push("Each control was set to its nominal value, or 0. To give others, use --controls.");
+  return simulation;
+}
+
+async function simulateGiven(problem: Problem, given: unknown): Promise<Diffusion | SupplySimulation> {
+  if (problem.kind === "supply") return simulate(problem, given as Decisions | undefined);
+  if (given === undefined) return atNominal(problem);
+  return (await simulate(problem, (isObject(given) ? given.controls : given) as ControlValues)) as Diffusion;
+}
+
+/** As a result file has it, without what only a solve knows. */
+function saved(simulation: Diffusion | SupplySimulation): object {
+  if (simulation.kind === "supply") {
+    const arcs = simulation.arcs.map((arc) => ({
+      ...arc,
+      queue: toList(arc.queue),
+      release: toList(arc.release),
+      outflow: toList(arc.outflow),
+    }));
+    return { version: 1, ...simulation, arcs };
+  }
+  const { kind, warnings, objective, cost, times, controls, sensors } = simulation;
+  return {
+    version: 1,
+    kind,
+    warnings,
+    objective,
+    cost,
+    times,
+    controls,
+    sensors,
+    vertices: savedVertices<Diffusion["kind"]>(simulation),
+  };
+}
+
+function describe(simulation: Diffusion | SupplySimulation): string {
+  const pairs = [["objective", figure(simulation.objective, 10)]];
+  const tables = [details(simulation), ...observations(simulation)];
+  if (simulation.kind === "supply")
+    return summary([...pairs, ["feasible", simulation.feasible ? "yes" : "no"]], tables);
+  const states = (simulation.graph.vertices ?? []).map(({ id }) => [String(id), figure(simulation.stateAt(id))]);
+  return summary(pairs, [...tables, [["vertex", simulation.times ? "last state" : "state"], ...states]]);
+}
+
+export async function run(args: string[]): Promise<number> {
+  const options = { controls: { type: "string" }, json: { type: "boolean" }, out: { type: "string" } } as const;
+  const {
+    flags: { controls, json, out },
+    path,
+  } = readArguments(args, options, "problem file");
+  if (out !== undefined && !writerFor(out)) throw usageError("--out must end in .json, .csv or .geojson.");
+  const { problem, warnings: aboutFiles, files } = await openProblem(path);
+  const given = controls === undefined ? undefined : await inFile(controls, () => readJsonFile(controls));
+  await checkOutputs({ out }, controls === undefined ? files : [...files, controls]);
+  const simulation = await inFile(path, () => simulateGiven(problem, given));
+  simulation.warnings.forEach(warn);
+  simulation.warnings.unshift(...aboutFiles);
+  const written = (file: string): Iterable<string> =>
+    extname(file).toLowerCase() === ".json"
+      ? jsonLine(saved(simulation))
+      : (writerFor(file)?.(simulation as Result) ?? []);
+  await deliver(
+    print(json ? jsonLine(saved(simulation)) : describe(simulation)),
+    ...(out === undefined ? [] : [save(out, written(out))]),
+  );
+  return EXIT.solved;
+}
