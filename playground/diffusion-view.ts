@@ -1,11 +1,16 @@
 import type { Remote } from "comlink";
-import { type Control, type DiffusionProblem, inspect } from "netpde";
+import { type DiffusionProblem, type Sensor, inspect } from "netpde";
 import { extent } from "../dist/common/extent.js";
 import { NetworkMap } from "./map.js";
 import { element, latestOnly, short, showStatus } from "./page.js";
 import type { Picture, Solver } from "./solver.js";
 
-const TIME_KEYS = ["horizon", "steps", "initial", "sourceSchedule", "targetSchedule"];
+const TIME_KEYS = ["horizon", "steps", "initial", "sourceSchedule", "targetSchedule", "hold", "timeOrder"];
+
+function halfway(target: Sensor["target"]): number {
+  const middle = typeof target === "number" ? target : (target.at(target.length >> 1) ?? 0);
+  return typeof middle === "number" ? middle : middle.value;
+}
 
 /** The problem as steady or over time. A steady one gets the time that diffusion takes to cross a few edges. */
 function inTime(problem: DiffusionProblem, transient: boolean): DiffusionProblem {
@@ -14,6 +19,8 @@ function inTime(problem: DiffusionProblem, transient: boolean): DiffusionProblem
     return {
       ...Object.fromEntries(Object.entries(problem).filter(([key]) => !TIME_KEYS.includes(key))),
       kind: "elliptic",
+      sensors: problem.sensors?.map((sensor) => ({ ...sensor, target: halfway(sensor.target) })),
+      stateBounds: problem.stateBounds?.map((bound) => ({ ...bound, from: undefined })),
     } as DiffusionProblem;
   const { totalLength, edges } = inspect(problem.graph);
   const diffusion = problem.graph.edges[0].diffusion ?? problem.diffusion;
@@ -40,13 +47,15 @@ export async function showDiffusion(
   const mesh = { intervals: 2 * map.count * Math.ceil(8 / map.count) };
 
   // The sliders set the bounds of all controls, around the range of the unbounded optimum.
-  const unbounded = problem.controls.map((control) =>
-    typeof control === "object" ? { ...control, lower: undefined, upper: undefined } : control,
+  let controls = await solver.controls(problem);
+  // A beta of 0, or none, leaves the slider nothing to scale.
+  const [given, kind] = [problem.beta > 0 ? problem.beta : 0, controls.at(0)?.kind];
+  await solver.prepare({ ...problem, mesh, controls });
+  let picture: Picture = await solver.resolve(
+    { beta: given, ...(given > 0 && { lower: undefined, upper: undefined }) },
+    map.count,
   );
-  await solver.prepare({ ...problem, mesh, controls: unbounded, lower: undefined, upper: undefined });
-  let picture: Picture = await solver.resolve({ beta: problem.beta }, map.count);
   if (signal.aborted) return;
-  let controls: Control[] = picture.controls.map(({ id }) => id);
   const [least, most] = extent(
     [0, problem.lower ?? 0, problem.upper ?? 0, ...extent(picture.controls.flatMap(({ values }) => values))].filter(
       Number.isFinite,
@@ -59,9 +68,10 @@ export async function showDiffusion(
     String(Math.min(problem.upper ?? Infinity, most + room)),
   ];
   Object.assign(beta, {
-    min: Math.round(Math.log10(problem.beta)) - 3,
-    max: Math.round(Math.log10(problem.beta)) + 5,
-    value: Math.log10(problem.beta),
+    min: Math.round(Math.log10(given || 1)) - 3,
+    max: Math.round(Math.log10(given || 1)) + 5,
+    value: Math.log10(given || 1),
+    disabled: given === 0,
   });
   transient.checked = problem.kind === "parabolic";
 
@@ -77,7 +87,7 @@ export async function showDiffusion(
       picture.pieces.length / picture.times.length,
     ];
     label(time, picture.times[step]);
-    const marks = picture.controls.map(({ id, values }) => ({ v: indexOf.get(id) ?? 0, value: values[step] }));
+    const marks = picture.controls.map(({ id, states }) => ({ v: indexOf.get(id) ?? 0, value: states[step] }));
     map.draw(picture.pieces.subarray(step * size, (step + 1) * size), marks, range);
   };
   let stale = true;
@@ -85,9 +95,14 @@ export async function showDiffusion(
     const began = performance.now();
     if (stale) {
       stale = false;
-      await solver.prepare({ ...inTime(problem, transient.checked), mesh, controls });
+      const choose = Math.min(problem.choose ?? 0, controls.length) || undefined;
+      await solver.prepare({ ...inTime(problem, transient.checked), mesh, controls, choose });
     }
-    const changes = { beta: 10 ** beta.valueAsNumber, lower: bound(lower, lower.min), upper: bound(upper, upper.max) };
+    const changes = {
+      beta: given && 10 ** beta.valueAsNumber,
+      lower: bound(lower, lower.min),
+      upper: bound(upper, upper.max),
+    };
     picture = await solver.resolve(changes, map.count);
     if (signal.aborted) return;
     label(beta, changes.beta);
@@ -99,7 +114,7 @@ export async function showDiffusion(
     // The scale only ever widens, so that a change of colour is a change of state.
     range = extent([
       ...extent(picture.pieces),
-      ...extent(picture.controls.flatMap(({ values }) => values)),
+      ...extent(picture.controls.flatMap(({ states }) => states)),
       ...(canvas.dataset.scaled ? range : []),
     ]);
     canvas.dataset.scaled = "yes";
@@ -137,7 +152,8 @@ export async function showDiffusion(
   on(canvas, "click", (event) => {
     const v = map.vertexAt(event);
     if (v < 0 || Object.hasOwn(problem.fixed ?? {}, ids[v])) return;
-    controls = controls.includes(ids[v]) ? controls.filter((id) => id !== ids[v]) : [...controls, ids[v]];
+    const others = controls.filter(({ vertex }) => vertex !== ids[v]);
+    controls = others.length < controls.length ? others : [...controls, { vertex: ids[v], kind }];
     rebuild();
   });
   addEventListener("resize", draw, { signal });

@@ -26,7 +26,7 @@ const lShape = {
 
 const EXAMPLES = new Map([
   ["Groundwater in fractures", files("groundwater.json", "fractures.csv")],
-  ["A neuron over time", files("neuron.json", "dendrite.swc")],
+  ["A neuron over time", files("neuron.json", "dendrite.swc", "voltage.csv")],
   ["Heat on an L shape", [{ name: "l-shape.json", contents: JSON.stringify(lShape) }]],
   ["A bottling line", files("bottling.json", "bottling.csv")],
 ]);

@@ -2,6 +2,7 @@
 import { expose, transfer } from "comlink";
 import {
   type Bounds,
+  type ControlSettings,
   type DiffusionProblem,
   type Prepared,
   type Problem,
@@ -11,6 +12,7 @@ import {
   solve,
 } from "netpde";
 import { parseGraph, parseProblem } from "netpde/formats";
+import { resolveHeld } from "../dist/diffusion/controls.js";
 import { type Shapes, shapesOf } from "../dist/plot/shapes.js";
 import { flattenGraph, unflatten } from "../dist/graph/flat.js";
 
@@ -19,12 +21,15 @@ export interface NamedFile {
   contents: string | ArrayBuffer;
 }
 
+export type NamedControl = ControlSettings & { vertex: string };
+
 export interface Picture {
   status: string;
   objective: number;
   /** For each step, edge and piece of it. */
   pieces: Float32Array;
-  controls: { id: string; values: number[] }[];
+  /** Each control's values, and the state at its vertex. */
+  controls: { id: string; values: number[]; states: number[] }[];
   times: number[];
 }
 
@@ -71,6 +76,19 @@ const solver = {
     return { shapes: shapesOf(graph), ids: flattenGraph(graph).vertices.ids.map(String) };
   },
 
+  /** Each control by its vertex, without its own bounds. */
+  controls(problem: DiffusionProblem): NamedControl[] {
+    const graph = flattenGraph(problem.graph);
+    const { controls, settings } = resolveHeld(problem, graph);
+    return settings.map(({ kind, beta, nominal, price }, c) => ({
+      vertex: String(graph.vertices.ids[controls[c]]),
+      kind,
+      beta,
+      nominal,
+      price,
+    }));
+  },
+
   async prepare(problem: DiffusionProblem): Promise<void> {
     const next = await prepare(problem);
     prepared?.dispose();
@@ -92,6 +110,7 @@ const solver = {
     const controls = result.controls.map((control) => ({
       id: String(vertices[result.vertexIndex(control.vertex)].id),
       values: "values" in control ? control.values : [control.value],
+      states: times.map((_, k) => result.stateAt(control.vertex, k)),
     }));
     return transfer({ status: result.status, objective: result.objective, pieces, controls, times }, [pieces.buffer]);
   },

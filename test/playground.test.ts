@@ -17,6 +17,8 @@ const picture = () => page.$eval("#map", (canvas) => canvas.toDataURL());
 const choose = (name, text) => page.setInputFiles("#file", { name, mimeType: "text/plain", buffer: Buffer.from(text) });
 
 test("the picture follows β and the bounds", async () => {
+  expect(await status()).toMatch(/optimal/);
+  await redrawn(page, () => page.selectOption("#example", "Heat on an L shape"));
   for (const [slider, key] of [
     ["#beta", "End"],
     ["#lower", "End"],

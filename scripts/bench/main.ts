@@ -1,4 +1,4 @@
-// Usage: npm run bench -- [PROBLEM.json ...] [--only SECTION,...] [--network FILE ...]
+// Usage: npm run bench -- [PROBLEM.json ...] [--only SECTION,...] [--network FILE ...] [--cell FILE.swc]
 import { basename } from "node:path";
 import { parseArgs } from "node:util";
 import { readProblem } from "netpde/node";
@@ -6,13 +6,14 @@ import { hardware, inTurn } from "../measure.js";
 import { buildNative } from "../native.js";
 import { defaultMesh } from "./default-mesh.js";
 import { largest, sweeps, tenfold } from "./growth.js";
+import { jobs } from "./jobs.js";
 import { type Named, againstPeer, generated } from "./peer.js";
 import { plans } from "./plans.js";
 import { throughput } from "./throughput.js";
 import { downloads, slider } from "./web.js";
 
 const { values, positionals: files } = parseArgs({
-  options: { only: { type: "string" }, network: { type: "string", multiple: true } },
+  options: { only: { type: "string" }, network: { type: "string", multiple: true }, cell: { type: "string" } },
   allowPositionals: true,
 });
 const given = await inTurn(files, async (file): Promise<Named> => [basename(file, ".json"), await readProblem(file)]);
@@ -20,6 +21,7 @@ const given = await inTurn(files, async (file): Promise<Named> => [basename(file
 const sections = new Map<string, () => string | Promise<string>>([
   ["peer", () => againstPeer(given.length > 0 ? given : generated())],
   ["mesh", defaultMesh],
+  ["jobs", () => jobs(values.cell, values.network?.[0])],
   ["tenfold", tenfold],
   ["largest", largest],
   ["sweeps", sweeps],

@@ -1,7 +1,7 @@
 // A queue while its parts fail, and what it leaves in Redis.
 import { existsSync, readFileSync } from "node:fs";
 import { pathGraph } from "netpde";
-import { solveBatchOnQueue } from "netpde/queue";
+import { solveBatchOnQueue, startWorker } from "netpde/queue";
 import { expect, test } from "vitest";
 import { BIN, start } from "../support/files.js";
 import { expectNear, range, valuesOf } from "../support/numbers.js";
@@ -73,6 +73,16 @@ test("results many times the server's memory pass through it, and nothing stays"
   const problem = { ...rod, graph: pathGraph(5000), reaction: 1e-6 };
   const items = await collect(solveBatchOnQueue({ problem, variations: Array(200).fill({}) }, { redis: server.url }));
   expect(items.filter(({ result }) => result?.vertices.length === 5001)).toHaveLength(200);
+  await soon(server.keys).toEqual([]);
+});
+
+test("an idle worker takes back the key that its look for stalled jobs writes", async () => {
+  const server = await startRedis();
+  const worker = await startWorker({ redis: server.url, workers: 1, stallSeconds: 0.2 });
+  await soon(server.keys).toEqual(["bull:netpde:meta"]);
+  await soon(server.keys).toEqual([]);
+  await soon(server.keys).toEqual(["bull:netpde:meta"]);
+  await worker.close();
   expect(await server.keys()).toEqual([]);
 });
 

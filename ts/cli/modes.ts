@@ -34,7 +34,7 @@ export async function run(args: string[]): Promise<number> {
   const write = new Map([
     [".json", jsonLine],
     [".csv", spreadsheet],
-  ]).get(extname(out ?? ".json").toLowerCase());
+  ]).get(extname(out ?? "modes.json").toLowerCase());
   if (!write) throw usageError("--out must end in .json or .csv.");
   const wanted = numberFlag("count", count) ?? DEFAULT_COUNT;
   const { problem, warnings: aboutFiles, files } = await openProblem(path);

@@ -55,7 +55,7 @@ export function explainFailure(
     case "tooManyModes":
       return new NetpdeError(
         "limit",
-        "count: the modes and their mesh would take more than 1.2 GB. Ask for fewer, or give a coarser mesh.",
+        "count: the modes and their mesh would take more than 2 GB. Ask for fewer, or give a coarser mesh.",
         { path: "count" },
       );
     default:

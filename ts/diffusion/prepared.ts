@@ -51,7 +51,7 @@ export class Prepared<Kind extends DiffusionKind = DiffusionKind> {
     const base = this.#model;
     if (isObject(changes)) refuseFiles(changes);
     check<unknown>(changesSchemas[base.kind], changes, isObject(changes) ? [] : ["changes"]);
-    checkProtoEntries(changes as Changes);
+    checkProtoEntries(changes);
     const given = Object.entries(changes).filter(
       ([key, value]) => value !== undefined || (key !== "beta" && key !== "controls"),
     );

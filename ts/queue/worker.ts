@@ -72,6 +72,8 @@ export async function startWorker({ redis, queue, workers, stallSeconds = 15 }: 
   });
   await listener.subscribe(store.ended);
   const watch = setInterval(() => {
+    // BullMQ's look for stalled jobs writes a key of the queue anew, even if that is empty.
+    if (connection.status === "ready" && running.size === 0) store.tidy().catch(ignore);
     for (const batch of connection.status === "ready" ? new Set(running.values()) : [])
       connection.exists(store.lease(batch)).then((lives) => {
         if (!lives) drop(batch);
@@ -129,6 +131,7 @@ export async function startWorker({ redis, queue, workers, stallSeconds = 15 }: 
     drop();
     pool.close();
     await within(PATIENCE_MS, worker.close(true));
+    if (connection.status === "ready") await within(PATIENCE_MS, store.tidy());
     connection.disconnect();
     listener.disconnect();
   };

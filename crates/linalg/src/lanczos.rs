@@ -8,7 +8,7 @@ use crate::vector::{axpy, dot, scale};
 use fastrand::Rng;
 
 /// A pair has converged when its residual is this share of its eigenvalue.
-const TOLERANCE: f64 = 1e-9;
+const TOLERANCE: f64 = 1e-8;
 /// A vector that keeps less than this share of its length lies in the span of the others.
 const SPANNED: f64 = 1e-13;
 
@@ -107,7 +107,7 @@ impl Search<'_> {
             }
             next_look = steps + 4 + steps / 16;
             let ritz = eigenpairs(&diagonal, &links, steps - 1);
-            let outranks = |pair: &Pair, value: f64| pair.0 >= value * (1.0 - 10.0 * TOLERANCE);
+            let outranks = |pair: &Pair, value: f64| pair.0 >= value * (1.0 - TOLERANCE);
             let rank = |i: usize| i + self.locked.iter().take_while(|pair| outranks(pair, ritz[i].0)).count();
             let wanted = (0..steps).take_while(|&i| ritz[i].0 > 0.0 && rank(i) < count).count();
             let residual = |i: usize| (link * ritz[i].1[0] / ritz[i].0).abs();

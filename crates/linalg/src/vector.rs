@@ -38,6 +38,13 @@ pub fn max_abs(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().fold(0.0, |most, x| if x.abs() > most || x.is_nan() { x.abs() } else { most })
 }
 
+/// The lower median of the values above 0.
+pub fn median_above_zero(mut values: Vec<f64>) -> Option<f64> {
+    values.retain(|&value| value > 0.0);
+    values.sort_unstable_by(f64::total_cmp);
+    values.get(values.len().saturating_sub(1) / 2).copied()
+}
+
 /// One compare and select; `f64::min` pays for its NaN rules in WebAssembly.
 #[inline(always)]
 pub fn lesser(a: f64, b: f64) -> f64 {

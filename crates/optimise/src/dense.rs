@@ -2,11 +2,12 @@
 
 use crate::cost::{Cost, Side};
 use crate::hold::Hold;
+use crate::kernel::Kernel;
 use crate::state_bounds::{Violation, Watch};
 use crate::{Conflict, Error, Limit, MOST_DENSE, Optimiser, Pulls, Response, Solution, Terms};
 use netpde_linalg::budget::{Budget, Status};
 use netpde_linalg::qp::{Constraint, Model, Outcome, Program, Row, Verdict};
-use netpde_linalg::vector::{dot, greater, lesser};
+use netpde_linalg::vector::{dot, greater, lesser, median_above_zero};
 use std::rc::Rc;
 
 /// Along a ray, a reading counts as unchanged below this share of its terms.
@@ -20,8 +21,11 @@ pub(crate) struct Quadratic {
     /// The gradient where all deviations are 0, and the size of its terms.
     pub gradient: Vec<f64>,
     terms: Vec<f64>,
-    /// For each state bound, its points' readings where all deviations are 0.
-    free: Vec<Vec<f64>>,
+    /// The points of all state bounds, and their readings where all deviations are 0.
+    points: Vec<u32>,
+    free: Vec<f64>,
+    /// A faster way to those readings.
+    kernel: Option<Kernel>,
     /// For each unknown, the move that would shift the bounded states by about what they need.
     shifts: Vec<f64>,
 }
@@ -52,29 +56,28 @@ impl<R: Response> Optimiser<R> {
         if !(dot(&terms, &terms) + hessian.iter().sum::<f64>()).is_finite() {
             return Err(Error::Overflow);
         }
-        let at_rest = self.hold.spread(&zeros);
-        let free: Vec<_> =
-            cost.state_bounds.iter().map(|own| self.observed.respond(&at_rest).read(&own.points, Terms::All)).collect();
-        Ok(Some(Quadratic { hessian, gradient, terms, shifts: self.shifts(cost, &free), free }))
+        let points = Watch::new(&cost.state_bounds).points();
+        let free = if points.is_empty() || self.response().is_at_rest() {
+            vec![0.0; points.len() * self.hold.steps]
+        } else {
+            self.observed.respond(&self.hold.spread(&zeros)).read(&points, Terms::All)
+        };
+        let (shifts, kernel) = (self.shifts(cost, &points, &free), Kernel::new(self.spoil_states(), &points));
+        Ok(Some(Quadratic { hessian, gradient, terms, points, free, kernel, shifts }))
     }
 
-    fn shifts(&mut self, cost: &Cost, free: &[Vec<f64>]) -> Vec<f64> {
-        let Hold { controls, steps, .. } = self.hold;
-        if cost.state_bounds.is_empty() {
+    fn shifts(&mut self, cost: &Cost, points: &[u32], free: &[f64]) -> Vec<f64> {
+        if points.is_empty() {
             return vec![f64::INFINITY; self.hold.unknowns()];
         }
-        let (response, mut gaps) = (self.response(), Vec::new());
-        for (own, readings) in cost.state_bounds.iter().zip(free) {
-            for (&point, reading) in own.points.iter().zip(&readings[readings.len() - own.points.len()..]) {
-                gaps.extend(own.sides().map(|(_, value)| (value - response.level(point) - reading).abs()));
-            }
+        let bounded = cost.state_bounds.iter().flat_map(|own| own.points.iter().map(move |&point| (own, point)));
+        let mut gaps = Vec::new();
+        for ((own, point), reading) in bounded.zip(&free[free.len() - points.len()..]) {
+            gaps.extend(own.sides().map(|(_, value)| (value - self.response().level(point) - reading).abs()));
         }
-        gaps.retain(|&gap| gap > 0.0);
-        gaps.sort_unstable_by(f64::total_cmp);
-        let gap = gaps.get(gaps.len().saturating_sub(1) / 2).copied().unwrap_or(1.0);
-        let points: Vec<u32> = cost.state_bounds.iter().flat_map(|own| own.points.iter().copied()).collect();
-        let effects = self.observed.pull_back(Pulls { points: &points, values: &vec![1.0; points.len() * steps] });
-        let effects = crate::largest_over_steps(&self.hold.gather(effects), controls);
+        let gap = median_above_zero(gaps).unwrap_or(1.0);
+        let effects = self.observed.pull_back(Pulls { points, values: &vec![1.0; free.len()] });
+        let effects = crate::largest_over_steps(&self.hold.gather(effects), self.hold.controls);
         effects.iter().map(|effect| gap / effect).collect::<Vec<_>>().repeat(self.hold.blocks())
     }
 
@@ -171,8 +174,11 @@ impl<'a, R: Response> Part<'a, R> {
             let to_bound =
                 [lower[i], upper[i]].map(f64::abs).into_iter().filter(|gap| gap.is_finite()).fold(0.0, greater);
             let guesses = [lesser(upper[i] - lower[i], shift), terms[i] / curvature, to_bound];
-            guesses.into_iter().find(|&size| size > 0.0 && size < 1e100).unwrap_or(1.0)
+            guesses.into_iter().find(|&size| size > 0.0 && size < 1e100)
         };
+        // An unknown that nothing holds gets the size at which it costs what the others do.
+        let usual_cost = median_above_zero((0..n).filter_map(|i| Some(terms[i] * size(i)?)).collect()).unwrap_or(1.0);
+        let size = |i: usize| size(i).unwrap_or(if terms[i] > 0.0 { usual_cost / terms[i] } else { 1.0 });
         let program = Program {
             sizes: &(0..n).map(size).collect::<Vec<_>>(),
             hessian: &hessian,
@@ -191,7 +197,7 @@ impl<'a, R: Response> Part<'a, R> {
     fn bound_and_free(&self, Violation { limit, place, .. }: Violation) -> [f64; 2] {
         let own = &self.cost.state_bounds[limit.bound];
         let value = [own.lower, own.upper][limit.side as usize] - self.optimiser.response().level(limit.point);
-        [value, self.whole.free[limit.bound][limit.step * own.points.len() + place]]
+        [value, self.whole.free[place]]
     }
 
     /// The state bounds among some constraints, in their order.
@@ -247,7 +253,13 @@ impl<R: Response> Model for Part<'_, R> {
             return Vec::new();
         }
         let u = self.by_step(x);
-        let picked = self.watch.pick(self.optimiser.observed.respond(&u), 8 + x.len() / 3).to_vec();
+        let readings = match &self.whole.kernel {
+            Some(kernel) => {
+                kernel.apply(&u, false).iter().zip(&self.whole.free).map(|(moved, free)| moved + free).collect()
+            }
+            None => self.optimiser.observed.respond(&u).read(&self.whole.points, Terms::All),
+        };
+        let picked = self.watch.pick(self.optimiser.response(), &readings, 8 + x.len() / 3).to_vec();
         let row = |violation: Violation| {
             let (Limit { point, step, side, .. }, [value, free]) = (violation.limit, self.bound_and_free(violation));
             let whole = self.optimiser.row(point, step);

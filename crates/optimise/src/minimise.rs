@@ -5,7 +5,7 @@
 
 use crate::cost::{Cost, Side, deviations};
 use crate::state_bounds::Watch;
-use crate::{Error, FaceSolver, MOST_DENSE, Optimiser, Response};
+use crate::{Error, FaceSolver, MOST_DENSE, Optimiser, Response, Terms};
 use netpde_linalg::budget::{Budget, Status};
 
 /// Up to this many unknowns, the dense method is cheap enough to run wherever it may be needed.
@@ -81,23 +81,24 @@ impl<R: Response> Optimiser<R> {
             // Where the dense method can take over, iterations get about what that would cost.
             let may_hand_over = !is_well_posed && n <= MOST_DENSE;
             let (most, probes) = if may_hand_over { (50 + n, 50 + n) } else { (usize::MAX, PROBE_ITERATIONS) };
-            match budget.capped(most, |budget| self.iterate(cost, &start, settings, probes, budget)) {
-                Ok(solution) if solution.status == Status::Optimal => {
-                    if self.keeps_state_bounds(cost, &solution.controls) {
-                        return Ok(solution);
-                    }
-                }
-                Ok(solution) if budget.spent() => return Ok(Solution { stalled: false, ..solution }),
-                outcome if !may_hand_over && cost.state_bounds.is_empty() => return outcome,
-                _ => {}
+            let outcome = budget.capped(most, |budget| self.iterate(cost, &start, settings, probes, budget));
+            let is_final = match &outcome {
+                Ok(solution) if solution.status == Status::Optimal => self.keeps_state_bounds(cost, &solution.controls),
+                _ => budget.spent() || (!may_hand_over && cost.state_bounds.is_empty()),
+            };
+            if is_final {
+                return outcome;
             }
         }
         self.solve_densely(cost, &start, tolerance, budget)
     }
 
     fn keeps_state_bounds(&mut self, cost: &Cost, u: &[f64]) -> bool {
-        let u = deviations(u, self.response().origins());
-        cost.state_bounds.is_empty() || Watch::new(&cost.state_bounds).violations(self.observed.respond(&u)).is_empty()
+        if cost.state_bounds.is_empty() {
+            return true;
+        }
+        let (watch, response) = (Watch::new(&cost.state_bounds), self.respond(u));
+        watch.violations(response, &response.read(&watch.points(), Terms::All)).is_empty()
     }
 
     /// The solution with the unknowns `x`, before anything is said of state bounds.

@@ -73,7 +73,7 @@ impl<R: Response> Observed<R> {
 
     /// Lets convolutions take the response's place, where they can and are faster.
     pub fn speed_up(&mut self) {
-        if self.kernel.is_none() {
+        if self.kernel.is_none() && !self.response.is_weighted() {
             self.kernel = Kernel::new(&mut self.response, &self.points);
             self.responded.take_if(|_| self.kernel.is_some());
         }

@@ -1,7 +1,7 @@
 //! Finding the state bounds that are violated. Few of them ever bind, so only those get a row.
 
 use crate::cost::{Side, StateBound};
-use crate::{Limit, Response, Terms};
+use crate::{Limit, Response};
 use netpde_linalg::vector::{greater, max_abs};
 use std::collections::BTreeSet;
 
@@ -13,7 +13,7 @@ pub(crate) struct Violation {
     pub limit: Limit,
     /// How far the reading is past the bound.
     pub excess: f64,
-    /// That of its point among the bound's points.
+    /// That of its reading.
     pub place: usize,
 }
 
@@ -43,22 +43,26 @@ impl<'a> Watch<'a> {
         Self { bounds, given: Vec::new(), known: BTreeSet::new() }
     }
 
-    /// Those of the kept states, unless they have a row.
-    pub fn violations(&self, response: &dyn Response) -> Vec<Violation> {
-        let mut found = Vec::new();
-        for (bound, own) in self.bounds.iter().enumerate() {
-            let (readings, width) = (response.read(&own.points, Terms::All), own.points.len());
-            let (sizes, largest) = (crate::largest_over_steps(&readings, width), max_abs(readings.iter().copied()));
-            for ((i, &point), (side, value)) in
-                own.points.iter().enumerate().flat_map(|p| own.sides().map(move |s| (p, s)))
-            {
+    /// The points of all bounds in a row. Readings list them step after step.
+    pub fn points(&self) -> Vec<u32> {
+        self.bounds.iter().flat_map(|own| own.points.iter().copied()).collect()
+    }
+
+    /// Those that have no row yet.
+    pub fn violations(&self, response: &dyn Response, readings: &[f64]) -> Vec<Violation> {
+        let (mut found, width) = (Vec::new(), readings.len() / response.steps());
+        let (sizes, largest) = (crate::largest_over_steps(readings, width), max_abs(readings.iter().copied()));
+        let points =
+            self.bounds.iter().enumerate().flat_map(|(bound, own)| own.points.iter().map(move |&point| (bound, point)));
+        for (place, (bound, point)) in points.enumerate() {
+            for (side, value) in self.bounds[bound].sides() {
                 let value = value - response.level(point);
-                let noise = NOISE[0] * greater(sizes[i], value.abs()) + NOISE[1] * largest;
-                for step in own.first_step..response.steps() {
+                let noise = NOISE[0] * greater(sizes[place], value.abs()) + NOISE[1] * largest;
+                for step in self.bounds[bound].first_step..readings.len() / width {
                     let (limit, excess) =
-                        (Limit { bound, point, step, side }, side.sign() * (readings[step * width + i] - value));
+                        (Limit { bound, point, step, side }, side.sign() * (readings[step * width + place] - value));
                     if excess > noise && !self.known.contains(&limit) {
-                        found.push(Violation { limit, excess, place: i });
+                        found.push(Violation { limit, excess, place: step * width + place });
                     }
                 }
             }
@@ -66,10 +70,10 @@ impl<'a> Watch<'a> {
         found
     }
 
-    /// Picks up to about `most` violations of the kept states to get rows. Neighbours are violated together and the
+    /// Picks up to about `most` violations to get rows. Neighbours are violated together and the
     /// worst of them mends the rest, so each step has only its share.
-    pub fn pick(&mut self, response: &dyn Response, most: usize) -> &[Violation] {
-        let (mut found, first) = (self.violations(response), self.given.len());
+    pub fn pick(&mut self, response: &dyn Response, readings: &[f64], most: usize) -> &[Violation] {
+        let (mut found, first) = (self.violations(response, readings), self.given.len());
         found.sort_unstable_by(|a, b| b.excess.total_cmp(&a.excess));
         let mut left = vec![most.div_ceil(response.steps()); response.steps()];
         for violation in found {

@@ -15,8 +15,8 @@ export interface CellPoint {
   link?: { parent: number; length: number };
 }
 
-/** The error of taking a cone's mean, about its taper times the square of its electrotonic length, that gives a warning. */
-const NOTABLE_TAPER = 0.03;
+/** A cone gives a warning where its taper times the square of its electrotonic length is above this. */
+const NOTABLE_TAPER = 0.25;
 
 class Cell {
   readonly #points: Map<number, CellPoint>;
@@ -70,13 +70,17 @@ class Cell {
       Object.assign(vertex, { storage: (vertex.storage ?? 0) + storage, reaction: (vertex.reaction ?? 0) + reaction });
   }
 
-  /** A truncated cone, whose membrane is its slanted side. */
-  addCone(parent: CellPoint, { id, line }: CellPoint, length: number, [a, b]: [number, number]): void {
-    const diffusion = (100 * Math.PI * a * b) / this.cable.Ra;
-    const membrane = this.membrane((Math.PI * (a + b) * Math.hypot(length, a - b)) / length);
-    this.draft.add({ id, from: parent.id, to: id, length, diffusion, ...membrane }, line);
-    if ((Math.abs(a - b) / (a + b)) * ((length * length * membrane.reaction) / diffusion) > NOTABLE_TAPER)
-      this.draft.warnings.add("A long stretch that tapers was taken as uniform. Add points along it", line);
+  /**
+   * A truncated cone, whose membrane is its slanted side. Its two ends draw on that membrane in the ratio of their radii.
+   * A uniform edge does the same if it has the thin end's membrane, and the rest sits at the thick end.
+   */
+  addCone(parent: CellPoint, point: CellPoint, length: number, [a, b]: [number, number]): void {
+    const [diffusion, slant] = [(100 * Math.PI * a * b) / this.cable.Ra, Math.hypot(length, a - b)];
+    const membrane = this.membrane((2 * Math.PI * Math.min(a, b) * slant) / length);
+    this.draft.add({ id: point.id, from: parent.id, to: point.id, length, diffusion, ...membrane }, point.line);
+    this.addMembrane(a > b ? parent : point, Math.PI * Math.abs(a - b) * slant);
+    if ((length * this.membrane(Math.PI * Math.abs(a - b) * slant).reaction) / diffusion > NOTABLE_TAPER)
+      this.draft.warnings.add("A long stretch that tapers is only approximated. Add points along it", point.line);
   }
 }
 

@@ -1,5 +1,6 @@
 // The names under which files keep things, most telling first.
-import { show } from "../../common/errors.js";
+import { invalid, show } from "../../common/errors.js";
+import { FIELD_NAMES } from "../../graph/flat.js";
 import type { Column } from "./options.js";
 import { type Warnings, badFile } from "../text/report.js";
 
@@ -143,6 +144,12 @@ export function findRole(
     warnings.add(`The ${role} was taken from ${first}, not ${second}. To change that, set columns.${role}`);
   }
   return matches.at(0) ?? -1;
+}
+
+/** For a reader that takes only ends and lengths. */
+export function refuseFieldColumns(columns: Partial<Record<string, Column>> = {}, advice: string): void {
+  const role = FIELD_NAMES.find((name) => columns[name] !== undefined);
+  if (role) throw invalid(`columns.${role}`, `cannot be read from this file. ${advice}`);
 }
 
 export function listed(names: readonly string[]): string {

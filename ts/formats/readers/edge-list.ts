@@ -2,7 +2,7 @@
 import { show } from "../../common/errors.js";
 import { type AttributedEdge, type Attributes, addEdges } from "../network/attributes.js";
 import type { Draft } from "../network/draft.js";
-import { findEnds, findRole } from "../network/names.js";
+import { findEnds, findRole, refuseFieldColumns } from "../network/names.js";
 import type { GraphOptions } from "../network/options.js";
 import { readerFor } from "../text/numbers.js";
 import { badFile } from "../text/report.js";
@@ -160,6 +160,7 @@ export function readEdgeList(text: string, draft: Draft): void {
     addEdges(draft, entries);
     return;
   }
+  refuseFieldColumns(options.columns, "Give it a header that names its columns.");
   const lengthAt =
     options.lengths === "values"
       ? 2

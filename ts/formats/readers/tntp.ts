@@ -1,7 +1,7 @@
 // TNTP road networks: metadata in angle brackets, comments after ~, and then a link a line.
 import { show } from "../../common/errors.js";
 import type { Draft } from "../network/draft.js";
-import { findEnds, findRole } from "../network/names.js";
+import { findEnds, findRole, refuseFieldColumns } from "../network/names.js";
 import { readerFor } from "../text/numbers.js";
 import { badFile } from "../text/report.js";
 import { type TextRow, cellsOf, first, linesOf, unquoted, wholeNumber } from "../text/rows.js";
@@ -55,6 +55,7 @@ export function readTntp(text: string, draft: Draft): void {
     );
   const ends = findEnds(names, options.columns);
   if (!ends) throw badFile("columns.from and columns.to must be among the names in the header.");
+  refuseFieldColumns(options.columns, "Save its links as a CSV table.");
   const lengthAt = options.lengths ? -1 : findRole(names, "length", options.columns?.length, warnings);
   if (lengthAt < 0 && !options.lengths) throw badFile("The header names no length. Set columns.length, or lengths.");
   const numbers = readerFor(linksOf(text), [lengthAt], options.decimal, warnings);

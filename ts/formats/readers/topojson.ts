@@ -12,7 +12,8 @@ import { collectFeatures, crsOf } from "./geojson.js";
 export function readTopoJson(json: unknown, draft: Draft): void {
   if (!isObject(json) || !isObject(json.objects) || !Array.isArray(json.arcs))
     throw badFile('TopoJSON needs "objects" and a list of "arcs".');
-  const [topology, names] = [json as unknown as Topology, Object.keys(json.objects)];
+  const topology = json as unknown as Topology;
+  const names = Object.keys(json.objects);
   const features = names.map((name) => {
     try {
       return feature(topology, topology.objects[name]);

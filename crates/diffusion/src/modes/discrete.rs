@@ -9,13 +9,13 @@ use netpde_linalg::vector::{dot, greater, lesser, scale};
 use std::f64::consts::PI;
 
 /// The numbers that all vectors together may hold.
-pub(super) const MOST_ENTRIES: f64 = 1.5e8;
+pub(super) const MOST_ENTRIES: f64 = 2.5e8;
 /// The shift lies this share of the eigenvalues' span below them.
 const GAP: f64 = 0.05;
 
 /// The vectors that a search for `count` modes needs at the least.
 pub(super) fn vectors_for(count: usize) -> f64 {
-    4.0 * count as f64 + 100.0
+    4.0 * count as f64 + 60.0
 }
 
 struct Shifted {

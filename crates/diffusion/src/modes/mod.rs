@@ -13,6 +13,8 @@ use std::rc::Rc;
 
 /// Halving ends when the last correction is below this share of each eigenvalue. The error is then far smaller.
 const SETTLED: f64 = 1e-6;
+/// Where the shapes hold fewer numbers than the first, halving is cheap and goes on to the second.
+const CHEAP: (usize, f64) = (50_000, 1e-10);
 const MOST_HALVINGS: u32 = 6;
 /// The search for a mesh that shows all the modes gives up after so many.
 const MOST_TRIES: usize = 12;
@@ -96,7 +98,7 @@ fn extrapolate(problem: Problem, mut modes: Modes, waves: Waves) -> Result<Modes
         (modes.eigenvalues, modes.shapes, modes.mesh) =
             (best.iter().map(|&value| greater(value, 0.0)).collect(), shapes, network.mesh);
         row = next;
-        if doubt <= SETTLED && row.len() > 2 {
+        if row.len() > 2 && doubt <= if count * modes.shapes[0].len() < CHEAP.0 { CHEAP.1 } else { SETTLED } {
             break;
         }
     }

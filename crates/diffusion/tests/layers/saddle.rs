@@ -11,7 +11,7 @@ fn the_preconditioned_spectrum_clusters_at_the_golden_ratio() {
     let mut case = Case::new(&[(0, 1, 1.0), (1, 2, 2.0), (2, 0, 0.5), (1, 1, 1.5)], &[0], None).on(8);
     case.operator.reaction = uniform(1.0);
     for schur in [Schur::S1, Schur::S2] {
-        let values = case.solver().spectrum(0.01, Some(schur), &NoFunctions).unwrap();
+        let values = case.solver().spectrum(&case.cost(), Some(schur), &NoFunctions).unwrap();
         let strays = values.iter().filter(|&&value| ((2.0 * value - 1.0).abs() - 5f64.sqrt()).abs() > 1e-8).count();
         assert_eq!(values.len(), 61);
         assert!(strays <= 5, "{schur:?}: {values:?}");

@@ -78,6 +78,6 @@ fn broken_preconditions_are_errors() {
     assert_eq!(error(|_, operator| operator.mesh = MeshChoice::Intervals(0.0)), Some(Error::Invalid("mesh")));
     let negative = Error::OutOfRange { field: FieldName::Reaction, edge: 0, value: -1.0 };
     assert_eq!(error(|_, operator| operator.reaction = list(&[1.0, -1.0])), Some(negative));
-    let floating = error(|domain, operator| (domain.controls, operator.reaction) = (Vec::new(), uniform(0.0)));
+    let floating = error(|domain, operator| (domain.injects, operator.reaction) = (vec![true; 2], uniform(0.0)));
     assert!(matches!(floating, Some(Error::Unanchored { .. })));
 }

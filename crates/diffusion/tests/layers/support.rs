@@ -2,11 +2,11 @@ use fastrand::Rng;
 use netpde_diffusion::*;
 use netpde_linalg::budget::{Budget, Status, Unobserved};
 use netpde_linalg::vector::max_abs;
-use netpde_optimise::Cost;
+use netpde_optimise::{ControlCost, Cost, Sensor};
 use std::rc::Rc;
 
 pub fn uniform(value: f64) -> Field {
-    Samples::uniform(value).into()
+    Field::uniform(value)
 }
 
 pub fn list(values: &[f64]) -> Field {
@@ -18,6 +18,7 @@ pub struct Case {
     pub operator: Operator,
     pub data: Data,
     pub beta: f64,
+    pub sensors: Vec<Sensor>,
 }
 
 impl Case {
@@ -29,28 +30,31 @@ impl Case {
             head: edges.iter().map(|edge| edge.1).collect(),
             length: edges.iter().map(|edge| edge.2).collect(),
             controls: controls.into(),
+            injects: vec![false; controls.len()],
+            lumps: Vec::new(),
             fixed: Vec::new(),
-            time: steps.map(|steps| Time { horizon: 1.0, steps }),
+            time: steps.map(|steps| Time { horizon: 1.0, steps, second_order: false }),
         };
-        let (one, factors) = (Rc::new(Samples::uniform(1.0)), vec![1.0; domain.steps()]);
+        let data = Data { target: uniform(1.0), ..Data::zero(&domain) };
         let operator = Operator {
             domain: domain.into(),
             diffusion: uniform(1.0),
             reaction: uniform(0.0),
-            storage: one.clone(),
-            weight: one,
+            storage: uniform(1.0),
+            weight: uniform(1.0),
             mesh: MeshChoice::Default,
             most_unknowns: 1e8,
         };
-        let data = Data {
-            source: uniform(0.0),
-            target: uniform(1.0),
-            initial: uniform(0.0),
-            source_schedule: factors.clone(),
-            target_schedule: factors,
-            fixed_values: Vec::new(),
-        };
-        Self { operator, data, beta: 0.01 }
+        Self { operator, data, beta: 0.01, sensors: Vec::new() }
+    }
+
+    pub fn domain(&mut self) -> &mut Domain {
+        Rc::make_mut(&mut self.operator.domain)
+    }
+
+    pub fn in_second_order(mut self) -> Self {
+        self.domain().time.iter_mut().for_each(|time| time.second_order = true);
+        self
     }
 
     /// A triangle with a loop and a tail, controlled at two vertices.
@@ -64,9 +68,15 @@ impl Case {
     pub fn random(rng: &mut Rng, steps: Option<usize>) -> Self {
         let mut case = Self::tangle(steps);
         let Self { operator, data, .. } = &mut case;
-        for field in
-            [&mut operator.diffusion, &mut operator.reaction, &mut data.source, &mut data.target, &mut data.initial]
-        {
+        for field in [
+            &mut operator.diffusion,
+            &mut operator.reaction,
+            &mut operator.storage,
+            &mut operator.weight,
+            &mut data.source,
+            &mut data.target,
+            &mut data.initial,
+        ] {
             if rng.bool() {
                 *field = Samples {
                     values: (0..13).map(|_| 0.1 + rng.f64()).collect(),
@@ -74,13 +84,6 @@ impl Case {
                     frames: 1,
                 }
                 .into();
-            }
-        }
-        for density in [&mut operator.storage, &mut operator.weight] {
-            if rng.bool() {
-                *density =
-                    Samples { values: (0..5).map(|_| 0.1 + rng.f64()).collect(), offsets: (0..6).collect(), frames: 1 }
-                        .into();
             }
         }
         let intervals: Vec<u32> = (0..5).map(|_| rng.u32(1..30)).collect();
@@ -92,6 +95,27 @@ impl Case {
         };
         operator.mesh = MeshChoice::Given(Mesh { gradings: intervals.iter().map(grading).collect(), intervals }.into());
         case
+    }
+
+    /// `random`, with lumps, sensors, a rest, either kind of control, either order, and fields that change at each step.
+    pub fn general(rng: &mut Rng, steps: Option<usize>) -> Self {
+        let (mut case, frames) = (Self::random(rng, steps), steps.unwrap_or(1));
+        case.domain().injects = vec![rng.bool(), rng.bool()];
+        case.domain().lumps =
+            (0..4).map(|vertex| Lump { vertex, storage: f64::from(rng.u8(0..2)), reaction: rng.f64() }).collect();
+        (case.data.lumped_sources, case.data.rest) = ((0..4).map(|_| rng.f64()).collect(), f64::from(rng.u8(0..2)));
+        case.sensors =
+            [1, 3].map(|point| Sensor { point, weight: 2.0, target: (0..frames).map(|_| rng.f64()).collect() }).into();
+        for field in [&mut case.operator.storage, &mut case.operator.weight, &mut case.operator.diffusion] {
+            if rng.u8(0..3) == 0 {
+                let values = (0..5 * frames).map(|_| 0.1 + rng.f64()).collect();
+                *field = Field { on_mesh: true, ..Samples { values, offsets: (0..6).collect(), frames }.into() };
+            }
+        }
+        if rng.u8(0..4) == 0 {
+            case.operator.weight = uniform(0.0);
+        }
+        if rng.bool() { case.in_second_order() } else { case }
     }
 
     pub fn on(&self, intervals: usize) -> Self {
@@ -107,7 +131,7 @@ impl Case {
 
     pub fn cost(&self) -> Cost {
         let count = self.operator.domain.controls.len();
-        Cost { beta: self.beta, lower: vec![f64::NEG_INFINITY; count], upper: vec![f64::INFINITY; count] }
+        Cost { sensors: self.sensors.clone(), ..Cost::of(vec![ControlCost::plain(self.beta); count]) }
     }
 
     /// The optimum, the iterations that it took, and the warnings.
@@ -145,9 +169,9 @@ pub fn assert_order(errors: &[f64], order: f64) {
 
 /// The cost is quadratic, so central differences are exact.
 pub fn assert_gradient_is_the_transpose(steps: Option<usize>) {
-    for seed in 0..60 {
+    for seed in 0..160 {
         let rng = &mut Rng::with_seed(seed);
-        let case = Case::random(rng, steps);
+        let case = if seed < 60 { Case::random(rng, steps) } else { Case::general(rng, steps) };
         let u: Vec<f64> = (0..2 * steps.unwrap_or(1)).map(|_| rng.f64() - 0.5).collect();
         let objective = |i: usize, by: f64| {
             let moved: Vec<f64> = u.iter().enumerate().map(|(j, u)| u + by * f64::from(i == j)).collect();
@@ -155,6 +179,8 @@ pub fn assert_gradient_is_the_transpose(steps: Option<usize>) {
             tracking + control_cost
         };
         let differences: Vec<f64> = (0..u.len()).map(|i| objective(i, 0.5) - objective(i, -0.5)).collect();
-        assert!(distance(&case.simulate(&u).0.gradient, &differences) < 1e-10, "seed {seed}");
+        let mut solver = case.solver();
+        let evaluation = solver.evaluate(&u, &case.cost(), Method::Reduced, &NoFunctions).unwrap();
+        assert!(distance(&solver.gradient(&evaluation, &case.cost()).unwrap(), &differences) < 1e-10, "seed {seed}");
     }
 }

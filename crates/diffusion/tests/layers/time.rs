@@ -29,18 +29,20 @@ fn the_gradient_is_the_transpose_of_the_response() {
 }
 
 /// The error in the middle of a cooling rod with storage 10, where y = exp(−π²t/10)·sin(πx).
-fn cooling_error(intervals: usize, steps: usize) -> f64 {
-    let mut rod = Case::new(&[(0, 1, 1.0)], &[0, 1], Some(steps));
-    rod.operator.storage = Samples::uniform(10.0).into();
+fn cooling_error(intervals: usize, steps: usize, order: u8) -> f64 {
+    let rod = Case::new(&[(0, 1, 1.0)], &[0, 1], Some(steps));
+    let mut rod = if order == 2 { rod.in_second_order() } else { rod };
+    rod.operator.storage = uniform(10.0);
     rod.data.initial = list(&(0..=intervals).map(|i| (PI * i as f64 / intervals as f64).sin()).collect::<Vec<_>>());
     let (_, state, _) = rod.on(intervals).simulate(&vec![0.0; 2 * steps]);
     (state[state.len() - intervals / 2] - (-0.1 * PI * PI).exp()).abs()
 }
 
 #[test]
-fn the_orders_are_one_in_time_and_two_in_space() {
-    assert_order(&[20, 40, 80].map(|steps| cooling_error(1024, steps)), 1.0);
-    assert_order(&[4, 8, 16].map(|intervals| cooling_error(intervals, 50_000)), 2.0);
+fn the_orders_are_one_or_two_in_time_and_two_in_space() {
+    assert_order(&[20, 40, 80].map(|steps| cooling_error(1024, steps, 1)), 1.0);
+    assert_order(&[16, 32, 64].map(|steps| cooling_error(8192, steps, 2)), 2.0);
+    assert_order(&[4, 8, 16].map(|intervals| cooling_error(intervals, 50_000, 1)), 2.0);
 }
 
 #[test]
@@ -69,7 +71,38 @@ fn an_offset_changes_nothing_but_the_level() {
 
 #[test]
 fn step_times_are_the_decimals_that_people_write() {
-    let time = |horizon: f64, steps: usize, k: usize| Time { horizon, steps }.end_of(k - 1);
+    let time = |horizon: f64, steps: usize, k: usize| Time { horizon, steps, second_order: false }.end_of(k - 1);
     assert_eq!([time(1.0, 10, 3), time(0.7, 7, 3), time(3600.0, 7, 7), time(1.0, 3, 1)], [0.3, 0.3, 3600.0, 1.0 / 3.0]);
     assert!((1..=1100).all(|k| time(1.1, 1100, k) == format!("{k}e-3").parse::<f64>().unwrap()));
+}
+
+#[test]
+fn a_step_of_second_order_does_not_ring() {
+    // With steps from far below the rod's time scale to far above it, a held end and a flux both fill it from below.
+    for (injects, decades) in
+        [false, true].into_iter().flat_map(|injects| (-3..=4).map(move |decades| (injects, decades)))
+    {
+        let mut rod = Case::new(&[(0, 1, 1.0)], &[0], Some(12)).in_second_order().on(400);
+        rod.domain().injects = vec![injects];
+        (rod.operator.storage, rod.operator.reaction) = (uniform(10f64.powi(decades)), uniform(0.5));
+        let (evaluation, states, _) = rod.simulate(&[1.0; 12]);
+        let at_end: Vec<f64> = states.iter().step_by(401).copied().collect();
+        assert!(at_end.windows(2).all(|pair| pair[1] >= pair[0] - 1e-12), "{decades}: {at_end:?}");
+        assert!(evaluation.inflow.windows(2).all(|pair| pair[1] <= pair[0] + 1e-9), "{decades}: {evaluation:?}");
+        let (top, frames) = (at_end[11], states.chunks_exact(401));
+        assert!(frames.flatten().all(|&y| (-0.02 * top..=top + 1e-12).contains(&y)), "{decades}");
+    }
+}
+
+#[test]
+fn what_enters_is_what_is_stored_in_either_order() {
+    for second_order in [false, true] {
+        let mut case = Case::new(&[(0, 1, 1.0), (1, 2, 2.0)], &[0, 2], Some(4)).on(1);
+        case.domain().time = Some(Time { horizon: 1.0, steps: 4, second_order });
+        (case.domain().injects, case.data.lumped_sources) = (vec![false, true], vec![0.3]);
+        case.domain().lumps = vec![Lump { vertex: 1, storage: 5.0, reaction: 0.0 }];
+        let (evaluation, y, _) = case.simulate(&[1.0, 2.0, 0.0, -1.0, 3.0, 0.5, 1.0, 1.0]);
+        let stored = 0.5 * y[9] + (1.5 + 5.0) * y[10] + y[11];
+        assert!((0.25 * evaluation.inflow.iter().sum::<f64>() + 0.3 - stored).abs() < 1e-13);
+    }
 }

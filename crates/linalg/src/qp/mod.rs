@@ -11,15 +11,15 @@ mod factor;
 mod verdict;
 
 use crate::budget::Budget;
-use crate::vector::greater;
+use crate::vector::{greater, median_above_zero};
 use constraints::Constraints;
 use dual::{Dual, Halt};
 use factor::Factor;
 
 /// The proximal weights, in the order that they are tried: relative to the costs' slopes over the unknowns' sizes, and
 /// relative to the Hessian's diagonal. Each comes with the rounds that it gets.
-const STAGES: [(f64, f64, usize); 5] =
-    [(1e-3, 0.0, 3), (1e-3, 1e-6, 3), (1e-6, 1e-9, 4), (1e-9, 1e-12, 20), (1e-12, 1e-14, 20)];
+const STAGES: [(f64, f64, usize); 6] =
+    [(1e-3, 0.0, 3), (1e-3, 1e-6, 3), (1e-6, 1e-9, 4), (1e-9, 1e-12, 10), (1e-12, 1e-14, 10), (1e-16, 1e-14, 20)];
 /// A Hessian needs no proximal term if its pivots keep this share of its diagonal.
 const SOUND_PIVOT: f64 = 1e-7;
 
@@ -111,18 +111,12 @@ impl Program<'_> {
         most.repeat(self.lower.len() / self.period)
     }
 
-    /// The curvature with which each unknown would stop at its size. A cheap one gets that of the median cost.
-    fn stiffness(&self, gradient: &[f64]) -> Vec<f64> {
-        let cost = |i: usize| gradient[i].abs() * self.sizes[i];
-        let positive = |all: &mut dyn Iterator<Item = f64>| {
-            let mut values: Vec<f64> = all.filter(|&value| value > 0.0).collect();
-            values.sort_unstable_by(f64::total_cmp);
-            values.get(values.len().saturating_sub(1) / 2).copied()
-        };
-        let unknowns = || 0..gradient.len();
-        let median = positive(&mut unknowns().map(cost))
-            .or_else(|| positive(&mut unknowns().map(|i| self.diagonal(i) * self.sizes[i].powi(2))));
-        unknowns().map(|i| greater(cost(i), median.unwrap_or(1.0)) / self.sizes[i].powi(2)).collect()
+    /// What moving an unknown by its size costs, as a rule.
+    fn usual_cost(&self, gradient: &[f64]) -> f64 {
+        let unknowns = || self.sizes.iter().enumerate();
+        median_above_zero(unknowns().map(|(i, size)| gradient[i].abs() * size).collect())
+            .or_else(|| median_above_zero(unknowns().map(|(i, size)| self.diagonal(i) * size * size).collect()))
+            .unwrap_or(1.0)
     }
 
     /// Minimises from `start`, which need not be feasible.
@@ -131,7 +125,13 @@ impl Program<'_> {
         let mut outcome = Outcome { x: start.to_vec(), verdict: Verdict::Open, residual: 1.0 };
         constraints.clip(&mut outcome.x);
         let (mut gradient, mut active) = (model.gradient(&outcome.x), Vec::new());
-        let (stiffness, peaks) = (self.stiffness(&gradient), self.shared(|i| self.diagonal(i)));
+        let (usual_cost, peaks) = (self.usual_cost(&gradient), self.shared(|i| self.diagonal(i)));
+        // The curvature with which each unknown would stop at its size. A cheap one gets that of the usual cost.
+        let stiffness: Vec<f64> = gradient
+            .iter()
+            .zip(self.sizes)
+            .map(|(slope, size)| greater(slope.abs() * size, usual_cost) / (size * size))
+            .collect();
         for (of_slopes, of_diagonal, rounds) in STAGES {
             let weight = |i: usize| {
                 greater(of_slopes * stiffness[i] - peaks[i], 0.0)
@@ -156,7 +156,8 @@ impl Program<'_> {
                 }
                 gradient = model.gradient(&x);
                 let moves = x.iter().zip(&outcome.x).map(|(now, before)| now - before).collect();
-                let round = verdict::Round { x: &x, moves, gradient: &gradient, weights: &weights, of_diagonal };
+                let round =
+                    verdict::Round { x: &x, moves, gradient: &gradient, weights: &weights, of_diagonal, usual_cost };
                 (outcome.verdict, outcome.residual) =
                     round.judge(self, &constraints, &dual.active, outcome.residual, model);
                 outcome.x = x;

@@ -8,6 +8,8 @@ use crate::vector::{dot, greater, max_abs};
 const UNIQUE_ERROR: f64 = 1e-5;
 /// Where the minimum need not be unique, the relative move below which the steps have come to rest.
 const AT_REST: f64 = 1e-7;
+/// The share of the objective's terms that a step may gain and yet count as the last.
+const NO_GAIN: f64 = 1e-9;
 /// A residual that is round-off, and one that may be if it no longer falls.
 const ROUND_OFF: [f64; 2] = [1e-13, 1e-10];
 /// The share of its terms by which a row may be violated, or have slack although it has a multiplier.
@@ -23,6 +25,8 @@ pub(super) struct Round<'a> {
     /// Those of the proximal term, and the share of the Hessian's diagonal in them.
     pub weights: &'a [f64],
     pub of_diagonal: f64,
+    /// What moving one unknown by its size costs, as a rule.
+    pub usual_cost: f64,
 }
 
 impl Round<'_> {
@@ -48,7 +52,10 @@ impl Round<'_> {
             moved * if active.len() == self.x.len() { 1.0 } else { 1.0 + lag } <= UNIQUE_ERROR
         } else {
             let has_levelled = self.of_diagonal > 0.0 && self.of_diagonal < 1e-8 && residual > 0.5 * before;
-            moved <= AT_REST || residual <= ROUND_OFF[usize::from(has_levelled)]
+            // Far out on a ray, any slope is round-off beside the Hessian's terms. The gain of the step still shows it.
+            let size = dot_of_sizes(program.terms, self.x) + dot(self.gradient, self.x).abs();
+            let gains = dot(self.gradient, &self.moves).abs() > NO_GAIN * size;
+            moved <= AT_REST || (residual <= ROUND_OFF[usize::from(has_levelled)] && !gains)
         };
         let verdict = if excess > FEASIBLE || residual.is_nan() {
             Verdict::Open
@@ -74,8 +81,13 @@ impl Round<'_> {
         let error = |i: usize| {
             let slope = self.gradient[i] + pushes[i];
             let is_held = if slope > 0.0 { x[i] <= program.lower[i] } else { x[i] >= program.upper[i] };
-            // An unknown whose own terms are round-off is judged by what moving it could do to the whole cost.
-            let least = greater(peaks[i], whole_cost / greater(program.sizes[i], x[i].abs()));
+            // An unknown whose own terms vanish is judged by what moving it could do to the whole cost.
+            let by_cost = if program.terms[i] + program.diagonal(i) == 0.0 {
+                whole_cost / greater(program.sizes[i], x[i].abs())
+            } else {
+                (program.sure_curvature[i] * greater(whole_cost, 1e-10 * self.usual_cost)).sqrt()
+            };
+            let least = greater(peaks[i], by_cost);
             if is_held || slope == 0.0 { 0.0 } else { slope.abs() / greater(terms[i], 1e-3 * least) }
         };
         max_abs((0..x.len()).map(error))

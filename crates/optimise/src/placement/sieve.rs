@@ -3,8 +3,6 @@
 //! A set costs the sum of its constants less ½·gᵀH⁻¹g. Sets that start alike share the first columns of that Cholesky
 //! factor, so each level keeps the Schur complement that its start leaves on the later controls.
 
-use netpde_linalg::vector::axpy;
-
 /// The Hessian's diagonal is lowered by this share, which covers the round-off of the factor.
 const MARGIN: f64 = 1e-12;
 /// The seconds for one entry of a Schur complement, and for one row.
@@ -89,8 +87,10 @@ impl Sieve {
             let (factor, later) = (row[j] * inverse, j * n + j + 1..(j + 1) * n);
             (to.diagonal[j], to.gradient[j]) =
                 (from.diagonal[j] - factor * row[j], from.gradient[j] - factor * from.gradient[i]);
-            to.hessian[later.clone()].copy_from_slice(&from.hessian[later.clone()]);
-            axpy(-factor, &row[j + 1..], &mut to.hessian[later]);
+            for ((to, from), entry) in to.hessian[later.clone()].iter_mut().zip(&from.hessian[later]).zip(&row[j + 1..])
+            {
+                *to = from - factor * entry;
+            }
         }
     }
 
@@ -99,9 +99,16 @@ impl Sieve {
         let (n, level) = (self.constants.len(), &self.levels[self.size - 2]);
         let (row, slope) = (&level.hessian[i * n..][i + 1..n], level.gradient[i]);
         let later = level.diagonal[i + 1..].iter().zip(&level.gradient[i + 1..]).zip(&self.constants[i + 1..]);
-        for (j, (entry, ((diagonal, gradient), constant))) in row.iter().zip(later).enumerate() {
+        let passes = |threshold: f64, (entry, ((diagonal, gradient), constant)): (&f64, ((&f64, &f64), &f64))| {
             let (pivot, slope) = (diagonal - entry * inverse * entry, gradient - entry * inverse * slope);
-            if !(pivot > 0.0 && slope * slope <= 2.0 * pivot * (cost + constant - self.threshold)) {
+            !((pivot > 0.0) & (slope * slope <= 2.0 * pivot * (cost + constant - threshold)))
+        };
+        // Few sets pass, and a count without branches runs in SIMD lanes.
+        if row.iter().zip(later.clone()).map(|own| u64::from(passes(self.threshold, own))).sum::<u64>() == 0 {
+            return Some(());
+        }
+        for (j, own) in row.iter().zip(later).enumerate() {
+            if passes(self.threshold, own) {
                 self.threshold = visit(Some(&[&self.set[..], &[i + 1 + j]].concat()))?;
             }
         }

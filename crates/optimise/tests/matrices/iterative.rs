@@ -1,63 +1,8 @@
-//! The optimiser on responses that are plain matrices, with planted optima.
+//! Conjugate gradients on responses with planted optima.
 
+use crate::support::Matrix;
 use fastrand::Rng;
-use netpde_linalg::budget::{Budget, Status, Unobserved};
-use netpde_linalg::vector::dot;
-use netpde_optimise::{Cost, Optimiser, Response, Settings, Solution, Terms};
-
-struct Matrix {
-    columns: Vec<Vec<f64>>,
-    target: Vec<f64>,
-    origins: Vec<f64>,
-    steps: usize,
-    misfit: Vec<f64>,
-    zeros: Vec<f64>,
-}
-
-impl Matrix {
-    /// Its target is the response to the deviations `planted`.
-    fn new(columns: Vec<Vec<f64>>, planted: &[f64], origins: Vec<f64>) -> Self {
-        let (steps, zeros) = (planted.len() / origins.len(), vec![0.0; origins.len()]);
-        let mut matrix =
-            Self { target: vec![0.0; columns[0].len()], columns, origins, steps, misfit: Vec::new(), zeros };
-        matrix.respond(planted, Terms::All);
-        matrix.target = matrix.misfit.clone();
-        matrix
-    }
-
-    fn minimise(self, beta: f64, [lower, upper]: [f64; 2]) -> (Solution, usize) {
-        let (count, observer) = (self.origins.len(), &mut Unobserved);
-        let (cost, mut budget) = (
-            Cost { beta, lower: vec![lower; count], upper: vec![upper; count] },
-            Budget::new(observer, 5000, f64::INFINITY),
-        );
-        let settings = Settings { tolerance: 1e-9, start: None, face_solver: None };
-        (Optimiser::new(self).minimise(&cost, settings, &mut budget).unwrap(), budget.iterations())
-    }
-}
-
-impl Response for Matrix {
-    fn steps(&self) -> usize {
-        self.steps
-    }
-    fn origins(&self) -> &[f64] {
-        &self.origins
-    }
-    fn respond(&mut self, u: &[f64], terms: Terms) {
-        let row = |i: usize| self.columns.iter().zip(u).map(|(column, u)| column[i] * u).sum::<f64>();
-        self.misfit =
-            (0..self.target.len()).map(|i| row(i) - f64::from(terms == Terms::All) * self.target[i]).collect();
-    }
-    fn transpose(&mut self, _: Terms, gradient: &mut [f64]) {
-        gradient.iter_mut().zip(&self.columns).for_each(|(gradient, column)| *gradient = dot(column, &self.misfit));
-    }
-    fn least_curvature(&self) -> &[f64] {
-        &self.zeros
-    }
-    fn least_sizes(&mut self, _: &[f64], _: &[f64]) -> Vec<f64> {
-        self.zeros.clone()
-    }
-}
+use netpde_linalg::budget::Status;
 
 const OPEN: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
 
