@@ -114,10 +114,11 @@ export const sensorSchema = object({
   target: z.union(
     [
       number,
+      // This takes a long series at once. The list below describes it, and finds any fault.
+      z.custom<Float64Array>((value: unknown) => value instanceof Float64Array || (Array.isArray(value) && value.every(Number.isFinite))),
       list(
         z.union([number, object({ until: number, value: number })], expecting('a finite number or {"until", "value"}')),
       ),
-      z.custom<Float64Array>((value) => value instanceof Float64Array),
     ],
     expecting('a number, a list with one number a step, or a list of {"until", "value"}'),
   ) as z.ZodMiniType<T.Sensor["target"]>,

@@ -6,6 +6,7 @@ pub mod cg;
 pub mod cholesky;
 pub mod fft;
 pub mod gmres;
+pub mod interior;
 pub mod krylov;
 pub mod lanczos;
 pub mod minres;

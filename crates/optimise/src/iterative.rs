@@ -10,11 +10,14 @@ use crate::time_filter::TimeFilter;
 use crate::{Error, Optimiser, Response, Settings, Solution};
 use netpde_linalg::active_set::{Face, Outcome, Program, Quadratic};
 use netpde_linalg::budget::{Budget, Status};
+use netpde_linalg::interior::Barrier;
 use netpde_linalg::krylov::System;
 use netpde_linalg::vector::greater;
 
 /// Until the round-off of each control is known, none counts as smaller than this share of the largest.
 const FIRST_SHARE: f64 = 1e-3;
+/// Active sets that end above this residual did not settle, and an interior point method finds a better start.
+const SWINGING: f64 = 1e-5;
 /// The relative error of the controls that `Optimal` allows, unless the tolerance is loose.
 const CONTROL_ERROR: f64 = 1e-5;
 /// A tolerance of this size or less is not loose.
@@ -59,6 +62,20 @@ impl<R: Response> Optimiser<R> {
         let gauge = &|x: &[f64], moves: &[f64]| rough.of(x, moves);
         let mut outcome = Program { lower: &lower, upper: &upper, curvature: &curvature, gauge, tolerance }
             .attempt(start, objective, budget);
+        let is_bounded = lower.iter().chain(&upper).any(|bound| bound.is_finite());
+        if outcome.residual > SWINGING.max(tolerance)
+            && !budget.spent()
+            && is_bounded
+            && hold.blocks() > 1
+            && objective.face_solver.is_none()
+        {
+            let (program, sizes) = (
+                Program { lower: &lower, upper: &upper, curvature: &curvature, gauge, tolerance },
+                rough.scales(&outcome.x),
+            );
+            let near = program.follow_path(&outcome.x, &sizes.repeat(hold.blocks()), &mut objective.hessian, budget);
+            outcome = program.attempt(&near, objective, budget);
+        }
         if (Gauge { least_share: 0.0, ..rough }).of(&outcome.x, &outcome.moves) > tolerance {
             floors = objective.hessian.optimiser.floors(cost, &outcome.x);
         }
@@ -88,7 +105,11 @@ struct Hessian<'a, R> {
     filter: TimeFilter,
 }
 
-impl<R: Response> Hessian<'_, R> {
+impl<R: Response> Barrier for Hessian<'_, R> {
+    fn stiffen(&mut self, weights: &[f64]) {
+        self.filter.stiffen(weights);
+    }
+
     fn gradient(&mut self, x: &[f64], gradient: &mut [f64]) {
         gradient.copy_from_slice(&self.optimiser.gradient_at(x));
         self.optimiser.hold.add_slopes(self.cost, self.origins, x, gradient);
@@ -144,6 +165,7 @@ impl<R: Response> Objective<'_, '_, R> {
             |i: usize| f64::EPSILON * scales[i % scales.len()] * (2.0 * (0.618_034 * (i + 1) as f64).fract() - 1.0);
         let gradient: Vec<f64> = (0..at.x.len()).map(|i| program.curvature[i] * (at.moves[i] + noise(i))).collect();
         let mut step = vec![0.0; at.x.len()];
+        self.hessian.filter.restrict(&free);
         let fixed_scales = Program { gauge: &|_, moves| gauge.of(&at.x, moves), ..*program };
         budget.aside(self.probes, 1.0, |budget| {
             fixed_scales.face(&free, 0.1 * accuracy).solve_by_cg(&mut self.hessian, &mut step, &gradient, budget);
@@ -159,6 +181,7 @@ impl<R: Response> Quadratic for Objective<'_, '_, R> {
 
     fn solve_face(&mut self, face: &Face, u: &mut [f64], gradient: &[f64], budget: &mut Budget) {
         let Some(solver) = &mut self.face_solver else {
+            self.hessian.filter.restrict(face.free);
             return face.solve_by_cg(&mut self.hessian, u, gradient, budget);
         };
         let mut fresh = vec![0.0; u.len()];

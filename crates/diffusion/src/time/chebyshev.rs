@@ -56,13 +56,10 @@ fn step_through<'a>(stepping: Stepping, impulse: &[f64], readings: impl Iterator
     // The entry past the last stays 0.
     let [mut state, mut stage, mut next] = [(); 3].map(|()| vec![0.0; impulse.len() + 1]);
     for (k, reading) in readings.enumerate() {
-        stage.copy_from_slice(&state);
+        std::mem::swap(&mut stage, &mut state);
         state.fill(0.0);
         for share in stepping.stages.iter().map(|own| own.share) {
-            next[0] = 0.5 * (stage[0] + stage[1]);
-            for (((next, below), here), above) in next[1..].iter_mut().zip(&stage).zip(&stage[1..]).zip(&stage[2..]) {
-                *next = 0.5 * here + 0.25 * (below + above);
-            }
+            multiply(&stage, &mut next);
             if k == 0 {
                 axpy(1.0, impulse, &mut next);
             }
@@ -70,5 +67,15 @@ fn step_through<'a>(stepping: Stepping, impulse: &[f64], readings: impl Iterator
             axpy(share, &stage, &mut state);
         }
         *reading = state[0];
+    }
+}
+
+/// The moments of T·v from those of v. A function that is called often gets WebAssembly's fast code sooner.
+#[inline(never)]
+fn multiply(moments: &[f64], product: &mut [f64]) {
+    product[0] = 0.5 * (moments[0] + moments[1]);
+    for (((product, below), here), above) in product[1..].iter_mut().zip(moments).zip(&moments[1..]).zip(&moments[2..])
+    {
+        *product = 0.5 * here + 0.25 * (below + above);
     }
 }

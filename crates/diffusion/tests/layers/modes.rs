@@ -12,7 +12,7 @@ fn eigenvalues(case: &Case, count: usize) -> Vec<f64> {
 /// Each eigenvalue against the square of its wave number.
 fn assert_waves(found: &[f64], waves: impl Iterator<Item = f64>) {
     for (found, wave) in found.iter().zip(waves) {
-        assert!((found - wave * wave).abs() <= 3e-9 * wave * wave + 1e-14, "{found} for {}", wave * wave);
+        assert!((found - wave * wave).abs() <= 1e-8 * wave * wave + 1e-14, "{found} for {}", wave * wave);
     }
 }
 

@@ -57,3 +57,16 @@ fn the_time_filter_keeps_iterations_low_however_slow_the_lag() {
         assert!(solution.controls.iter().zip(&planted).all(|(u, planted)| (u - planted).abs() < 1e-5));
     }
 }
+
+#[test]
+fn bounds_that_are_met_again_and_again_cost_few_iterations() {
+    let columns =
+        (0..400).map(|k| (0..400).map(|i| if i >= k { 0.97f64.powi(i - k) } else { 0.0 }).collect()).collect();
+    let planted: Vec<f64> = (0..400).map(|k| f64::from(k * k).sin()).collect();
+    let (solution, iterations) = Matrix::new(columns, &planted, vec![0.0]).minimise(1e-6, [-0.7, 0.7]);
+    let held = solution.controls.iter().filter(|u| u.abs() == 0.7).count();
+    assert!(
+        solution.status == Status::Optimal && held > 100 && iterations <= 100,
+        "{held} held, {iterations} iterations"
+    );
+}
