@@ -18,6 +18,28 @@ export declare namespace Wasm {
     export type Rule = { formula: Instruction[] } | { function: number };
 
     /**
+     * A network with its flows, in metres and seconds.
+     */
+    export interface FlowNetwork {
+        vertices: number;
+        tail: Indices;
+        head: Indices;
+        volumes: Floats;
+        decay: Floats;
+        walls?: Walls;
+        tanks: Tank[];
+        reservoirs: Indices;
+        flows: Series;
+        consumers: Indices;
+        demands: Series;
+        mustBalance: boolean;
+        stagnant: number;
+        horizon: number;
+        steps: number;
+        controls: Indices;
+    }
+
+    /**
      * A state bound that binds, with its multiplier.
      */
     export interface Binding {
@@ -138,6 +160,10 @@ export declare namespace Wasm {
         limits: Limit[];
         controls: [number, Side][];
         miss: number;
+        /**
+         * For transport, the limits that are broken where no control reaches.
+         */
+        unreached: Limit[];
     }
 
     /**
@@ -158,7 +184,7 @@ export declare namespace Wasm {
     /**
      * Indices are those of the request's own lists.
      */
-    export type Failure = { failure: "invalid"; message: string } | { failure: "overflow" } | { failure: "unanchored"; vertex: number } | { failure: "outOfRange"; field: FieldName; edge: number; value: number } | { failure: "varies"; field: FieldName; edge: number } | { failure: "crossed"; source: number; step: number } | { failure: "tooLarge"; field: FieldName | undefined; count: number } | { failure: "unbounded"; control: number; side: Side } | { failure: "tooDense"; count: number; limit: number } | { failure: "notForSaddle"; field: FieldName } | { failure: "fewerModes"; count: number } | { failure: "tooManyModes" };
+    export type Failure = { failure: "invalid"; message: string } | { failure: "overflow" } | { failure: "unanchored"; vertex: number } | { failure: "outOfRange"; field: FieldName; edge: number; value: number } | { failure: "varies"; field: FieldName; edge: number } | { failure: "crossed"; source: number; step: number } | { failure: "tooLarge"; field: FieldName | undefined; count: number } | { failure: "unbounded"; control: number; side: Side } | { failure: "tooDense"; count: number; limit: number } | { failure: "notForSaddle"; field: FieldName } | { failure: "unbalanced"; vertex: number; step: number; excess: number } | { failure: "fewerModes"; count: number } | { failure: "tooManyModes" };
 
     /**
      * Its rates are positions among the schedules.
@@ -215,6 +241,17 @@ export declare namespace Wasm {
      * One step of a formula. Operands are the positions of earlier instructions.
      */
     export type Instruction = { number: number } | { variable: Variable } | { unary: [Unary, number] } | { binary: [Binary, number, number] } | { select: [number, number, number] };
+
+    /**
+     * Reactions at the pipes' walls.
+     */
+    export interface Walls {
+        speeds: Floats;
+        diameters: Floats;
+        lengths: Floats;
+        viscosity: number;
+        diffusivity: number;
+    }
 
     /**
      * Samples on each edge, frame after frame. Without offsets, all edges share them.
@@ -410,6 +447,14 @@ export declare namespace Wasm {
     }
 
     /**
+     * Values that are constant within each period, period after period. The last period lasts for ever.
+     */
+    export interface Series {
+        ends: Floats;
+        values: Floats;
+    }
+
+    /**
      * What a formula may depend on.
      */
     export type Variable = "x" | "t" | "L" | "X" | "Y";
@@ -482,6 +527,14 @@ export declare namespace Wasm {
     }
 
     /**
+     * What may change without recording the moves of the water again.
+     */
+    export interface Substance {
+        initial: Floats;
+        sources: Source[];
+    }
+
+    /**
      * When an iterative method ends. Each method has its own defaults.
      */
     export interface Limits {
@@ -537,11 +590,27 @@ export declare namespace Wasm {
         targets: Floats;
     }
 
+    export interface Source {
+        vertex: number;
+        kind: SourceKind;
+        series: Series;
+    }
+
     export interface StateBound {
         vertices: Indices;
         lower?: number;
         upper?: number;
         firstStep: number;
+    }
+
+    export interface Tank {
+        vertex: number;
+        volume: number;
+        /**
+         * Absent where it never overflows.
+         */
+        capacity?: number;
+        decay: number;
     }
 
     export interface Terms {
@@ -569,13 +638,15 @@ export declare namespace Wasm {
 
     export type DiffusionMethod = "cg" | "minres" | "gmres" | "auto";
 
-    export type DiffusionWarning = { warning: "mesh"; quantity: Quantity; control: number; error: number; atLimit: boolean; resolved: boolean } | { warning: "probedConstant"; probes: number } | { warning: "narrowMiss" } | { warning: "stalled" };
+    export type DiffusionWarning = { warning: "mesh"; quantity: Quantity; control: number; error: number; atLimit: boolean; resolved: boolean } | { warning: "probedConstant"; probes: number } | { warning: "narrowMiss" } | { warning: "lostDose"; control: number; mass: number } | { warning: "stalled" };
 
     export type MeshChoice = "default" | "exact" | { intervals: number } | { maxStep: number } | { given: Mesh };
 
     export type Preconditioner = "S1" | "S2" | "S3" | "none";
 
     export type Quantity = "objective" | "control" | "flux";
+
+    export type SourceKind = "mass" | "added" | "inflow";
 
     export type Streamed = "state" | "adjoint";
 
@@ -617,6 +688,33 @@ export declare namespace Wasm {
         prepare(method: MethodChoice, host: Host): void;
         /**
          * Finds the optimal controls.
+         */
+        solve(request: SolveRequest, host: Host): DiffusionSolution;
+    }
+
+    /**
+     * Holds one network, with the recorded moves of its water, until it is freed.
+     */
+    export class TransportSession {
+        free(): void;
+        /**
+         * The costs of given doses.
+         */
+        evaluate(request: EvaluateRequest, host: Host): Answer;
+        /**
+         * Replaces the start and the sources.
+         */
+        load(substance: Substance): void;
+        /**
+         * Checks the problem, and records the moves.
+         */
+        constructor(network: FlowNetwork, substance: Substance);
+        /**
+         * Chooses among the controls.
+         */
+        place(request: PlaceRequest, host: Host): Placement;
+        /**
+         * Finds the optimal doses.
          */
         solve(request: SolveRequest, host: Host): DiffusionSolution;
     }

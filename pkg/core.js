@@ -112,6 +112,87 @@ let wasm_bindgen = (function(exports) {
     exports.Session = Session;
 
     /**
+     * Holds one network, with the recorded moves of its water, until it is freed.
+     */
+    class TransportSession {
+        __destroy_into_raw() {
+            const ptr = this.__wbg_ptr;
+            this.__wbg_ptr = 0;
+            TransportSessionFinalization.unregister(this);
+            return ptr;
+        }
+        free() {
+            const ptr = this.__destroy_into_raw();
+            wasm.__wbg_transportsession_free(ptr, 0);
+        }
+        /**
+         * The costs of given doses.
+         * @param {EvaluateRequest} request
+         * @param {Host} host
+         * @returns {Answer}
+         */
+        evaluate(request, host) {
+            const ret = wasm.transportsession_evaluate(this.__wbg_ptr, request, host);
+            if (ret[2]) {
+                throw takeFromExternrefTable0(ret[1]);
+            }
+            return takeFromExternrefTable0(ret[0]);
+        }
+        /**
+         * Replaces the start and the sources.
+         * @param {Substance} substance
+         */
+        load(substance) {
+            const ret = wasm.transportsession_load(this.__wbg_ptr, substance);
+            if (ret[1]) {
+                throw takeFromExternrefTable0(ret[0]);
+            }
+        }
+        /**
+         * Checks the problem, and records the moves.
+         * @param {FlowNetwork} network
+         * @param {Substance} substance
+         */
+        constructor(network, substance) {
+            const ret = wasm.transportsession_new(network, substance);
+            if (ret[2]) {
+                throw takeFromExternrefTable0(ret[1]);
+            }
+            this.__wbg_ptr = ret[0];
+            TransportSessionFinalization.register(this, this.__wbg_ptr, this);
+            return this;
+        }
+        /**
+         * Chooses among the controls.
+         * @param {PlaceRequest} request
+         * @param {Host} host
+         * @returns {Placement}
+         */
+        place(request, host) {
+            const ret = wasm.transportsession_place(this.__wbg_ptr, request, host);
+            if (ret[2]) {
+                throw takeFromExternrefTable0(ret[1]);
+            }
+            return takeFromExternrefTable0(ret[0]);
+        }
+        /**
+         * Finds the optimal doses.
+         * @param {SolveRequest} request
+         * @param {Host} host
+         * @returns {DiffusionSolution}
+         */
+        solve(request, host) {
+            const ret = wasm.transportsession_solve(this.__wbg_ptr, request, host);
+            if (ret[2]) {
+                throw takeFromExternrefTable0(ret[1]);
+            }
+            return takeFromExternrefTable0(ret[0]);
+        }
+    }
+    if (Symbol.dispose) TransportSession.prototype[Symbol.dispose] = TransportSession.prototype.free;
+    exports.TransportSession = TransportSession;
+
+    /**
      * The exact solution at `shares` of the way along an edge of this `length`.
      * @param {ExactEdge} edge
      * @param {number} length
@@ -539,6 +620,9 @@ let wasm_bindgen = (function(exports) {
     const SessionFinalization = (typeof FinalizationRegistry === 'undefined')
         ? { register: () => {}, unregister: () => {} }
         : new FinalizationRegistry(ptr => wasm.__wbg_session_free(ptr, 1));
+    const TransportSessionFinalization = (typeof FinalizationRegistry === 'undefined')
+        ? { register: () => {}, unregister: () => {} }
+        : new FinalizationRegistry(ptr => wasm.__wbg_transportsession_free(ptr, 1));
 
     function addToExternrefTable0(obj) {
         const idx = wasm.__externref_table_alloc();

@@ -12,7 +12,7 @@ import {
   solve,
 } from "netpde";
 import { parseGraph, parseProblem } from "netpde/formats";
-import { resolveHeld } from "../dist/diffusion/controls.js";
+import { resolveHeld } from "../dist/control/controls.js";
 import { type Shapes, shapesOf } from "../dist/plot/shapes.js";
 import { flattenGraph, unflatten } from "../dist/graph/flat.js";
 
@@ -59,6 +59,8 @@ let prepared: Prepared | undefined;
 const solver = {
   async open(files: NamedFile[]): Promise<{ problem: Problem; warnings: string[] }> {
     const problemFile = files.find((file) => /"kind"\s*:\s*"(elliptic|parabolic|supply)"/.test(textOf(file)));
+    if (!problemFile && files.some((file) => /"kind"\s*:\s*"transport"/.test(textOf(file))))
+      throw new Error("The playground cannot show a transport problem. Solve it with netpde solve --report.");
     const open = (path: string): NamedFile["contents"] => {
       const found = files.find(({ name }) => name === path.split(/[\\/]/).at(-1));
       if (!found) throw new Error(`The problem needs ${path}. Drop both files together.`);

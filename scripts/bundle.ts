@@ -4,6 +4,7 @@ import { build } from "esbuild";
 import * as z from "zod/mini";
 import {
   graphFileSchema,
+  modelFileSchema,
   networkFileSchema,
   sensorsFileSchema,
   targetFileSchema,
@@ -17,6 +18,11 @@ const sensors = z.optional(z.union([list(sensor), sensorsFileSchema]));
 const problemFile = z.discriminatedUnion("kind", [
   object({ ...problemSchemas.elliptic.shape, graph, sensors }),
   object({ ...problemSchemas.parabolic.shape, graph, sensors }),
+  object({
+    ...problemSchemas.transport.shape,
+    graph: z.union([problemSchemas.transport.shape.graph, modelFileSchema]),
+    sensors,
+  }),
   object({ ...problemSchemas.supply.shape, network: z.union([networkSchema, networkFileSchema]) }),
 ]);
 const schema = z.toJSONSchema(problemFile, {

@@ -1,6 +1,7 @@
 // Runs problems through the host binary, with the same flat inputs that WebAssembly gets.
 import { execFileSync } from "node:child_process";
-import { buildModel, solveRequest } from "../dist/diffusion/model.js";
+import { solveRequest } from "../dist/control/model.js";
+import { buildModel } from "../dist/diffusion/model.js";
 import type { Problem } from "../dist/index.js";
 import { planRequest } from "../dist/supply/methods.js";
 import { buildSupplyModel } from "../dist/supply/model.js";

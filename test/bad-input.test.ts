@@ -26,7 +26,7 @@ test.each([
   ["kind", /"elliptic", "parabolic" or "supply"/, { ...rod, kind: "eliptic" }],
   ["version", /version 2.*Upgrade/, { ...rod, version: 2 }],
   ["difusion", /"diffusion"/, { ...rod, difusion: 1 }],
-  ["beta", /above 0/, { ...rod, beta: 0 }],
+  ["beta", /at least 0/, { ...rod, beta: -1 }],
   ["target", /NaN/, { ...rod, target: NaN }],
   ["diffusion", /above 0/, { ...rod, diffusion: [1, 0] }],
   ["controls[1]", /"nowhere"/, { ...rod, controls: [0, "nowhere"] }],

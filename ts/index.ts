@@ -5,8 +5,9 @@ export { inspect, largestComponent } from "./graph/inspect.js";
 export { init, wasmMemory } from "./runtime/modules.js";
 
 export type { GradientOptions, Result, SavedResult } from "./api/functions.js";
-export type { ControlValues, CsrMatrix, Matrices } from "./diffusion/operations.js";
-export type { Changes, Prepared } from "./diffusion/prepared.js";
+export type { ControlValues } from "./control/operations.js";
+export type { CsrMatrix, Matrices } from "./diffusion/matrices.js";
+export type { Changes, Prepared } from "./control/prepared.js";
 export type {
   DiffusionGradient,
   DiffusionSimulation,
@@ -15,10 +16,11 @@ export type {
   SensorReading,
   SteadyControl,
   TransientControl,
-} from "./diffusion/results.js";
-export type { EdgeProfile, Place } from "./diffusion/edge-mesh.js";
+  TransportResult,
+} from "./control/results.js";
+export type { EdgeProfile, Place } from "./control/edge-mesh.js";
 export type { Modes } from "./diffusion/modes.js";
-export type { BindingBound, Conflict, StateLimit } from "./diffusion/verdicts.js";
+export type { BindingBound, Conflict, StateLimit } from "./control/verdicts.js";
 export type { ErrorCode } from "./common/errors.js";
 export type { GraphSummary } from "./graph/inspect.js";
 export type * from "./problem/types.js";

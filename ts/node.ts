@@ -10,7 +10,7 @@ import { parseProblem } from "./formats/documents/problems.js";
 import { inFile } from "./formats/text/report.js";
 import { readResultFile, writerFor } from "./formats/documents/result-files.js";
 import { writeWhole } from "./formats/documents/whole-file.js";
-import type { Problem } from "./problem/types.js";
+import type { AnyKind, AnyProblem, Problem } from "./problem/types.js";
 import { checkResult } from "./results/check.js";
 
 export interface ReadProblemOptions {
@@ -24,14 +24,14 @@ function warnProcess(warning: string): void {
   process.emitWarning(warning, "NetpdeWarning");
 }
 
-/** Reads a problem file, and the network file that it names. */
-export async function readProblem(
+/** Reads a problem file, and the network file that it names. `Kind` says what the caller expects, and is not checked. */
+export async function readProblem<Kind extends AnyKind = Problem["kind"]>(
   file: string | URL,
   { onWarning = warnProcess }: ReadProblemOptions = {},
-): Promise<Problem> {
+): Promise<Extract<AnyProblem, { kind: Kind }>> {
   const path = pathOf(file);
   const { problem, warnings } = await inFile(path, async () =>
-    parseProblem(await readBytes(path), { open: openerIn(dirname(path)) }),
+    parseProblem<Kind>(await readBytes(path), { open: openerIn(dirname(path)) }),
   );
   for (const warning of warnings) onWarning(warning);
   return problem;
@@ -56,7 +56,7 @@ export async function readResult(file: string | URL): Promise<SavedResult> {
 }
 
 /** Writes a result as `.json`, `.csv` or `.geojson`, whole or not at all. It may be too large for `JSON.stringify`. */
-export async function writeResult(file: string | URL, result: Result): Promise<void> {
+export async function writeResult(file: string | URL, result: Result<AnyKind>): Promise<void> {
   const path = pathOf(file);
   const write = writerFor(path);
   if (!write) throw invalid("file", "must end in .json, .csv or .geojson.");

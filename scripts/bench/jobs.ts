@@ -56,11 +56,16 @@ async function wells(graph: Graph): Promise<string> {
   const unbounded = await warmMs(() => solve(free));
   const rows = await inTurn(problems, async ([name, problem]) => {
     const [{ status, objective, binding = [] }, ms] = [await solve(problem), await warmMs(() => solve(problem))];
-    const peer = askGeneral<number>('general.solve(p)["objective"]', problem);
+    const peer = askGeneral<{ status: string; objective: number }>("general.solve(p)", problem);
     return [
       ...[name, status, String(binding.length), duration(ms), times(ms / unbounded)],
       ...(peer
-        ? [duration(1000 * peer[1]), Math.abs(objective / peer[0] - 1).toExponential(0)]
+        ? [
+            duration(1000 * peer[1]),
+            peer[0].status === "unsolved"
+              ? "The peer fails"
+              : Math.abs(objective / peer[0].objective - 1).toExponential(0),
+          ]
         : [`over ${duration(PATIENCE_MS)}`, ""]),
     ];
   });

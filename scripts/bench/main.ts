@@ -5,6 +5,7 @@ import { readProblem } from "netpde/node";
 import { hardware, inTurn } from "../measure.js";
 import { buildNative } from "../native.js";
 import { defaultMesh } from "./default-mesh.js";
+import { dosing } from "./dosing.js";
 import { largest, sweeps, tenfold } from "./growth.js";
 import { jobs } from "./jobs.js";
 import { type Named, againstPeer, generated } from "./peer.js";
@@ -22,6 +23,7 @@ const sections = new Map<string, () => string | Promise<string>>([
   ["peer", () => againstPeer(given.length > 0 ? given : generated())],
   ["mesh", defaultMesh],
   ["jobs", () => jobs(values.cell, values.network?.[0])],
+  ["dosing", dosing],
   ["tenfold", tenfold],
   ["largest", largest],
   ["sweeps", sweeps],

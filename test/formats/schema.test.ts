@@ -9,7 +9,7 @@ test.each(["test/cases", "examples", "test/saved/1"].flatMap(casesIn))("the sche
 });
 
 test.each([
-  { beta: 0 },
+  { beta: -1 },
   { bta: 1 },
   { version: 2 },
   { mesh: { intervals: 0.5 } },

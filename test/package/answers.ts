@@ -8,6 +8,14 @@ export const PROBLEMS = NAMES.map((name, i) => ({
   solver: { method: ["auto", "minres", "adjoint", "mip"][i] },
 }));
 
+/** A tap that draws 2 L/s must have 0.5 mg/L for 1,000 s, which takes 1 g. */
+export const DOSING = {
+  kind: "transport",
+  graph: { inp: "[JUNCTIONS]\nTap 0 2\n[RESERVOIRS]\nIn 50\n[PIPES]\nP In Tap 100 100 100\n[OPTIONS]\nUNITS LPS\n" },
+  ...{ horizon: 1000, steps: 4, controls: ["Tap"], beta: 0, price: 1 },
+  stateBounds: [{ vertices: ["Tap"], lower: 0.5 }],
+};
+
 /** A consumer's program, which sets `answers`. It needs solve, solveBatch, parseGraph and plotNetwork in scope. */
 export const PROGRAM = `
   const problems = ${JSON.stringify(PROBLEMS)};
@@ -17,15 +25,19 @@ export const PROGRAM = `
     for await (const { index, result, error } of solveBatch(problems, { workers: 2 })) batch[index] = result?.objective ?? error.message;
     const { graph } = parseGraph(new TextEncoder().encode("from;to;length\\na;b;1,5"));
     const rod = await solve({ kind: "elliptic", graph, controls: ["a"], target: "2*x", beta: 0.75 });
-    return { direct, batch, rod: rod.controls[0].value, picture: plotNetwork?.(rod).slice(0, 4) };
+    const dosing = ${JSON.stringify(DOSING)};
+    const grams = [(await solve(dosing)).objective];
+    for await (const { result, error } of solveBatch([dosing])) grams.push(result?.objective ?? error.message);
+    return { direct, batch, grams, rod: rod.controls[0].value, picture: plotNetwork?.(rod).slice(0, 4) };
   })();`;
 
-export async function expectAnswers({ direct, batch, rod, picture }, pictures = true) {
+export async function expectAnswers({ direct, batch, grams, rod, picture }, pictures = true) {
   const { solve } = await import("netpde");
   for (const [i, name] of NAMES.entries()) {
     expectNear([direct[i], batch[i]], Array(2).fill((await solve(PROBLEMS[i])).objective), 1e-12);
     expectNear(direct[i], expectedOf(name).objective, 5e-4);
   }
   expectNear(rod, 1, 1e-12);
+  expectNear(grams, [1, 1], 1e-6);
   expect(picture).toBe(pictures ? "<svg" : undefined);
 }

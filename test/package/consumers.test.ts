@@ -1,6 +1,6 @@
 // The packed tarball, installed into a fresh project and used as people use it.
 import { once } from "node:events";
-import { cpSync, existsSync, mkdirSync, readFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, readFileSync, renameSync } from "node:fs";
 import { createServer as createHttpServer } from "node:http";
 import { dirname, extname, join, resolve } from "node:path";
 import { promisify } from "node:util";
@@ -9,7 +9,7 @@ import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import webpack from "webpack";
 import { launchChromium } from "../../scripts/browser.js";
 import { outputOf, run, scratch } from "../support/files.js";
-import { PROBLEMS, PROGRAM, expectAnswers } from "./answers.js";
+import { DOSING, PROBLEMS, PROGRAM, expectAnswers } from "./answers.js";
 
 const [source, project] = [scratch(), scratch()];
 const { folder, path, write } = project;
@@ -56,6 +56,22 @@ test("the bin solves a shipped example, and says what a queue needs", async () =
   const bin = path("node_modules/.bin/netpde");
   expect(await outputOf(bin, ["solve", path("node_modules/netpde/examples/neuron.json")])).toMatch(/optimal/);
   expect((await run(bin, ["worker", "--redis", "unused"])).stderr).toMatch(/npm install bullmq ioredis/);
+});
+
+test("without epanet-js, the error says what to install", async () => {
+  const program = `import { solve } from "netpde";
+    const error = await solve(${JSON.stringify(DOSING)}).catch((thrown) => thrown);
+    console.log(JSON.stringify([error.code, error.message, (await solve(${JSON.stringify(PROBLEMS[0])})).status]));`;
+  renameSync(path("node_modules/epanet-js"), path("hidden"));
+  try {
+    expect(await node(write("without.js", program))).toEqual([
+      "load",
+      expect.stringMatching(/npm install epanet-js/),
+      "optimal",
+    ]);
+  } finally {
+    renameSync(path("hidden"), path("node_modules/epanet-js"));
+  }
 });
 
 test("the .wasm files may lie elsewhere", async () => {

@@ -1,6 +1,6 @@
 import { type EllipticProblem, type Problem, gradient, prepare, solve, starGraph } from "netpde";
 import { solveBatch } from "netpde/batch";
-import { parseGraph, toCsv } from "netpde/formats";
+import { parseGraph, toCsv, toEpanet } from "netpde/formats";
 import { readProblem } from "netpde/node";
 import { plotNetwork } from "netpde/plot";
 
@@ -25,6 +25,10 @@ export const numbers: number[] = [
   (await (await prepare(problem)).solve({ beta: 2 })).controls[0].value,
   (await gradient(problem, [1])).gradient[0],
 ];
+const water = await readProblem<"transport">("dosing.json");
+const doses = await (await prepare(water)).solve({ reaction: 1e-5 });
+numbers.push(doses.controls[0].values[0], (await solve(water)).times[0]);
+export const plan: string[] = [await toEpanet(water, doses), toCsv(doses), plotNetwork(doses)];
 export const texts: string[] = [toCsv(steady), plotNetwork(heat), plotNetwork(supply)];
 
 for await (const item of solveBatch({ problem, variations: [{ beta: 2 }] })) {

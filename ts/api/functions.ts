@@ -1,25 +1,37 @@
 // The functions that take a problem. Each reads all of the problem before it first pauses, so it may be changed at once.
-import { type DiffusionStatement, type Model, buildModel, refuseExact } from "../diffusion/model.js";
-import { type Modes, checkCount, findModes } from "../diffusion/modes.js";
 import {
-  type ControlValues,
-  type Matrices,
-  assembleModel,
-  differentiateModel,
-  simulateModel,
-  solveModel,
-} from "../diffusion/operations.js";
-import { Prepared, detach } from "../diffusion/prepared.js";
+  type DiffusionStatement,
+  type DiffusionModel,
+  buildModel,
+  refuseExact,
+  reviseModel,
+} from "../diffusion/model.js";
+import { type Matrices, assembleModel } from "../diffusion/matrices.js";
+import type { ControlProblem, Model } from "../control/model.js";
+import { buildTransport, reviseTransport, waterOf } from "../transport/model.js";
+import { type Modes, checkCount, findModes } from "../diffusion/modes.js";
+import { type ControlValues, differentiateModel, simulateModel, solveModel } from "../control/operations.js";
+import { Prepared, type Revisable, detach } from "../control/prepared.js";
 import type {
+  ControlKind,
+  TransportResult,
   DiffusionGradient,
   DiffusionSimulation,
   EllipticResult,
   ParabolicResult,
   SavedDiffusionResult,
-} from "../diffusion/results.js";
-import { once } from "../diffusion/session.js";
+} from "../control/results.js";
+import { once } from "../control/session.js";
 import { invalid, show } from "../common/errors.js";
-import type { DiffusionProblem, Problem, SolveOptions, Statement, SupplyProblem } from "../problem/types.js";
+import type {
+  AnyKind,
+  DiffusionProblem,
+  Problem,
+  SolveOptions,
+  Statement,
+  SupplyProblem,
+  TransportProblem,
+} from "../problem/types.js";
 import { checkSolveOptions, validateProblem } from "../problem/validate.js";
 import { core, mip } from "../runtime/modules.js";
 import { type Decisions, planInput } from "../supply/decisions.js";
@@ -39,31 +51,47 @@ interface Results {
   elliptic: EllipticResult;
   parabolic: ParabolicResult;
   supply: SupplyResult;
+  transport: TransportResult;
 }
 
 /** The result for a kind of problem. */
-export type Result<Kind extends Problem["kind"] = Problem["kind"]> = Results[Kind];
+export type Result<Kind extends AnyKind = Problem["kind"]> = Results[Kind];
 /** A problem of a given kind. */
-export type OfKind<Kind extends Problem["kind"]> = Statement & { kind: Kind };
+export type OfKind<Kind extends AnyKind> = (Statement | TransportProblem) & { kind: Kind };
 /** A result file. */
-export type SavedResult = SavedDiffusionResult<"elliptic"> | SavedDiffusionResult<"parabolic"> | SavedSupplyResult;
+export type SavedResult<Kind extends AnyKind = Problem["kind"]> = Kind extends ControlKind
+  ? SavedDiffusionResult<Kind>
+  : SavedSupplyResult;
 
-type DiffusionKind = DiffusionProblem["kind"];
-
-async function loadedModel(problem: DiffusionStatement): Promise<Model> {
+async function diffusionModel(problem: DiffusionStatement): Promise<DiffusionModel> {
   const model = await buildModel(problem);
   await core.load();
   return model;
 }
 
+async function revisable(given: ControlProblem): Promise<Revisable> {
+  const problem = detach(given);
+  if (problem.kind !== "transport") {
+    const model = await diffusionModel(given as DiffusionStatement);
+    return { model, revise: (changes, keys) => reviseModel(model, { ...problem, ...changes }, keys) };
+  }
+  const [water] = await Promise.all([waterOf(given as TransportProblem), core.load()]);
+  const model = buildTransport(problem, water);
+  return { model, revise: (changes, keys) => reviseTransport(model, water, { ...problem, ...changes }, keys) };
+}
+
+async function loadedModel(problem: ControlProblem): Promise<Model> {
+  return problem.kind === "transport" ? (await revisable(problem)).model : diffusionModel(problem);
+}
+
 function validateDiffusion(problem: unknown, action: string): asserts problem is DiffusionProblem {
   validateProblem(problem);
-  if (problem.kind === "supply")
-    throw invalid("kind", `${action} takes "elliptic" and "parabolic" problems. Use solve for "supply".`);
+  if (problem.kind === "supply" || problem.kind === "transport")
+    throw invalid("kind", `${action} takes "elliptic" and "parabolic" problems. Use solve for "${problem.kind}".`);
 }
 
 /** Finds the optimal controls. The result needs no freeing. */
-export async function solve<Kind extends Problem["kind"]>(
+export async function solve<Kind extends AnyKind>(
   problem: OfKind<Kind>,
   options?: SolveOptions,
 ): Promise<Result<Kind>> {
@@ -75,19 +103,22 @@ export async function solve<Kind extends Problem["kind"]>(
   return once((session) => solveModel(session, model, options)) as Result<Kind>;
 }
 
-/** Factorises a diffusion problem once, for many solves. Call `dispose()` when done. */
-export async function prepare<Kind extends DiffusionKind>(problem: OfKind<Kind>): Promise<Prepared<Kind>> {
-  validateDiffusion(problem, "prepare");
-  return new Prepared(detach(problem), await loadedModel(problem));
+/** Factorises a diffusion problem or runs a transport problem's hydraulics once, for many solves. Call `dispose()` when done. */
+export async function prepare<Kind extends ControlKind>(problem: OfKind<Kind>): Promise<Prepared<Kind>> {
+  const checked: unknown = problem;
+  validateProblem(checked);
+  if (checked.kind === "supply")
+    throw invalid("kind", 'prepare takes "elliptic", "parabolic" and "transport" problems. Use solve for "supply".');
+  return new Prepared(await revisable(checked));
 }
 
 /** The forward problem: the state for given controls, or the queues and flows for given decisions. */
-export function simulate<Kind extends DiffusionKind>(
+export function simulate<Kind extends ControlKind>(
   problem: OfKind<Kind>,
   controls?: ControlValues,
 ): Promise<DiffusionSimulation<Kind>>;
 export function simulate(problem: SupplyProblem, decisions?: Decisions): Promise<SupplySimulation>;
-export async function simulate(problem: Statement, given?: ControlValues | Decisions): Promise<unknown> {
+export async function simulate(problem: OfKind<AnyKind>, given?: ControlValues | Decisions): Promise<unknown> {
   validateProblem(problem);
   if (problem.kind !== "supply") {
     const model = await loadedModel(problem);
@@ -107,7 +138,7 @@ export interface GradientOptions {
 }
 
 /** The objective and its exact gradient, by the adjoint method. */
-export function gradient<Kind extends DiffusionKind>(
+export function gradient<Kind extends ControlKind>(
   problem: OfKind<Kind>,
   controls: ControlValues,
 ): Promise<DiffusionGradient<Kind>>;
@@ -117,7 +148,7 @@ export function gradient(
   options?: GradientOptions,
 ): Promise<SupplyGradient>;
 export async function gradient(
-  problem: Statement,
+  problem: OfKind<AnyKind>,
   given?: ControlValues | Decisions,
   { smoothing = 0 }: GradientOptions = {},
 ): Promise<unknown> {
@@ -147,14 +178,14 @@ export async function modes(problem: DiffusionStatement, count: number): Promise
   checkCount(count);
   // The method is for solves, and only they need a mesh over time.
   const mesh = problem.mesh === "exact" ? undefined : problem.mesh;
-  return findModes(await loadedModel({ ...problem, mesh, solver: undefined }), count);
+  return findModes(await diffusionModel({ ...problem, mesh, solver: undefined }), count);
 }
 
 /** The finite element matrices and load vectors of a diffusion problem. */
 export async function assemble(problem: DiffusionStatement): Promise<Matrices> {
   validateDiffusion(problem, "assemble");
   refuseExact(problem, "assemble");
-  return assembleModel(await loadedModel(problem));
+  return assembleModel(await diffusionModel(problem));
 }
 
 /** The mixed-integer model of a supply problem in CPLEX LP format, which Gurobi and HiGHS read too. */

@@ -1,24 +1,25 @@
 // Carries a result from a worker to the main thread, where it gets its methods back.
 import type { Wasm } from "../../pkg/core.js";
 import type { Result } from "../api/functions.js";
-import type { Held } from "../diffusion/controls.js";
+import type { Held } from "../control/controls.js";
 import { FieldSpec } from "../diffusion/fields.js";
-import type { Model } from "../diffusion/model.js";
-import { DiffusionResult } from "../diffusion/results.js";
-import type { Solved } from "../diffusion/verdicts.js";
+import type { Model } from "../control/model.js";
+import type { DiffusionModel } from "../diffusion/model.js";
+import { DiffusionResult } from "../control/results.js";
+import type { Solved } from "../control/verdicts.js";
 import { FIELD_NAMES, type FlatGraph } from "../graph/flat.js";
 import { IdIndex } from "../problem/id-index.js";
-import type { Field, Id } from "../problem/types.js";
+import type { AnyKind, Field, Id } from "../problem/types.js";
 import { type SupplyResult, withToJSON } from "../supply/results.js";
 
 /** The large parts of a model. A sweep changes few of them, so each is sent only when it is another than the last. */
 interface Parts {
   graph: Omit<FlatGraph, "vertices"> & { ids: Id[]; aliases: [Id, number][] };
-  /** In the order of `FIELD_NAMES`. */
+  /** In the order of `FIELD_NAMES`. Transport has none. */
   fields: Field[];
   held: Held;
-  operator: Wasm.Operator;
-  data: Wasm.Data;
+  operator: Model["operator"];
+  data: Model["data"];
   discretisation: Wasm.Discretisation;
 }
 
@@ -37,19 +38,19 @@ export class Packer {
   #sent: Partial<Record<keyof Parts, unknown>> = {};
 
   /** The pack, and the buffers that can move with it. */
-  pack(result: Result): [Packed, ArrayBufferLike[]] {
+  pack(result: Result<AnyKind>): [Packed, ArrayBufferLike[]] {
     if (result.kind === "supply") {
       const { queue, release, outflow } = result.arcs[0];
       return [{ supply: result }, [queue.buffer, release.buffer, outflow.buffer]];
     }
     const { model: whole, solution, outcome } = result.origin();
-    const { graph, fields, held, operator, data, ...model } = whole;
+    const { graph, fields, held, operator, data, ...model } = { fields: null, ...whole };
     const [{ vertices, ...flat }, { state, discretisation }] = [graph, outcome];
     const [sent, now] = [this.#sent, { graph, fields, held, operator, data, discretisation }];
     const all: Parts = {
       ...now,
       graph: { ...flat, ids: vertices.ids, aliases: vertices.aliases },
-      fields: FIELD_NAMES.map((name) => fields[name].everywhere),
+      fields: fields ? FIELD_NAMES.map((name) => fields[name].everywhere) : [],
     };
     const parts = Object.fromEntries(
       Object.entries(all).filter(([key]) => sent[key as keyof Parts] !== now[key as keyof Parts]),
@@ -73,7 +74,7 @@ function withIndex({ ids, aliases, ...flat }: Parts["graph"]): FlatGraph {
 
 export class Unpacker {
   #parts?: Parts;
-  #built?: Pick<Model, "graph" | "fields">;
+  #built?: Pick<DiffusionModel, "graph" | "fields">;
 
   unpack(packed: Packed): Result {
     if ("supply" in packed) return withToJSON(packed.supply);
@@ -81,8 +82,8 @@ export class Unpacker {
     const parts = (this.#parts = { ...this.#parts, ...changed } as Parts);
     if (!this.#built || changed.graph || changed.fields) {
       const graph = this.#built && !changed.graph ? this.#built.graph : withIndex(parts.graph);
-      const specs = FIELD_NAMES.map((name, i) => [name, new FieldSpec(name, graph, parts.fields[i])]);
-      this.#built = { graph, fields: Object.fromEntries(specs) as Model["fields"] };
+      const specs = parts.fields.map((field, i) => [FIELD_NAMES[i], new FieldSpec(FIELD_NAMES[i], graph, field)]);
+      this.#built = { graph, fields: Object.fromEntries(specs) as DiffusionModel["fields"] };
     }
     const { held, operator, data, discretisation } = parts;
     const model = {
@@ -93,7 +94,7 @@ export class Unpacker {
       data,
       warnings,
       cost: { ...packed.model.cost, warnings: [] },
-    };
+    } as Model;
     const answer = { ...solution.answer, warnings: [] };
     return new DiffusionResult(model, solution, { answer, state, discretisation }) as Result;
   }

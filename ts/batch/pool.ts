@@ -2,7 +2,8 @@
 import { cores, spawn } from "#batch-platform";
 import { type Remote, proxy, wrap } from "comlink";
 import { NetpdeError, aborted, invalid, show } from "../common/errors.js";
-import type { Statement } from "../problem/types.js";
+import type { OfKind } from "../api/functions.js";
+import type { AnyKind } from "../problem/types.js";
 import { core, mip } from "../runtime/modules.js";
 import { Unpacker } from "./packing.js";
 import { unsendable } from "./stream.js";
@@ -25,7 +26,7 @@ interface Member {
   runner: Remote<TaskRunner>;
   /** Sent and not yet answered, oldest first. */
   jobs: Job[];
-  base?: Statement;
+  base?: OfKind<AnyKind>;
   unpacker: Unpacker;
   depth: number;
   busySince: number;

@@ -1,19 +1,19 @@
 // The worker's side of a batch.
 import { transfer } from "comlink";
-import { type Result, prepare, solve } from "../api/functions.js";
-import type { Prepared } from "../diffusion/prepared.js";
+import { type OfKind, type Result, prepare, solve } from "../api/functions.js";
+import type { Prepared } from "../control/prepared.js";
 import { asNetpdeError, invalid, show } from "../common/errors.js";
 import { jsonChunks } from "../formats/documents/json-chunks.js";
 import { isChangeable } from "../problem/parts.js";
-import type { Problem, Statement } from "../problem/types.js";
+import type { AnyKind, AnyProblem } from "../problem/types.js";
 import { isObject } from "../problem/validate.js";
 import { core, mip } from "../runtime/modules.js";
 import { Packer } from "./packing.js";
 import type { Reply, Request } from "./types.js";
 
 export class TaskRunner {
-  #base?: Statement;
-  #prepared?: Prepared;
+  #base?: OfKind<AnyKind>;
+  #prepared?: Prepared<Exclude<AnyKind, "supply">>;
   readonly #packer = new Packer();
   /** Tasks run strictly in order, so that the oldest unanswered one is the one that was running if the worker dies. */
   #last: Promise<unknown> = Promise.resolve();
@@ -26,7 +26,7 @@ export class TaskRunner {
   }
 
   /** Sets the problem that later variations apply to. */
-  setBase(base: Statement): void {
+  setBase(base: OfKind<AnyKind>): void {
     this.#last = this.#last.then(() => {
       this.#prepared?.dispose();
       [this.#base, this.#prepared] = [base, undefined];
@@ -41,7 +41,7 @@ export class TaskRunner {
 
   async #reply(task: Request): Promise<Reply> {
     try {
-      const result = await ("problem" in task ? solve(task.problem as Problem) : this.#vary(task.variation));
+      const result = await ("problem" in task ? solve(task.problem as AnyProblem) : this.#vary(task.variation));
       if (task.saved) return { result: [...jsonChunks(result)] };
       const [packed, buffers] = this.#packer.pack(result);
       return transfer({ result: packed }, buffers);
@@ -50,14 +50,16 @@ export class TaskRunner {
     }
   }
 
-  async #vary(variation: unknown): Promise<Result> {
-    const problem = this.#base as Problem;
+  async #vary(variation: unknown): Promise<Result<AnyKind>> {
+    const problem = this.#base as AnyProblem;
     if (!isObject(variation)) throw invalid("variation", `must be an object, but is ${show(variation)}.`);
-    if (problem.kind === "supply" || !Object.keys(variation).every(isChangeable)) {
+    if (problem.kind === "supply" || !Object.keys(variation).every((key) => isChangeable(key, problem.kind))) {
       return solve({ ...problem, ...variation });
     }
     // A variation may mend a problem that cannot be prepared as it stands.
     this.#prepared ??= await prepare(problem).catch(() => undefined);
-    return (this.#prepared ? this.#prepared.solve(variation) : solve({ ...problem, ...variation })) as Promise<Result>;
+    return (this.#prepared ? this.#prepared.solve(variation) : solve({ ...problem, ...variation })) as Promise<
+      Result<AnyKind>
+    >;
   }
 }

@@ -1,16 +1,16 @@
-import type { Changes } from "../diffusion/prepared.js";
-import type { Result } from "../api/functions.js";
+import type { Changes } from "../control/prepared.js";
+import type { OfKind, Result } from "../api/functions.js";
 import type { NetpdeError } from "../common/errors.js";
-import type { Statement, SupplyProblem } from "../problem/types.js";
+import type { AnyKind, SupplyProblem } from "../problem/types.js";
 import type { Packed } from "./packing.js";
 
 export type Many<Item> = Iterable<Item> | AsyncIterable<Item>;
 
 /** Keys that replace the problem's own. */
-export type Variation = Changes<"parabolic"> | Partial<Omit<SupplyProblem, "kind">>;
+export type Variation = Changes<"parabolic"> | Changes<"transport"> | Partial<Omit<SupplyProblem, "kind">>;
 
 /** Problems, or one problem and its variations. Items are drawn only as workers become free. */
-export type BatchSource = Many<Statement> | { problem: Statement; variations: Many<Variation> };
+export type BatchSource = Many<OfKind<AnyKind>> | { problem: OfKind<AnyKind>; variations: Many<Variation> };
 
 /** As `solve` returns it. */
 export type BatchResult = Result;
@@ -41,7 +41,7 @@ export interface BatchOptions extends CommonBatchOptions {
   workers?: number;
 }
 
-export type Task = ({ problem: unknown } | { variation: unknown; base: Statement }) & { saved: boolean };
+export type Task = ({ problem: unknown } | { variation: unknown; base: OfKind<AnyKind> }) & { saved: boolean };
 
 /** A task as a worker gets it: the base of a variation is sent only once. */
 export type Request = ({ problem: unknown } | { variation: unknown }) & { saved: boolean };

@@ -8,7 +8,7 @@ const HELP = `Usage:
   netpde solve PROBLEM.json      Solve, and print a summary
     --method NAME                  auto, minres, gmres; adjoint, steepest, mip
     --json                         Print the result as JSON instead
-    --out FILE                     Write it as .json, .csv or .geojson
+    --out FILE                     Write it as .json, .csv or .geojson, or doses as .inp
     --report FILE.html             Write a page with pictures
     --lp FILE.lp                   Write the mixed-integer model
     --tolerance X  --max-iterations N  --time-limit SECONDS

@@ -1,13 +1,15 @@
 import { extname } from "node:path";
 import { type Result, simulate } from "../api/functions.js";
 import { toList } from "../common/lists.js";
-import type { ControlValues } from "../diffusion/operations.js";
-import { type Diffusion, savedVertices } from "../diffusion/results.js";
-import { resolveHeld } from "../diffusion/controls.js";
+import type { ControlValues } from "../control/operations.js";
+import { type Diffusion, savedVertices } from "../control/results.js";
+import { resolveHeld } from "../control/controls.js";
+import type { ControlProblem } from "../control/model.js";
+import { waterOf } from "../transport/model.js";
 import { readJsonFile, jsonLine, writerFor } from "../formats/documents/result-files.js";
 import { inFile } from "../formats/text/report.js";
 import { flattenGraph } from "../graph/flat.js";
-import type { DiffusionProblem, Problem } from "../problem/types.js";
+import type { AnyProblem } from "../problem/types.js";
 import { isObject } from "../problem/validate.js";
 import { details, figure, observations } from "../results/summary.js";
 import type { Decisions } from "../supply/decisions.js";
@@ -16,17 +18,27 @@ import { checkOutputs, deliver, print, save, summary } from "./output.js";
 import { openProblem } from "./problem-file.js";
 import { EXIT, readArguments, usageError, warn } from "./terminal.js";
 
-async function atNominal(problem: DiffusionProblem): Promise<Diffusion> {
-  const nominal = resolveHeld(problem, flattenGraph(problem.graph)).settings.map(
-    (own) => own.nominal ?? problem.nominal ?? 0,
-  );
+async function nominalValues(problem: ControlProblem): Promise<number[]> {
+  const { controls = [], nominal = 0 } = problem;
+  // Only a rule for all leaves needs the graph to count its controls.
+  if (controls.every((control) => typeof control !== "object" || !("all" in control)))
+    return controls.map((control) => (typeof control === "object" ? control.nominal : undefined) ?? nominal);
+  const { settings } =
+    problem.kind === "transport"
+      ? resolveHeld({ controls }, (await waterOf(problem)).graph)
+      : resolveHeld(problem, flattenGraph(problem.graph));
+  return settings.map((own) => own.nominal ?? nominal);
+}
+
+async function atNominal(problem: ControlProblem): Promise<Diffusion> {
+  const nominal = await nominalValues(problem);
   const simulation = (await simulate(problem, nominal)) as Diffusion;
   if (nominal.length > 0)
     simulation.warnings.push("Each control was set to its nominal value, or 0. To give others, use --controls.");
   return simulation;
 }
 
-async function simulateGiven(problem: Problem, given: unknown): Promise<Diffusion | SupplySimulation> {
+async function simulateGiven(problem: AnyProblem, given: unknown): Promise<Diffusion | SupplySimulation> {
   if (problem.kind === "supply") return simulate(problem, given as Decisions | undefined);
   if (given === undefined) return atNominal(problem);
   return (await simulate(problem, (isObject(given) ? given.controls : given) as ControlValues)) as Diffusion;

@@ -1,19 +1,26 @@
 import { basename } from "node:path";
 import { type Result, exportLp, solve } from "../api/functions.js";
 import { inFile } from "../formats/text/report.js";
+import { toEpanet } from "../formats/documents/epanet-plan.js";
 import { jsonLine, writerFor } from "../formats/documents/result-files.js";
-import type { Problem } from "../problem/types.js";
+import type { AnyKind, AnyProblem } from "../problem/types.js";
 import { details, headline, observations } from "../results/summary.js";
 import { checkOutputs, deliver, print, save, summary } from "./output.js";
 import { openProblem } from "./problem-file.js";
 import { exitFor, numberFlag, readArguments, usageError, warn, withoutUndefined } from "./terminal.js";
 
+const isEpanet = (file: string | undefined): boolean => /\.inp$/i.test(file ?? "");
+
 async function saveFiles(
-  result: Result,
+  problem: AnyProblem,
+  result: Result<AnyKind>,
   { out, report }: { out?: string; report?: string },
   title: string,
 ): Promise<void> {
-  if (out !== undefined) await save(out, writerFor(out)?.(result) ?? []);
+  if (out !== undefined) {
+    const isPlan = isEpanet(out) && problem.kind === "transport" && result.kind === "transport";
+    await save(out, isPlan ? [await toEpanet(problem, result)] : (writerFor(out)?.(result) ?? []));
+  }
   if (report !== undefined) await save(report, [(await import("../plot/index.js")).report(result, { title })]);
 }
 
@@ -30,7 +37,8 @@ export async function run(args: string[]): Promise<number> {
     "time-limit": text,
   } as const;
   const { flags, path } = readArguments(args, options, "problem file");
-  if (flags.out !== undefined && !writerFor(flags.out)) throw usageError("--out must end in .json, .csv or .geojson.");
+  if (flags.out !== undefined && !writerFor(flags.out) && !isEpanet(flags.out))
+    throw usageError("--out must end in .json, .csv or .geojson, or in .inp for doses.");
   const overrides = withoutUndefined({
     method: flags.method,
     tolerance: numberFlag("tolerance", flags.tolerance),
@@ -38,21 +46,23 @@ export async function run(args: string[]): Promise<number> {
     timeLimit: numberFlag("time-limit", flags["time-limit"]),
   });
   const { problem: read, warnings: aboutFiles, files } = await openProblem(path);
+  if (isEpanet(flags.out) && !(read.kind === "transport" && "inp" in read.graph))
+    throw usageError("--out can end in .inp only for a transport problem on an EPANET model.");
   await checkOutputs({ out: flags.out, report: flags.report, lp: flags.lp }, files);
   const solver: Record<string, unknown> = { ...read.solver, ...overrides };
   // The file's settings for its own method do not stand in the way of another.
   if (flags.method !== undefined && flags.method !== "gmres") delete solver.restart;
   if (flags.method === "auto" || flags.method === "cg") delete solver.preconditioner;
-  const problem = { ...read, solver } as Problem;
+  const problem = { ...read, solver } as AnyProblem;
   if (flags.lp !== undefined)
-    await save(flags.lp, [await inFile(path, () => exportLp(problem as Problem & { kind: "supply" }))]);
+    await save(flags.lp, [await inFile(path, () => exportLp(problem as AnyProblem & { kind: "supply" }))]);
 
   const result = await inFile(path, () => solve(problem));
   result.warnings.forEach(warn);
   result.warnings.unshift(...aboutFiles);
   await deliver(
     print(flags.json ? jsonLine(result) : summary(headline(result), [details(result), ...observations(result)])),
-    saveFiles(result, flags, basename(path)),
+    saveFiles(problem, result, flags, basename(path)),
   );
   return exitFor(result.status);
 }

@@ -15,6 +15,12 @@ export const LIMITS = {
   /** Arcs × steps × cells. */
   arcSteps: 20_000_000,
   mipArcSteps: 1_000_000,
+  /** For transport: pipes or vertices × steps, and flows × the periods between their changes. */
+  pipeSteps: 20_000_000,
+  flowValues: 40_000_000,
+  /** An EPANET model's text, and its clock. */
+  modelBytes: 100_000_000,
+  hydraulicSeconds: 1_000_000_000,
   formulaLength: 2000,
   objectiveTerms: 100,
 } as const;

@@ -3,11 +3,11 @@ import type { Wasm } from "../../pkg/core.js";
 import { NetpdeError, invalid, show } from "../common/errors.js";
 import { LIMITS, pastLimit } from "../common/limits.js";
 import { type FieldSpec, type Formulas, edgeName } from "./fields.js";
-import type { Model } from "./model.js";
+import type { DiffusionModel } from "./model.js";
 
-export function explainFailure(
+export function explainDiffusion(
   failure: Wasm.Failure,
-  { graph, fields, held, steps, solver }: Model,
+  { graph, fields, held, steps, solver }: DiffusionModel,
 ): NetpdeError | undefined {
   switch (failure.failure) {
     case "unanchored":
@@ -29,18 +29,6 @@ export function explainFailure(
         return pastLimit(failure.field, failure.count, 2 * LIMITS.unknowns, "samples", "Give fewer samples or steps.");
       const advice = steps > 1 ? "Use a coarser mesh or fewer steps." : "Use a coarser mesh.";
       return pastLimit("mesh", failure.count, LIMITS.unknowns, "unknowns", advice);
-    }
-    case "unbounded":
-      return invalid(
-        held.settings[failure.control].path,
-        `the cost falls without end as the control at vertex ${show(held.controlIds[failure.control])} ` +
-          `${failure.side === "lower" ? "falls. Give it a lower" : "rises. Give it an upper"} bound or a beta above 0, or check the sign of its price.`,
-      );
-    case "tooDense": {
-      const advice =
-        "That limit holds where state bounds bind or beta is 0. " +
-        (steps > 1 ? "Raise hold, or use fewer controls or steps." : "Use fewer controls.");
-      return pastLimit(steps > 1 ? "hold" : "controls", failure.count, failure.limit, "control values", advice);
     }
     case "notForSaddle":
       return invalid(
@@ -64,7 +52,7 @@ export function explainFailure(
 }
 
 /** Warnings about how the formulas were read. */
-export function doubtsAbout(specs: readonly FieldSpec[], formulas: Formulas, kind: Model["kind"]): string[] {
+export function doubtsAbout(specs: readonly FieldSpec[], formulas: Formulas, kind: DiffusionModel["kind"]): string[] {
   const warnings = specs.flatMap((spec) =>
     [...spec.rules()].flatMap(([text, e]) => {
       const formula = typeof text === "string" ? formulas.get(text) : undefined;
@@ -84,7 +72,10 @@ export function doubtsAbout(specs: readonly FieldSpec[], formulas: Formulas, kin
   ];
 }
 
-function meshWarning(warning: Extract<Wasm.DiffusionWarning, { warning: "mesh" }>, { held, steps }: Model): string {
+function meshWarning(
+  warning: Extract<Wasm.DiffusionWarning, { warning: "mesh" }>,
+  { held, steps }: DiffusionModel,
+): string {
   const vertex = show(held.controlIds[warning.control]);
   const quantity = {
     objective: "the objective",
@@ -107,20 +98,17 @@ function mayReadPosition(field: unknown): boolean {
   return typeof field === "function" && field.length !== 1 && !/^\(\s*\)/.test(String(field));
 }
 
-export function wordWarnings(model: Model, warnings: readonly Wasm.DiffusionWarning[]): string[] {
-  if (warnings.length === 0) return [...model.warnings, ...model.cost.warnings];
-  const worded = warnings.flatMap((warning) => {
-    if (warning.warning === "mesh") return meshWarning(warning, model);
-    if (warning.warning === "narrowMiss")
-      return "The state bounds are missed by less than the default mesh's error, so a finer mesh may meet them. Give a mesh to decide it.";
-    if (warning.warning === "stalled")
-      return "Round-off kept the controls from being confirmed. Use a larger beta, fewer controls with nearly the same effect, or a looser tolerance.";
-    const doubtful = Object.values(model.fields).filter((spec) => [...spec.rules().keys()].some(mayReadPosition));
-    return doubtful.map(
-      ({ name }) =>
-        `The mesh "exact" takes the function for ${name} as constant on each edge, since it had one value at ` +
-        `${String(warning.probes)} points there. If it is constant, let it take the edge alone.`,
-    );
-  });
-  return [...model.warnings, ...model.cost.warnings, ...worded];
+export function wordDiffusion(
+  warning: Exclude<Wasm.DiffusionWarning, { warning: "stalled" | "lostDose" }>,
+  model: DiffusionModel,
+): string | string[] {
+  if (warning.warning === "mesh") return meshWarning(warning, model);
+  if (warning.warning === "narrowMiss")
+    return "The state bounds are missed by less than the default mesh's error, so a finer mesh may meet them. Give a mesh to decide it.";
+  const doubtful = Object.values(model.fields).filter((spec) => [...spec.rules().keys()].some(mayReadPosition));
+  return doubtful.map(
+    ({ name }) =>
+      `The mesh "exact" takes the function for ${name} as constant on each edge, since it had one value at ` +
+      `${String(warning.probes)} points there. If it is constant, let it take the edge alone.`,
+  );
 }

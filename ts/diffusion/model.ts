@@ -1,4 +1,4 @@
-// A checked diffusion problem in the parts that Rust takes. It shares nothing mutable with the user's problem.
+// A checked diffusion problem in the parts that Rust takes.
 import type { Wasm } from "../../pkg/core.js";
 import { invalid, show } from "../common/errors.js";
 import { LIMITS, checkLimit } from "../common/limits.js";
@@ -6,27 +6,20 @@ import { FIELD_NAMES, type FieldName, type FlatGraph, flattenGraph, snapshot } f
 import { partOf } from "../problem/parts.js";
 import { sampleSchedule } from "../problem/schedule.js";
 import type { DiffusionProblem, DiffusionSolver, Field, Statement } from "../problem/types.js";
-import { type Held, onlyControls, resolveHeld } from "./controls.js";
-import { type Cost, buildCost, onlyCosts } from "./cost.js";
+import { type Held, resolveHeld } from "../control/controls.js";
+import { buildCost } from "../control/cost.js";
+import type { ModelBase } from "../control/model.js";
 import { FieldSpec, parseFormulas } from "./fields.js";
 import { requireEdges, resolveLumps } from "./lumps.js";
 import { doubtsAbout } from "./messages.js";
 
 export type DiffusionStatement = Statement<DiffusionProblem>;
 
-export interface Model {
+export interface DiffusionModel extends ModelBase {
   kind: DiffusionProblem["kind"];
-  graph: FlatGraph;
-  held: Held;
-  /** 1 for a steady problem. */
-  steps: number;
   fields: Record<FieldName, FieldSpec>;
-  /** About how the problem was read. */
-  warnings: readonly string[];
   operator: Wasm.Operator;
   data: Wasm.Data;
-  cost: Cost;
-  solver: DiffusionSolver;
 }
 
 function isSaddleMethod({ method }: DiffusionSolver): boolean {
@@ -89,7 +82,7 @@ function meshChoice({ mesh }: DiffusionStatement): Wasm.MeshChoice {
 }
 
 /** Takes a validated problem, and reads all of it before its first pause. */
-export async function buildModel(problem: DiffusionStatement, flat?: FlatGraph): Promise<Model> {
+export async function buildModel(problem: DiffusionStatement, flat?: FlatGraph): Promise<DiffusionModel> {
   const { kind } = problem;
   const time =
     kind === "parabolic"
@@ -162,22 +155,15 @@ function sameVertices(a: Wasm.Operator, b: Wasm.Operator): boolean {
 }
 
 /** The model of `problem`, which differs from that of `base` in `keys`. A part that stays is the same object. */
-export function reviseModel(base: Model, problem: DiffusionStatement, keys: readonly string[]): Model | Promise<Model> {
+export function reviseModel(
+  base: DiffusionModel,
+  problem: DiffusionStatement,
+  keys: readonly string[],
+): DiffusionModel | Promise<DiffusionModel> {
   const { graph, held, operator } = base;
   if (keys.every((key) => partOf(key) === "cost"))
     return { ...base, cost: buildCost(problem, graph, held), solver: checkedSolver(problem, graph, held) };
   return buildModel(problem, graph).then((model) =>
     sameVertices(model.operator, operator) ? { ...model, operator } : model,
   );
-}
-
-/** The model in which only the controls at these positions are listed. */
-export function withControls(model: Model, kept: readonly number[]): Model {
-  const held = onlyControls(model.held, kept);
-  const operator = { ...model.operator, controls: held.controls, injects: held.injects };
-  return { ...model, held, operator, cost: onlyCosts(model.cost, kept) };
-}
-
-export function solveRequest(model: Model): Wasm.SolveRequest {
-  return { cost: model.cost.message, method: model.solver, limits: model.solver };
 }

@@ -6,9 +6,9 @@ import { count as countSchema } from "../problem/schema-parts.js";
 import type { Id } from "../problem/types.js";
 import { check, isObject } from "../problem/validate.js";
 import { core } from "../runtime/modules.js";
-import { EdgeMesh, type EdgeProfile, type Place, checkedIndex } from "./edge-mesh.js";
-import type { Model } from "./model.js";
-import { callbacksFor } from "./session.js";
+import { EdgeMesh, type EdgeProfile, type Place, checkedIndex } from "../control/edge-mesh.js";
+import type { DiffusionModel } from "./model.js";
+import { callbacksFor } from "../control/session.js";
 
 /** Without `mesh`, an estimated error above this gives a warning. */
 const NOTABLE_ERROR = 1e-5;
@@ -23,11 +23,11 @@ export class Modes {
   readonly shapes: Float64Array;
   /** The length of one mode of `shapes`. */
   readonly nodes: number;
-  readonly #model: Model;
+  readonly #model: DiffusionModel;
   readonly #edges: EdgeMesh;
 
   /** @internal */
-  constructor(model: Model, found: Wasm.Modes, shapes: Float64Array) {
+  constructor(model: DiffusionModel, found: Wasm.Modes, shapes: Float64Array) {
     this.eigenvalues = toList(found.eigenvalues);
     this.warnings = [...model.warnings, ...doubtsAbout(model, found)];
     this.shapes = shapes;
@@ -66,7 +66,7 @@ export class Modes {
   }
 }
 
-function doubtsAbout({ kind, operator, cost, held }: Model, { doubt = 0 }: Wasm.Modes): string[] {
+function doubtsAbout({ kind, operator, cost, held }: DiffusionModel, { doubt = 0 }: Wasm.Modes): string[] {
   const [doubts, rules] = [
     new Array<string>(),
     [operator.diffusion, operator.reaction, operator.storage].flatMap((field) => field.rules?.list ?? []),
@@ -88,7 +88,7 @@ export function checkCount(count: unknown): void {
   checkLimit("count", check(countSchema, count, ["count"]), LIMITS.modes, "modes", "Ask for fewer.");
 }
 
-export function findModes(model: Model, count: number): Modes {
+export function findModes(model: DiffusionModel, count: number): Modes {
   const [found, shapes] = core
     .instance()
     .call((wasm, caller) => [wasm.modes(model.operator, count, caller), caller.streamed] as const, callbacksFor(model));

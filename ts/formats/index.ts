@@ -1,5 +1,6 @@
 export { parseArcs, parseGraph } from "./network/networks.js";
 export { parseProblem, parseResult } from "./documents/problems.js";
+export { toEpanet } from "./documents/epanet-plan.js";
 export { toCsv, toGeoJson } from "./documents/writers.js";
 
 export type { ParseGraphOptions, ParsedGraph } from "./network/networks.js";

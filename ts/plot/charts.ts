@@ -1,5 +1,5 @@
 import * as Plot from "@observablehq/plot";
-import type { Diffusion } from "../diffusion/results.js";
+import type { Diffusion } from "../control/results.js";
 import { invalid } from "../common/errors.js";
 import { checkResult } from "../results/check.js";
 import type { SupplyResult, SupplySimulation } from "../supply/results.js";
@@ -22,7 +22,7 @@ export function plotControls(
   { title = "Controls", width = 800, height = 280 }: PlotOptions = {},
 ): string {
   checkResult(result, "controls");
-  if (result.kind === "parabolic") {
+  if (result.kind !== "elliptic") {
     const series = result.controls.map(({ vertex, values }) => ({
       name: String(vertex),
       values: [values[0], ...values],

@@ -1,6 +1,6 @@
 // The network in colour: by state for diffusion, and by utilisation for supply.
 import * as Plot from "@observablehq/plot";
-import type { Diffusion } from "../diffusion/results.js";
+import type { Diffusion } from "../control/results.js";
 import { extent } from "../common/extent.js";
 import { type Point, piecesOf, walk } from "../graph/geometry.js";
 import { figure } from "../results/summary.js";

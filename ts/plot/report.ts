@@ -1,4 +1,5 @@
 import type { Result } from "../api/functions.js";
+import type { AnyKind } from "../problem/types.js";
 import { invalid } from "../common/errors.js";
 import { checkResult } from "../results/check.js";
 import { details, headline, observations } from "../results/summary.js";
@@ -17,7 +18,7 @@ const table = ([header, ...rows]: string[][]): string =>
   `<table><thead>${row(header, () => "th")}</thead><tbody>${rows.map((cells) => row(cells, () => "td")).join("\n")}</tbody></table>`;
 
 /** One HTML page with the figures and pictures of a result. It has no scripts, and loads nothing. */
-export function report(result: Result, { title = "netpde result" }: { title?: string } = {}): string {
+export function report(result: Result<AnyKind>, { title = "netpde result" }: { title?: string } = {}): string {
   checkResult(result, "supply", "state");
   if (!Object.hasOwn(result, "status")) throw invalid("result", "is a simulation. A report needs what solve returned.");
   const pictures =

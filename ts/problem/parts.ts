@@ -1,5 +1,5 @@
 // The one rule for what a change to a diffusion problem leaves standing.
-import type { ParabolicProblem } from "./types.js";
+import type { AnyKind, ParabolicProblem } from "./types.js";
 
 /**
  * - `operator`: the factorisation depends on it, so a prepared problem cannot change it.
@@ -49,6 +49,7 @@ export function partOf(key: string): (typeof PART_OF)[Key] {
   return Object.hasOwn(PART_OF, key) ? PART_OF[key as Key] : "operator";
 }
 
-export function isChangeable(key: string): key is ChangeableKey {
-  return partOf(key) !== "operator";
+/** A prepared transport problem keeps its hydraulics, which no reaction alters. */
+export function isChangeable(key: string, kind: AnyKind): boolean {
+  return partOf(key) !== "operator" || (kind === "transport" && key === "reaction");
 }

@@ -93,15 +93,16 @@ const settings = {
   ...costs,
 } satisfies ShapeOf<T.ControlSettings>;
 
-const control = z.union(
-  [
-    id,
-    object({ vertex: id, ...settings }),
-    object({ nearest: object({ x: number, y: number }), ...settings }),
-    object({ all: oneOf("leaves"), ...settings }),
-  ],
-  expecting('a vertex id, or an object with "vertex", "nearest" or "all"'),
-);
+const controlWith = (own: typeof settings): z.ZodMiniType<T.Control> =>
+  z.union(
+    [
+      id,
+      object({ vertex: id, ...own }),
+      object({ nearest: object({ x: number, y: number }), ...own }),
+      object({ all: oneOf("leaves"), ...own }),
+    ],
+    expecting('a vertex id, or an object with "vertex", "nearest" or "all"'),
+  );
 
 export const lumpedSchema = object({
   storage: z.optional(nonNegative),
@@ -109,19 +110,23 @@ export const lumpedSchema = object({
   source: z.optional(number),
 } satisfies ShapeOf<T.Lumped>);
 
+const timeSeries = z.union(
+  [
+    number,
+    // This takes a long series at once. The list below describes it, and finds any fault.
+    z.custom<Float64Array>(
+      (value: unknown) => value instanceof Float64Array || (Array.isArray(value) && value.every(Number.isFinite)),
+    ),
+    list(
+      z.union([number, object({ until: number, value: number })], expecting('a finite number or {"until", "value"}')),
+    ),
+  ],
+  expecting('a number, a list with one number a step, or a list of {"until", "value"}'),
+) as z.ZodMiniType<T.TimeSeries>;
+
 export const sensorSchema = object({
   vertex: id,
-  target: z.union(
-    [
-      number,
-      // This takes a long series at once. The list below describes it, and finds any fault.
-      z.custom<Float64Array>((value: unknown) => value instanceof Float64Array || (Array.isArray(value) && value.every(Number.isFinite))),
-      list(
-        z.union([number, object({ until: number, value: number })], expecting('a finite number or {"until", "value"}')),
-      ),
-    ],
-    expecting('a number, a list with one number a step, or a list of {"until", "value"}'),
-  ) as z.ZodMiniType<T.Sensor["target"]>,
+  target: timeSeries,
   weight: optional("Default 1.", nonNegative),
 } satisfies ShapeOf<T.Sensor>);
 
@@ -153,7 +158,7 @@ const diffusion = {
   ),
   ...bounds,
   ...costs,
-  controls: optional("The vertices whose values or fluxes are chosen.", list(control)),
+  controls: optional("The vertices whose values or fluxes are chosen.", list(controlWith(settings))),
   fixed: optional("Given values, by vertex id.", z.record(text, number, expecting("an object of values by vertex id"))),
   lumped: optional(
     "Terms at vertices, by id.",
@@ -171,6 +176,51 @@ const diffusion = {
       ...solverLimits,
     } satisfies ShapeOf<T.DiffusionSolver>),
   ),
+};
+
+export const flowEdgeSchema = object({
+  ...z.pick(edgeSchema, { from: true, to: true, id: true, length: true, geometry: true }).shape,
+  volume: about("In m³.", nonNegative),
+  flow: about("In m³/s.", timeSeries),
+} satisfies ShapeOf<T.FlowEdge>);
+
+export const flowVertexSchema = object({
+  ...z.pick(vertexSchema, { id: true, x: true, y: true, z: true }).shape,
+  volume: optional("Makes it a tank, which holds so many m³ at time 0.", nonNegative),
+  demand: optional("What leaves the network there, in m³/s.", timeSeries),
+  initial: optional("Overrides the problem's initial.", number),
+} satisfies ShapeOf<T.FlowVertex>);
+
+const transport = {
+  ...versioned,
+  graph: z.union(
+    [
+      object({
+        edges: list(flowEdgeSchema),
+        vertices: z.optional(list(flowVertexSchema)),
+        geographic: graphSchema.shape.geographic,
+        crs: graphSchema.shape.crs,
+      } satisfies ShapeOf<T.FlowGraph>),
+      object({ inp: about("The text of an EPANET input file.", text) }),
+    ],
+    expecting('an object with "file", "inp" or "edges"'),
+  ),
+  horizon: about("In seconds.", positive),
+  steps: count,
+  reaction: optional("The rate of first-order decay, in 1/s. It replaces the model's reactions.", nonNegative),
+  initial: optional("The concentration at time 0, in mg/L.", number),
+  fixed: diffusion.fixed,
+  ...bounds,
+  ...costs,
+  controls: optional(
+    "The vertices where doses in g/s enter.",
+    list(controlWith({ ...settings, kind: z.optional(oneOf("flux")) })),
+  ),
+  sensors: diffusion.sensors,
+  stateBounds: diffusion.stateBounds,
+  hold: diffusion.hold,
+  choose: diffusion.choose,
+  solver: z.optional(object({ method: z.optional(oneOf("auto", "cg")), ...solverLimits })),
 };
 
 export const networkSchema = object({
@@ -241,6 +291,7 @@ export const problemSchemas = {
     steps: count,
     timeOrder: optional("1 is backward Euler, the default.", z.literal([1, 2], expecting("1 or 2"))),
   } satisfies ShapeOf<T.Statement<T.ParabolicProblem>>),
+  transport: object({ kind: oneOf("transport"), ...transport } satisfies ShapeOf<T.TransportProblem>),
   supply: object({
     kind: oneOf("supply"),
     ...versioned,
@@ -273,12 +324,14 @@ export const problemSchemas = {
   } satisfies ShapeOf<T.SupplyProblem>),
 };
 
-function changesSchema(shape: z.core.$ZodLooseShape): z.ZodMiniType {
-  return z.partial(object(Object.fromEntries(Object.entries(shape).filter(([key]) => isChangeable(key)))));
+function changesSchema(kind: "elliptic" | "parabolic" | "transport"): z.ZodMiniType {
+  const shape: z.core.$ZodLooseShape = problemSchemas[kind].shape;
+  return z.partial(object(Object.fromEntries(Object.entries(shape).filter(([key]) => isChangeable(key, kind)))));
 }
 
 /** What a prepared problem may change. */
 export const changesSchemas = {
-  elliptic: changesSchema(problemSchemas.elliptic.shape),
-  parabolic: changesSchema(problemSchemas.parabolic.shape),
+  elliptic: changesSchema("elliptic"),
+  parabolic: changesSchema("parabolic"),
+  transport: changesSchema("transport"),
 };

@@ -6,6 +6,9 @@ export type Id = string | number;
 /** A constant, or pieces in rising order. At time t it is the first piece with t ≤ `until`, and 0 after the last. */
 export type Schedule = number | readonly { until: number; value: number }[];
 
+/** A number, a schedule, or one number a step. */
+export type TimeSeries = Schedule | readonly number[] | Float64Array;
+
 /** The edge that a field function is asked about. */
 export interface EdgeInfo {
   /** Its position in `graph.edges`. */
@@ -113,8 +116,7 @@ export interface Lumped {
 /** It costs ½·weight·(y − target)² at each step. */
 export interface Sensor {
   vertex: Id;
-  /** A number, a schedule, or one number a step. */
-  target: Schedule | readonly number[] | Float64Array;
+  target: TimeSeries;
   /** Default 1. */
   weight?: number;
 }
@@ -194,6 +196,48 @@ export type Statement<Whole extends Problem = Problem> = Whole extends Diffusion
   ? Omit<Whole, "beta" | "controls"> & Partial<Pick<Whole, "beta" | "controls">>
   : Whole;
 
+/** A pipe or a reach. */
+export interface FlowEdge extends Pick<Edge, "from" | "to" | "id" | "length" | "geometry"> {
+  /** In m³. A pump or a valve has 0. */
+  volume: number;
+  /** In m³/s, from `from` to `to`. */
+  flow: TimeSeries;
+}
+
+export interface FlowVertex extends Pick<Vertex, "id" | "x" | "y" | "z"> {
+  /** Makes it a tank, which holds so many m³ at time 0. */
+  volume?: number;
+  /** What leaves the network there, in m³/s. Below 0, clean water enters. */
+  demand?: TimeSeries;
+  /** Overrides the problem's `initial`. */
+  initial?: number;
+}
+
+/** A network whose flows another program computed. Its reservoirs are the vertices in the problem's `fixed`. */
+export interface FlowGraph extends Pick<Graph, "geographic" | "crs"> {
+  edges: readonly FlowEdge[];
+  vertices?: readonly FlowVertex[];
+}
+
+/** A substance that the flows of a network carry. Times are in s, concentrations in mg/L and doses in g/s. */
+export interface TransportProblem
+  extends Versioned, Bounds, ControlCost, Pick<DiffusionBase, "sensors" | "stateBounds" | "hold" | "choose"> {
+  kind: "transport";
+  /** The text of an EPANET input file, or volumes and flows. */
+  graph: { inp: string } | FlowGraph;
+  horizon: number;
+  steps: number;
+  /** The rate of first-order decay, in 1/s. It replaces all of an EPANET model's reactions. */
+  reaction?: number;
+  /** At time 0, at all vertices but the reservoirs. By default the model's values, or 0. */
+  initial?: number;
+  /** The concentrations of reservoirs, by id. */
+  fixed?: Readonly<Record<string, number>>;
+  /** Each is a flux: a mass that is added to the water that leaves its vertex. */
+  controls?: readonly Control[];
+  solver?: SolverLimits & { method?: "auto" | "cg" };
+}
+
 export interface Arc {
   id: Id;
   from: Id;
@@ -247,7 +291,10 @@ export interface SupplyProblem extends Versioned {
   solver?: SupplySolver;
 }
 
+/** The kinds of the first release, so that a program that tells these apart still compiles. */
 export type Problem = DiffusionProblem | SupplyProblem;
+export type AnyProblem = Problem | TransportProblem;
+export type AnyKind = AnyProblem["kind"];
 
 export type Status = "optimal" | "local" | "stopped" | "infeasible";
 

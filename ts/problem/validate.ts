@@ -3,7 +3,7 @@ import type * as z from "zod/mini";
 import { invalid, show } from "../common/errors.js";
 import { inflowSchema, lumpedSchema, problemSchemas } from "./schema.js";
 import { number } from "./schema-parts.js";
-import type { Problem } from "./types.js";
+import type { AnyProblem } from "./types.js";
 
 type Issue = z.core.$ZodIssue;
 type Path = readonly PropertyKey[];
@@ -99,14 +99,14 @@ export function checkVersion(version: unknown, what: string): void {
 }
 
 /** Checks all but the entries of `graph.edges` and `graph.vertices`, which `flattenGraph` checks as it reads them. */
-export function validateProblem(problem: unknown): asserts problem is Problem {
+export function validateProblem(problem: unknown): asserts problem is AnyProblem {
   if (!isObject(problem)) throw invalid("problem", `must be an object, but is ${show(problem)}.`);
   checkVersion(problem.version, "problem");
   const { kind, graph } = problem;
-  if (kind !== "elliptic" && kind !== "parabolic" && kind !== "supply") {
+  if (kind !== "elliptic" && kind !== "parabolic" && kind !== "supply" && kind !== "transport") {
     const near = Object.keys(problem).find((key) => key !== "kind" && key.trim().toLowerCase() === "kind");
     const found = near === undefined ? `is ${kind === undefined ? "missing" : show(kind)}` : `is spelt ${show(near)}`;
-    throw invalid("kind", `must be "elliptic", "parabolic" or "supply", but ${found}.`);
+    throw invalid("kind", `must be "elliptic", "parabolic", "transport" or "supply", but ${found}.`);
   }
   refuseFiles(problem);
   check<unknown>(problemSchemas[kind], isObject(graph) ? { ...problem, graph: withoutEntries(graph) } : problem);

@@ -1,8 +1,9 @@
 // A result in a few rows of text, for the terminal and for the report page.
 import type { Result } from "../api/functions.js";
+import type { AnyKind } from "../problem/types.js";
 import { extent } from "../common/extent.js";
-import type { Diffusion } from "../diffusion/results.js";
-import type { BindingBound } from "../diffusion/verdicts.js";
+import type { Diffusion } from "../control/results.js";
+import type { BindingBound } from "../control/verdicts.js";
 import type { SupplySimulation } from "../supply/results.js";
 
 export function figure(value: number, digits = 7): string {
@@ -10,7 +11,7 @@ export function figure(value: number, digits = 7): string {
 }
 
 /** Pairs of a name and a value. */
-export function headline(result: Result): string[][] {
+export function headline(result: Result<AnyKind>): string[][] {
   const rows = [
     ["status", result.status],
     ["objective", figure(result.objective, 10)],
@@ -63,7 +64,7 @@ export function details(result: Diffusion | SupplySimulation): string[][] {
       ]),
     ];
   }
-  if (result.kind === "parabolic") {
+  if (result.kind !== "supply") {
     const rows = result.controls.map(({ vertex, values, active }) => [
       String(vertex),
       ...extent(values).map((value) => figure(value)),

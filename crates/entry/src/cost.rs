@@ -1,7 +1,7 @@
 //! The optimiser's cost as it crosses the boundary, and what it finds out about the state bounds.
 
 use crate::failure::Side;
-use crate::{Floats, Indices};
+use crate::{Failure, Floats, Indices};
 use netpde_optimise as core;
 use serde::{Deserialize, Serialize};
 use tsify::Tsify;
@@ -56,9 +56,11 @@ pub(crate) struct Binding {
 /// Bounds that cannot all hold. One of the limits is missed by at least `miss`.
 #[derive(Serialize, Tsify)]
 pub(crate) struct Conflict {
-    limits: Vec<Limit>,
-    controls: Vec<(usize, Side)>,
-    miss: f64,
+    pub limits: Vec<Limit>,
+    pub controls: Vec<(usize, Side)>,
+    pub miss: f64,
+    /// For transport, the limits that are broken where no control reaches.
+    pub unreached: Vec<Limit>,
 }
 
 impl From<Cost> for core::Cost {
@@ -86,6 +88,17 @@ impl From<Cost> for core::Cost {
     }
 }
 
+impl From<core::Error> for Failure {
+    fn from(error: core::Error) -> Self {
+        match error {
+            core::Error::Unbounded { control, side } => Self::Unbounded { control, side: side.into() },
+            core::Error::TooLarge(count) => Self::TooDense { count, limit: core::MOST_DENSE },
+            core::Error::Overflow => Self::Overflow,
+            core::Error::Invalid(_) => Self::invalid(error),
+        }
+    }
+}
+
 impl From<core::Side> for Side {
     fn from(side: core::Side) -> Self {
         if side == core::Side::Lower { Self::Lower } else { Self::Upper }
@@ -107,6 +120,6 @@ impl From<(core::Limit, f64)> for Binding {
 impl From<core::Conflict> for Conflict {
     fn from(core::Conflict { limits, controls, miss, .. }: core::Conflict) -> Self {
         let controls = controls.into_iter().map(|(control, side)| (control, side.into())).collect();
-        Self { limits: limits.into_iter().map(Into::into).collect(), controls, miss }
+        Self { limits: limits.into_iter().map(Into::into).collect(), controls, miss, unreached: Vec::new() }
     }
 }

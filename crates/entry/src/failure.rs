@@ -91,6 +91,15 @@ pub enum Failure {
         /// That field.
         field: FieldName,
     },
+    /// The flows at a junction do not balance, or a tank runs dry.
+    Unbalanced {
+        /// Where.
+        vertex: usize,
+        /// The first such step.
+        step: usize,
+        /// What arrives beyond what leaves, as a flow.
+        excess: f64,
+    },
     /// More modes were asked for than there are.
     FewerModes {
         /// How many there are.

@@ -11,6 +11,8 @@ pub mod diffusion;
 mod failure;
 mod host;
 pub mod supply;
+#[cfg(feature = "diffusion")]
+pub mod transport;
 
 pub use arrays::{Floats, Indices};
 pub use failure::Failure;

@@ -31,8 +31,8 @@ pub(crate) struct Quadratic {
 }
 
 /// A problem in which only some controls act. The others keep a deviation of 0.
-pub(crate) struct Part<'a, R> {
-    optimiser: &'a mut Optimiser<R>,
+pub(crate) struct Part<'a> {
+    optimiser: &'a mut Optimiser<dyn Response>,
     whole: &'a Quadratic,
     /// With the costs of the acting controls alone.
     cost: &'a Cost,
@@ -43,7 +43,7 @@ pub(crate) struct Part<'a, R> {
     watch: Watch<'a>,
 }
 
-impl<R: Response> Optimiser<R> {
+impl Optimiser<dyn Response> {
     /// `None` if the budget runs out first.
     pub(crate) fn quadratic(&mut self, cost: &Cost, budget: &mut Budget) -> Result<Option<Quadratic>, Error> {
         let n = self.hold.unknowns();
@@ -105,8 +105,13 @@ impl<R: Response> Optimiser<R> {
     }
 }
 
-impl<'a, R: Response> Part<'a, R> {
-    pub fn new(optimiser: &'a mut Optimiser<R>, whole: &'a Quadratic, cost: &'a Cost, acting: &[usize]) -> Self {
+impl<'a> Part<'a> {
+    pub fn new(
+        optimiser: &'a mut Optimiser<dyn Response>,
+        whole: &'a Quadratic,
+        cost: &'a Cost,
+        acting: &[usize],
+    ) -> Self {
         let all = optimiser.hold;
         Self {
             hold: Hold { controls: acting.len(), ..all },
@@ -239,7 +244,7 @@ impl<'a, R: Response> Part<'a, R> {
     }
 }
 
-impl<R: Response> Model for Part<'_, R> {
+impl Model for Part<'_> {
     /// The whole problem gets its gradient from the model. Its parts are many, and are only compared.
     fn gradient(&mut self, x: &[f64]) -> Vec<f64> {
         let is_whole = self.hold == self.optimiser.hold && self.places.is_sorted();

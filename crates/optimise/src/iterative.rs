@@ -36,7 +36,7 @@ pub trait FaceSolver {
     );
 }
 
-impl<R: Response> Optimiser<R> {
+impl Optimiser<dyn Response> {
     /// Ignores the state bounds. Measuring the error of the controls may take `probes` iterations.
     pub(crate) fn iterate(
         &mut self,
@@ -97,15 +97,15 @@ impl<R: Response> Optimiser<R> {
 }
 
 /// The Hessian of the whole cost.
-struct Hessian<'a, R> {
-    optimiser: &'a mut Optimiser<R>,
+struct Hessian<'a> {
+    optimiser: &'a mut Optimiser<dyn Response>,
     cost: &'a Cost,
     origins: &'a [f64],
     own_curvatures: Vec<f64>,
     filter: TimeFilter,
 }
 
-impl<R: Response> Barrier for Hessian<'_, R> {
+impl Barrier for Hessian<'_> {
     fn stiffen(&mut self, weights: &[f64]) {
         self.filter.stiffen(weights);
     }
@@ -116,7 +116,7 @@ impl<R: Response> Barrier for Hessian<'_, R> {
     }
 }
 
-impl<R: Response> System for Hessian<'_, R> {
+impl System for Hessian<'_> {
     fn apply(&mut self, u: &[f64], product: &mut [f64]) {
         let terms = self.optimiser.hessian(u).into_iter().zip(&self.own_curvatures).zip(u);
         product.iter_mut().zip(terms).for_each(|(product, ((tracking, own), u))| *product = tracking + own * u);
@@ -127,13 +127,13 @@ impl<R: Response> System for Hessian<'_, R> {
     }
 }
 
-struct Objective<'a, 'b, R> {
-    hessian: Hessian<'a, R>,
+struct Objective<'a, 'b> {
+    hessian: Hessian<'a>,
     face_solver: Option<&'b mut dyn FaceSolver>,
     probes: usize,
 }
 
-impl<R: Response> Objective<'_, '_, R> {
+impl Objective<'_, '_> {
     /// Whether the controls of a converged `outcome` are right, if need be after more iterations.
     fn confirm(&mut self, program: Program, gauge: &Gauge, outcome: &mut Outcome, budget: &mut Budget) -> bool {
         let least =
@@ -174,7 +174,7 @@ impl<R: Response> Objective<'_, '_, R> {
     }
 }
 
-impl<R: Response> Quadratic for Objective<'_, '_, R> {
+impl Quadratic for Objective<'_, '_> {
     fn gradient(&mut self, u: &[f64], gradient: &mut [f64]) {
         self.hessian.gradient(u, gradient);
     }

@@ -20,7 +20,7 @@ pub(crate) struct Kernel {
 
 impl Kernel {
     /// `None` where it does not apply, or would not be much faster than the model.
-    pub fn new(response: &mut dyn Response, at: &[u32]) -> Option<Self> {
+    pub fn new(response: &mut (impl Response + ?Sized), at: &[u32]) -> Option<Self> {
         let (controls, points, steps) = (response.origins().len(), at.len(), response.steps());
         let (pairs, ends) = (controls as f64 * points as f64, (controls + points) as f64);
         let applies = response.is_time_invariant() && steps > 1 && pairs > 0.0;

@@ -22,8 +22,7 @@ const SHARE_OF_LARGEST: f64 = 1e-10;
 
 /// Minimises costs over one response, any number of times. Its methods take controls, and its parts work on `hold`'s
 /// unknowns.
-pub struct Optimiser<R> {
-    pub(crate) observed: Observed<R>,
+pub struct Optimiser<R: ?Sized> {
     pub(crate) hold: Hold,
     /// The tracking cost's gradient where all deviations are 0, which new costs of the controls leave alone.
     at_zero: Option<Vec<f64>>,
@@ -34,6 +33,7 @@ pub struct Optimiser<R> {
     products: usize,
     /// The derivative of the reading at a point and a step by the controls at each step.
     rows: BTreeMap<(u32, usize), Vec<f64>>,
+    pub(crate) observed: Observed<R>,
 }
 
 impl<R: Response> Optimiser<R> {
@@ -49,7 +49,9 @@ impl<R: Response> Optimiser<R> {
             rows: BTreeMap::new(),
         }
     }
+}
 
+impl<R: Response + ?Sized> Optimiser<R> {
     /// Its states are those of the last call of [`respond`](Self::respond) only until the next other call.
     pub fn response(&self) -> &R {
         self.observed.response()

@@ -66,9 +66,16 @@ pub struct Solution {
     pub conflict: Option<Conflict>,
 }
 
-impl<R: Response> Optimiser<R> {
+impl<R: Response + 'static> Optimiser<R> {
     /// Minimises the tracking cost plus `cost`, which must have passed its check.
     pub fn minimise(&mut self, cost: &Cost, settings: Settings, budget: &mut Budget) -> Result<Solution, Error> {
+        // All models share one copy of the methods, which keeps the WebAssembly small.
+        (self as &mut Optimiser<dyn Response>).choose_method(cost, settings, budget)
+    }
+}
+
+impl Optimiser<dyn Response> {
+    fn choose_method(&mut self, cost: &Cost, settings: Settings, budget: &mut Budget) -> Result<Solution, Error> {
         self.adopt(cost);
         self.speed_up();
         let (n, tolerance, origins) = (self.hold.unknowns(), settings.tolerance, self.response().origins());

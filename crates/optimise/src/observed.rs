@@ -16,8 +16,7 @@ pub struct Sensed {
     pub terms: f64,
 }
 
-pub(crate) struct Observed<R> {
-    response: R,
+pub(crate) struct Observed<R: ?Sized> {
     sensors: Vec<Sensor>,
     pub points: Vec<u32>,
     /// The deviations whose states the response keeps.
@@ -27,6 +26,7 @@ pub(crate) struct Observed<R> {
     kernel: Option<Kernel>,
     /// For the kernel, the readings where all deviations are 0.
     free: Option<Vec<f64>>,
+    response: R,
 }
 
 impl<R: Response> Observed<R> {
@@ -41,7 +41,9 @@ impl<R: Response> Observed<R> {
             free: None,
         }
     }
+}
 
+impl<R: Response + ?Sized> Observed<R> {
     pub fn response(&self) -> &R {
         &self.response
     }

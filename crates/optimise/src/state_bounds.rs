@@ -70,18 +70,21 @@ impl<'a> Watch<'a> {
         found
     }
 
-    /// Picks up to about `most` violations to get rows. Neighbours are violated together and the
-    /// worst of them mends the rest, so each step has only its share.
+    /// Picks up to `most` violations to get rows. Neighbours are violated together and the worst of them mends the rest,
+    /// so each stretch of time has only its share. Finer steps then bring no more rows.
     pub fn pick(&mut self, response: &dyn Response, readings: &[f64], most: usize) -> &[Violation] {
-        let (mut found, first) = (self.violations(response, readings), self.given.len());
-        found.sort_unstable_by(|a, b| b.excess.total_cmp(&a.excess));
-        let mut left = vec![most.div_ceil(response.steps()); response.steps()];
-        for violation in found {
-            if left[violation.limit.step] > 0 && self.given.len() < first + most && self.known.insert(violation.limit) {
-                left[violation.limit.step] -= 1;
-                self.given.push(violation);
-            }
+        let (steps, first) = (response.steps(), self.given.len());
+        let (stretch, share) = (steps.div_ceil(most), most.div_ceil(steps));
+        let mut stretches = vec![Vec::new(); steps.div_ceil(stretch)];
+        self.violations(response, readings).into_iter().for_each(|own| stretches[own.limit.step / stretch].push(own));
+        let worst_first = |a: &Violation, b: &Violation| b.excess.total_cmp(&a.excess);
+        for found in stretches.iter_mut().filter(|found| found.len() > share) {
+            found.select_nth_unstable_by(share, worst_first);
+            found.truncate(share);
         }
+        let mut found = stretches.concat();
+        found.sort_unstable_by(worst_first);
+        self.given.extend(found.into_iter().take(most).filter(|violation| self.known.insert(violation.limit)));
         &self.given[first..]
     }
 }

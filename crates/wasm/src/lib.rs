@@ -5,6 +5,8 @@ mod allocator;
 mod diffusion;
 mod host;
 mod supply;
+#[cfg(feature = "core")]
+mod transport;
 
 use netpde_entry::Failure;
 use tsify::{Ts, Tsify};

@@ -1,12 +1,12 @@
 // Problem files and result files.
 import type { SavedResult } from "../../api/functions.js";
-import type { Problem } from "../../problem/types.js";
+import type { AnyKind, AnyProblem, Problem } from "../../problem/types.js";
 import { check, checkVersion, isObject, validateProblem } from "../../problem/validate.js";
 import { decode } from "../text/decode.js";
 import { parseStrictJson } from "../text/json.js";
 import { warnOfLookalikes } from "../network/lookalikes.js";
 import { parseArcs, parseGraph } from "../network/networks.js";
-import { type FileContents, graphFileSchema, networkFileSchema } from "../network/options.js";
+import { type FileContents, graphFileSchema, modelFileSchema, networkFileSchema } from "../network/options.js";
 import { Warnings, badFile, inFile } from "../text/report.js";
 import { namesReadings, resolveReadings } from "./sensor-files.js";
 
@@ -15,19 +15,23 @@ export interface ParseProblemOptions {
   open?: (path: string) => FileContents | Promise<FileContents>;
 }
 
-export interface ParsedProblem {
-  problem: Problem;
+export interface ParsedProblem<Kind extends AnyKind = Problem["kind"]> {
+  problem: Extract<AnyProblem, { kind: Kind }>;
   warnings: string[];
 }
 
 /** Replaces each `file` by that file's contents. */
-export async function resolveFiles(json: unknown, { open }: ParseProblemOptions): Promise<ParsedProblem> {
+export async function resolveFiles(json: unknown, { open }: ParseProblemOptions): Promise<ParsedProblem<AnyKind>> {
   let [problem, warnings]: [unknown, string[]] = [json, []];
   if (isObject(json) && open) {
     checkVersion(json.version, "problem");
     const names = (key: string): boolean =>
       isObject(json[key]) && Object.keys(json[key]).some((inner) => inner.trim().toLowerCase() === "file");
-    if (names("graph")) {
+    if (names("graph") && json.kind === "transport") {
+      const [{ file, encoding }, own] = [check(modelFileSchema, json.graph, ["graph"]), new Warnings()];
+      const inp = await inFile(file, async () => decode(await open(file), encoding, own));
+      [problem, warnings] = [{ ...json, graph: { inp } }, own.list().map((warning) => `${file}: ${warning}`)];
+    } else if (names("graph")) {
       const { file, coordinates, ...options } = check(graphFileSchema, json.graph, ["graph"]);
       const positions = coordinates === undefined ? undefined : await inFile(coordinates, () => open(coordinates));
       const parsed = await inFile(file, async () =>
@@ -53,7 +57,7 @@ export async function resolveFiles(json: unknown, { open }: ParseProblemOptions)
   }
   validateProblem(problem);
   if (problem.kind === "supply") warnings.push(...lookalikeEnds(problem.network.arcs));
-  else if (isInline) warnings.push(...lookalikeEnds(problem.graph.edges));
+  else if (isInline && "edges" in problem.graph) warnings.push(...lookalikeEnds(problem.graph.edges));
   return { problem, warnings };
 }
 
@@ -65,11 +69,14 @@ function lookalikeEnds(links: readonly unknown[]): string[] {
   return warnings.list();
 }
 
-/** Reads a problem file from its text or bytes. */
-export async function parseProblem(contents: FileContents, options: ParseProblemOptions = {}): Promise<ParsedProblem> {
+/** Reads a problem file from its text or bytes. `Kind` says what the caller expects, and is not checked. */
+export async function parseProblem<Kind extends AnyKind = Problem["kind"]>(
+  contents: FileContents,
+  options: ParseProblemOptions = {},
+): Promise<ParsedProblem<Kind>> {
   const own = new Warnings();
   const { problem, warnings } = await resolveFiles(parseStrictJson(decode(contents, undefined, own)), options);
-  return { problem, warnings: [...own.list(), ...warnings] };
+  return { problem, warnings: [...own.list(), ...warnings] } as ParsedProblem<Kind>;
 }
 
 /** Reads a result file, as `netpde solve --json` and `JSON.stringify(result)` write it. */
@@ -87,7 +94,7 @@ export function asResult(json: unknown): SavedResult {
   const decisions =
     saved.kind === "supply"
       ? saved.routing
-      : saved.kind === "elliptic" || saved.kind === "parabolic"
+      : saved.kind === "elliptic" || saved.kind === "parabolic" || saved.kind === "transport"
         ? saved.controls
         : undefined;
   if (

@@ -64,7 +64,7 @@ export async function resolveReadings(
 ): Promise<{ sensors: unknown[]; warnings: string[] }> {
   const { kind, horizon, steps } = problem as Record<string, unknown>;
   const grid =
-    kind === "parabolic"
+    kind === "parabolic" || kind === "transport"
       ? { horizon: check(positive, horizon, ["horizon"]), steps: check(count, steps, ["steps"]) }
       : undefined;
   const [said, contents] = [new Set<string>(), new Map<string, FileContents>()];

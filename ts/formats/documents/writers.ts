@@ -1,7 +1,7 @@
 // Results as CSV and GeoJSON.
 import Papa from "papaparse";
-import type { Diffusion } from "../../diffusion/results.js";
-import type { BindingBound } from "../../diffusion/verdicts.js";
+import type { Diffusion } from "../../control/results.js";
+import type { BindingBound } from "../../control/verdicts.js";
 import { invalid, show } from "../../common/errors.js";
 import { LIMITS, checkLimit } from "../../common/limits.js";
 import type { Id } from "../../problem/types.js";
@@ -136,7 +136,7 @@ export function toGeoJson(result: Diffusion, step?: number): GeoJson {
     return {
       type: "Feature",
       geometry: { type: "LineString", coordinates },
-      properties: { id, from, to, length, stateFrom, stateMiddle, stateTo },
+      properties: { id, from, to, length, stateFrom, ...(result.kind !== "transport" && { stateMiddle }), stateTo },
     };
   });
   const [added, shown] = [addedColumns(result), step ?? (result.times?.length ?? 1) - 1];

@@ -157,6 +157,7 @@ export const graphFileSchema = object({
   coordinates: optional("The vertices' positions, for Matrix Market, TNTP or DIMACS.", file),
   ...graphOptionsShape,
 });
+export const modelFileSchema = object({ file, encoding: graphFileSchema.shape.encoding });
 export const networkFileSchema = object({ file, ...arcOptionsShape });
 
 export const READING_COLUMNS = ["time", "vertex", "target", "weight"] as const;

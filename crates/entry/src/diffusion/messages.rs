@@ -3,14 +3,19 @@
 use super::problem::{Mesh, Samples};
 use crate::cost::{Binding, Conflict, Cost};
 use crate::failure::FieldName;
-use crate::{Floats, Indices, Limits, Status};
+use crate::{Failure, Floats, Host, Indices, Limits, Status};
 use netpde_diffusion as core;
+use netpde_linalg::budget::Budget;
+use netpde_optimise as optimise;
 use serde::{Deserialize, Serialize};
 use tsify::Tsify;
 
+/// The share of a time limit that goes to choosing the controls. The rest is for solving with them.
+const PLACING_SHARE: f64 = 0.85;
+
 #[derive(Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, Tsify)]
 #[serde(rename_all = "camelCase")]
-pub(super) enum DiffusionMethod {
+pub(crate) enum DiffusionMethod {
     Cg,
     Minres,
     Gmres,
@@ -39,7 +44,7 @@ pub struct MethodChoice {
 }
 
 impl MethodChoice {
-    pub(super) fn schur(self) -> Option<core::Schur> {
+    pub(crate) fn schur(self) -> Option<core::Schur> {
         match self.preconditioner {
             Some(Preconditioner::S1) => Some(core::Schur::S1),
             Some(Preconditioner::S2) | None => Some(core::Schur::S2),
@@ -49,7 +54,7 @@ impl MethodChoice {
     }
 
     /// What runs, and its name. `auto` runs conjugate gradients, which are the fastest on every problem.
-    pub(super) fn resolve(self) -> (core::Method, DiffusionMethod) {
+    pub(crate) fn resolve(self) -> (core::Method, DiffusionMethod) {
         let restart = self.restart.map(|restart| restart as usize);
         match self.method.unwrap_or_default() {
             DiffusionMethod::Auto | DiffusionMethod::Cg => (core::Method::Reduced, DiffusionMethod::Cg),
@@ -66,40 +71,56 @@ impl MethodChoice {
 /// Asks for the optimal controls. Their state goes to the host.
 #[derive(Clone, Deserialize, Tsify)]
 pub struct SolveRequest {
-    pub(super) cost: Cost,
-    pub(super) method: MethodChoice,
-    pub(super) limits: Limits,
+    pub(crate) cost: Cost,
+    pub(crate) method: MethodChoice,
+    pub(crate) limits: Limits,
 }
 
 /// Asks for the best set of so many controls.
 #[derive(Clone, Deserialize, Tsify)]
 pub struct PlaceRequest {
-    pub(super) cost: Cost,
-    pub(super) size: usize,
-    pub(super) limits: Limits,
+    pub(crate) cost: Cost,
+    pub(crate) size: usize,
+    pub(crate) limits: Limits,
+}
+
+impl PlaceRequest {
+    /// The limit on iterations is left to the solve that follows.
+    pub(crate) fn run(
+        self,
+        host: &dyn Host,
+        place: impl FnOnce(&optimise::Cost, usize, &mut Budget) -> Result<optimise::Placement, Failure>,
+    ) -> Result<Placement, Failure> {
+        let limits =
+            Limits { time_limit: self.limits.time_limit.map(|seconds| PLACING_SHARE * seconds), ..Limits::default() };
+        let found =
+            limits.run(host, usize::MAX, f64::INFINITY, |budget| place(&self.cost.into(), self.size, budget)).0?;
+        let chosen = Indices(found.chosen.iter().map(|&c| c as u32).collect());
+        Ok(Placement { status: found.status.into(), chosen, bound: found.bound.is_finite().then_some(found.bound) })
+    }
 }
 
 /// The best set that was found.
 #[derive(Serialize, Tsify)]
 pub struct Placement {
-    pub(super) status: Status,
-    pub(super) chosen: Indices,
+    pub(crate) status: Status,
+    pub(crate) chosen: Indices,
     /// No set has a lower objective. Absent where nothing is known, or no set is feasible.
-    pub(super) bound: Option<f64>,
+    pub(crate) bound: Option<f64>,
 }
 
 /// The slowest modes. Their shapes go to the host, one after another.
 #[derive(Serialize, Tsify)]
 pub struct Modes {
-    pub(super) eigenvalues: Floats,
-    pub(super) mesh: Mesh,
+    pub(crate) eigenvalues: Floats,
+    pub(crate) mesh: Mesh,
     /// The estimated relative error, where the eigenvalues did not settle.
-    pub(super) doubt: Option<f64>,
+    pub(crate) doubt: Option<f64>,
 }
 
 #[derive(Clone, Copy, Deserialize, Tsify)]
 #[serde(rename_all = "camelCase")]
-pub(super) enum Streamed {
+pub(crate) enum Streamed {
     State,
     Adjoint,
 }
@@ -107,17 +128,17 @@ pub(super) enum Streamed {
 /// Asks for the costs of given controls, step after step.
 #[derive(Clone, Deserialize, Tsify)]
 pub struct EvaluateRequest {
-    pub(super) cost: Cost,
-    pub(super) method: MethodChoice,
-    pub(super) controls: Floats,
+    pub(crate) cost: Cost,
+    pub(crate) method: MethodChoice,
+    pub(crate) controls: Floats,
     /// What goes to the host. Without it, the reply has the gradient.
     #[tsify(optional)]
-    pub(super) stream: Option<Streamed>,
+    pub(crate) stream: Option<Streamed>,
 }
 
 #[derive(Serialize, Tsify)]
 #[serde(rename_all = "camelCase")]
-pub(super) enum Quantity {
+pub(crate) enum Quantity {
     Objective,
     Control,
     Flux,
@@ -125,7 +146,7 @@ pub(super) enum Quantity {
 
 #[derive(Serialize, Tsify)]
 #[serde(tag = "warning", rename_all = "camelCase")]
-pub(super) enum DiffusionWarning {
+pub(crate) enum DiffusionWarning {
     /// The default mesh does not keep its promise. `control` is 0 for the objective.
     Mesh {
         quantity: Quantity,
@@ -139,6 +160,8 @@ pub(super) enum DiffusionWarning {
     ProbedConstant { probes: usize },
     /// The state bounds are infeasible by less than the default mesh's error.
     NarrowMiss,
+    /// So much of a control's dose came while no water passed.
+    LostDose { control: usize, mass: f64 },
     /// Round-off stopped the solve.
     Stalled,
 }
@@ -162,7 +185,7 @@ impl From<&core::Warning> for DiffusionWarning {
 
 /// What it takes to read an answer, and to compute more of it later.
 #[derive(Serialize, Tsify)]
-pub(super) struct Discretisation {
+pub(crate) struct Discretisation {
     pub mesh: Mesh,
     /// The length of one step of the state.
     pub nodes: usize,
@@ -176,54 +199,75 @@ pub(super) struct Discretisation {
 #[derive(Serialize, Tsify)]
 #[serde(rename_all = "camelCase")]
 pub struct Answer {
-    pub(super) tracking: f64,
-    pub(super) control_cost: f64,
-    pub(super) flux: Floats,
+    pub(crate) tracking: f64,
+    pub(crate) control_cost: f64,
+    pub(crate) flux: Floats,
     /// The state at the sensors, step after step. Absent without any.
-    pub(super) readings: Option<Floats>,
-    pub(super) gradient: Option<Floats>,
+    pub(crate) readings: Option<Floats>,
+    pub(crate) gradient: Option<Floats>,
     /// Whether the state was left out, since it would cost far more than the solve did.
-    pub(super) deferred: bool,
-    pub(super) warnings: Vec<DiffusionWarning>,
+    pub(crate) deferred: bool,
+    pub(crate) warnings: Vec<DiffusionWarning>,
     /// Absent where no state was asked for, or where it is that of the session's last answer with a state.
-    pub(super) discretisation: Option<Discretisation>,
+    pub(crate) discretisation: Option<Discretisation>,
 }
 
 /// The optimal controls, step after step.
 #[derive(Serialize, Tsify)]
 pub struct DiffusionSolution {
-    pub(super) status: Status,
+    pub(crate) status: Status,
     #[tsify(type = "Exclude<DiffusionMethod, \"auto\">")]
-    pub(super) method: DiffusionMethod,
-    pub(super) residual: f64,
-    pub(super) history: Floats,
-    pub(super) controls: Floats,
-    pub(super) binding: Vec<Binding>,
-    pub(super) conflict: Option<Conflict>,
-    pub(super) answer: Answer,
+    pub(crate) method: DiffusionMethod,
+    pub(crate) residual: f64,
+    pub(crate) history: Floats,
+    pub(crate) controls: Floats,
+    pub(crate) binding: Vec<Binding>,
+    pub(crate) conflict: Option<Conflict>,
+    pub(crate) answer: Answer,
+}
+
+impl DiffusionSolution {
+    pub(crate) fn new(
+        solution: optimise::Solution,
+        method: DiffusionMethod,
+        history: Vec<f64>,
+        mut answer: Answer,
+    ) -> Self {
+        answer.warnings.extend(solution.stalled.then_some(DiffusionWarning::Stalled));
+        Self {
+            status: solution.status.into(),
+            method,
+            residual: solution.residual,
+            history: Floats(history),
+            controls: Floats(solution.controls),
+            binding: solution.binding.into_iter().map(Into::into).collect(),
+            conflict: solution.conflict.map(Into::into),
+            answer,
+        }
+    }
 }
 
 /// The two matrices in compressed sparse rows with one pattern, and the two loads.
 #[derive(Serialize, Tsify)]
 #[serde(rename_all = "camelCase")]
 pub struct Assembled {
-    pub(super) row_offsets: Indices,
-    pub(super) columns: Indices,
-    pub(super) stiffness: Floats,
-    pub(super) mass: Floats,
-    pub(super) source: Floats,
-    pub(super) target: Floats,
+    pub(crate) row_offsets: Indices,
+    pub(crate) columns: Indices,
+    pub(crate) stiffness: Floats,
+    pub(crate) mass: Floats,
+    pub(crate) source: Floats,
+    pub(crate) target: Floats,
 }
 
 /// One edge of the exact solution.
 #[derive(Deserialize, Tsify)]
 pub struct ExactEdge {
     /// Length, diffusion, reaction, source and target.
-    pub(super) constants: (f64, f64, f64, f64, f64),
-    pub(super) weight: f64,
+    pub(crate) constants: (f64, f64, f64, f64, f64),
+    pub(crate) weight: f64,
     /// At its ends.
-    pub(super) state: (f64, f64),
+    pub(crate) state: (f64, f64),
     /// With this, it is the adjoint state that is asked for.
     #[tsify(optional)]
-    pub(super) adjoint: Option<(f64, f64)>,
+    pub(crate) adjoint: Option<(f64, f64)>,
 }

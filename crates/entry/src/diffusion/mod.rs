@@ -1,6 +1,6 @@
 //! Entry points for diffusion on metric graphs.
 
-mod messages;
+pub(crate) mod messages;
 mod problem;
 
 pub use messages::{
@@ -11,14 +11,11 @@ pub use netpde_diffusion::interpolate;
 pub use problem::{Data, Operator};
 
 use crate::host::Lent;
-use crate::{Failure, Floats, Host, Indices, Limits};
-use messages::{DiffusionWarning, Discretisation, Streamed};
+use crate::{Failure, Floats, Host, Indices};
+use messages::{Discretisation, Streamed};
 use netpde_diffusion::{self as core, Evaluation, FieldName, Functions, Method, Solver};
 use netpde_optimise::Cost;
 use std::rc::{Rc, Weak};
-
-/// The share of a time limit that goes to choosing the controls. The rest is for solving with them.
-const PLACING_SHARE: f64 = 0.85;
 
 impl Functions for Lent<'_> {
     fn sample(&self, function: u32, edge: usize, time: f64, shares: &[f64], values: &mut [f64]) {
@@ -74,30 +71,12 @@ impl Session {
             self.solver.solve(&cost, method, tolerance, &Lent(host), budget)
         });
         let (solution, evaluation) = outcome?;
-        let mut answer = self.answer(evaluation, &cost, Wanted::CheapState, host)?;
-        answer.warnings.extend(solution.stalled.then_some(DiffusionWarning::Stalled));
-        Ok(DiffusionSolution {
-            status: solution.status.into(),
-            method: name,
-            residual: solution.residual,
-            history: Floats(history),
-            controls: Floats(solution.controls),
-            binding: solution.binding.into_iter().map(Into::into).collect(),
-            conflict: solution.conflict.map(Into::into),
-            answer,
-        })
+        Ok(DiffusionSolution::new(solution, name, history, self.answer(evaluation, &cost, Wanted::CheapState, host)?))
     }
 
-    /// Chooses among the controls. The limit on iterations is left to the solve that follows.
+    /// Chooses among the controls.
     pub fn place(&mut self, request: PlaceRequest, host: &dyn Host) -> Result<Placement, Failure> {
-        let PlaceRequest { cost, size, limits } = request;
-        let limits =
-            Limits { time_limit: limits.time_limit.map(|seconds| PLACING_SHARE * seconds), ..Limits::default() };
-        let (outcome, _) = limits
-            .run(host, usize::MAX, f64::INFINITY, |budget| self.solver.place(&cost.into(), size, &Lent(host), budget));
-        let found = outcome?;
-        let chosen = Indices(found.chosen.iter().map(|&c| c as u32).collect());
-        Ok(Placement { status: found.status.into(), chosen, bound: found.bound.is_finite().then_some(found.bound) })
+        request.run(host, |cost, size, budget| Ok(self.solver.place(cost, size, &Lent(host), budget)?))
     }
 
     /// The costs of given controls.

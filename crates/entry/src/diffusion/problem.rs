@@ -4,7 +4,6 @@ use crate::failure::FieldName;
 use crate::{Failure, Floats, Indices};
 use netpde_diffusion as core;
 use netpde_formula::{Formula, Instruction};
-use netpde_optimise as optimise;
 use serde::{Deserialize, Serialize};
 use std::rc::Rc;
 use tsify::Tsify;
@@ -163,13 +162,8 @@ impl From<core::Error> for Failure {
             core::Error::NotForSaddle(field) => Self::NotForSaddle { field: name(field) },
             core::Error::FewerModes(count) => Self::FewerModes { count },
             core::Error::TooManyModes => Self::TooManyModes,
-            core::Error::Optimiser(optimise::Error::Unbounded { control, side }) => {
-                Self::Unbounded { control, side: side.into() }
-            }
-            core::Error::Optimiser(optimise::Error::TooLarge(count)) => {
-                Self::TooDense { count, limit: optimise::MOST_DENSE }
-            }
-            core::Error::Invalid(_) | core::Error::NeedsMesh | core::Error::Optimiser(_) => Self::invalid(error),
+            core::Error::Optimiser(error) => error.into(),
+            core::Error::Invalid(_) | core::Error::NeedsMesh => Self::invalid(error),
         }
     }
 }

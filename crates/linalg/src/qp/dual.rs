@@ -118,6 +118,18 @@ impl Dual {
         x.iter().zip(&self.units).fold(0.0, |most, (x, unit)| greater(most, (x * unit).abs()))
     }
 
+    /// Keeps the inactive constraints that `x` violates, each with its distance.
+    fn keep_violated(&self, suspects: &mut Vec<(Constraint, f64)>, x: &[f64], constraints: &Constraints) {
+        let (mut is_active, least) = (vec![false; self.records.len()], ROUND_OFF * self.reach(x));
+        self.active.iter().for_each(|own| is_active[constraints.place(own.0)] = true);
+        suspects.retain_mut(|(constraint, distance)| {
+            let place = constraints.place(*constraint);
+            let [length, noise] = self.records[place];
+            *distance = if is_active[place] { 0.0 } else { (constraints.excess(*constraint, x) - noise) / length };
+            *distance > least
+        });
+    }
+
     /// Takes in violated constraints until none is left.
     pub fn enforce(&mut self, x: &mut [f64], constraints: &Constraints, budget: &mut Budget) -> Result<(), Halt> {
         for constraint in constraints.all().skip(self.records.len()) {
@@ -130,16 +142,15 @@ impl Dual {
                 }
             });
         }
+        // Measuring all rows costs more than taking one in, so those that were violated are worked off first.
+        let mut suspects: Vec<(Constraint, f64)> = Vec::new();
         for _ in 0..100 + 20 * self.records.len() {
-            let (mut is_active, mut worst) = (vec![false; self.records.len()], (None, ROUND_OFF * self.reach(x)));
-            self.active.iter().for_each(|own| is_active[constraints.place(own.0)] = true);
-            for ((constraint, [length, noise]), _) in
-                constraints.all().zip(&self.records).zip(is_active).filter(|own| !own.1)
-            {
-                let distance = (constraints.excess(constraint, x) - noise) / length;
-                worst = if distance > worst.1 { (Some(constraint), distance) } else { worst };
+            self.keep_violated(&mut suspects, x, constraints);
+            if suspects.is_empty() {
+                suspects.extend(constraints.all().map(|constraint| (constraint, 0.0)));
+                self.keep_violated(&mut suspects, x, constraints);
             }
-            let Some(constraint) = worst.0 else { return Ok(()) };
+            let Some(&(constraint, _)) = suspects.iter().min_by(|a, b| b.1.total_cmp(&a.1)) else { return Ok(()) };
             if budget.spent() {
                 break;
             }

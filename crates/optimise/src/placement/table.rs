@@ -12,8 +12,8 @@ const TOLERANCE: f64 = 1e-9;
 const NOISE: f64 = 1e-12;
 
 /// The candidates of a model whose controls all have an origin of 0, where they are absent.
-pub struct Table<'a, R> {
-    optimiser: &'a mut Optimiser<R>,
+pub struct Table<'a> {
+    optimiser: &'a mut Optimiser<dyn Response>,
     whole: Quadratic,
     cost: &'a Cost,
     /// `cost` without its sensors, which `whole` has taken in.
@@ -22,10 +22,10 @@ pub struct Table<'a, R> {
     idle: f64,
 }
 
-impl<'a, R: Response> Table<'a, R> {
+impl<'a> Table<'a> {
     /// `idle` is the tracking cost without controls. `None` where the table is too large, or the budget runs out.
     pub fn new(
-        optimiser: &'a mut Optimiser<R>,
+        optimiser: &'a mut Optimiser<dyn Response>,
         cost: &'a Cost,
         idle: f64,
         budget: &mut Budget,
@@ -40,7 +40,7 @@ impl<'a, R: Response> Table<'a, R> {
     }
 }
 
-impl<R: Response> Candidates for Table<'_, R> {
+impl Candidates for Table<'_> {
     fn count(&self) -> usize {
         self.cost.controls.len()
     }

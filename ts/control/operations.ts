@@ -6,7 +6,7 @@ import { wordWarnings } from "./messages.js";
 import { type Model, solveRequest, withControls } from "./model.js";
 import {
   type DiffusionGradient,
-  type DiffusionKind,
+  type ControlKind,
   DiffusionResult,
   DiffusionSimulation,
   type Origin,
@@ -89,7 +89,7 @@ function solveChosen(session: Session, all: Model, size: number, options?: Solve
   return { model, outcome, solution: { ...solution, status, bound, candidates: all.held.controls.length } };
 }
 
-export function solveModel<Kind extends DiffusionKind>(
+export function solveModel<Kind extends ControlKind>(
   session: Session,
   given: Model,
   options?: SolveOptions,
@@ -133,7 +133,7 @@ function onGivenSet<Reply>(
   return once((own) => use(own, withControls(model, chosen)));
 }
 
-export function simulateModel<Kind extends DiffusionKind>(
+export function simulateModel<Kind extends ControlKind>(
   session: Session,
   model: Model,
   given: ControlValues,
@@ -150,7 +150,7 @@ export function simulateModel<Kind extends DiffusionKind>(
   });
 }
 
-export function differentiateModel<Kind extends DiffusionKind>(
+export function differentiateModel<Kind extends ControlKind>(
   session: Session,
   model: Model,
   given: ControlValues,
@@ -166,45 +166,4 @@ export function differentiateModel<Kind extends DiffusionKind>(
       warnings: wordWarnings(model, warnings),
     };
   });
-}
-
-/** Compressed sparse rows, in the order of a result's `state`. */
-export interface CsrMatrix {
-  size: number;
-  rowOffsets: Uint32Array;
-  columns: Uint32Array;
-  values: Float64Array;
-}
-
-/** Lumped terms count, but no vertex is held. Data that vary in time are taken at the first step, without their schedule. */
-export interface Matrices {
-  /** ∫ diffusion·φᵢ′·φⱼ′ + reaction·φᵢ·φⱼ */
-  stiffness: CsrMatrix;
-  /** ∫ weight·φᵢ·φⱼ */
-  mass: CsrMatrix;
-  /** ∫ source·φᵢ */
-  source: Float64Array;
-  /** ∫ weight·target·φᵢ */
-  target: Float64Array;
-  /** The id of each of the first rows, which are the vertices. */
-  vertices: Id[];
-}
-
-export function assembleModel(model: Model): Matrices {
-  const { rowOffsets, columns, stiffness, mass, source, target } = once((session) =>
-    session.run(model, (raw, caller) => raw.assemble(caller)),
-  );
-  const matrix = (values: Float64Array): CsrMatrix => ({
-    size: source.length,
-    rowOffsets: rowOffsets.slice(),
-    columns: columns.slice(),
-    values,
-  });
-  return {
-    stiffness: matrix(stiffness),
-    mass: matrix(mass),
-    source,
-    target,
-    vertices: model.graph.vertices.ids.slice(),
-  };
 }

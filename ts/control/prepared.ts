@@ -2,41 +2,49 @@ import { NetpdeError } from "../common/errors.js";
 import { FIELD_NAMES, snapshot } from "../graph/flat.js";
 import type { ChangeableKey } from "../problem/parts.js";
 import { changesSchemas } from "../problem/schema.js";
-import type { DiffusionProblem, ParabolicProblem, SolveOptions } from "../problem/types.js";
+import type { DiffusionProblem, ParabolicProblem, SolveOptions, TransportProblem } from "../problem/types.js";
 import { check, checkProtoEntries, checkSolveOptions, isObject, refuseFiles } from "../problem/validate.js";
-import { type DiffusionStatement, type Model, reviseModel } from "./model.js";
+import type { ControlProblem, Model } from "./model.js";
 import { type ControlValues, differentiateModel, simulateModel, solveModel } from "./operations.js";
-import type { DiffusionGradient, DiffusionKind, DiffusionResult, DiffusionSimulation } from "./results.js";
+import type { ControlKind, DiffusionGradient, DiffusionKind, DiffusionResult, DiffusionSimulation } from "./results.js";
 import { Session, once } from "./session.js";
 
 /** Keys that replace the prepared problem's own, for one solve. */
-export type Changes<Kind extends DiffusionKind = DiffusionKind> = Partial<
-  Pick<ParabolicProblem, Kind extends "parabolic" ? ChangeableKey : ChangeableKey & keyof DiffusionProblem>
+export type Changes<Kind extends ControlKind = DiffusionKind> = Partial<
+  [Kind] extends ["transport"]
+    ? Pick<TransportProblem, (ChangeableKey & keyof TransportProblem) | "reaction">
+    : Pick<ParabolicProblem, Kind extends "parabolic" ? ChangeableKey : ChangeableKey & keyof DiffusionProblem>
 >;
 
 /** A copy that the user's later edits cannot reach. The graph is not copied, since only its flat form is used again. */
-export function detach(problem: DiffusionStatement): DiffusionStatement {
+export function detach<Own extends ControlProblem>(problem: Own): Own {
   const copy = ([key, value]: [string, unknown]): [string, unknown] => {
     if (key === "graph" || value === undefined) return [key, key === "graph" ? { edges: [] } : value];
     return [key, (FIELD_NAMES as readonly string[]).includes(key) ? snapshot(value as number) : structuredClone(value)];
   };
-  return Object.fromEntries(Object.entries(problem).map(copy)) as unknown as DiffusionStatement;
+  return Object.fromEntries(Object.entries(problem).map(copy)) as unknown as Own;
 }
 
-/** A factorised problem. It holds WebAssembly memory until `dispose()`; its results need no freeing and outlive it. */
-export class Prepared<Kind extends DiffusionKind = DiffusionKind> {
-  readonly #problem: DiffusionStatement;
+/** A model, and the way to that of a changed problem. `keys` are those that were changed. */
+export interface Revisable {
+  model: Model;
+  revise: (changes: object, keys: readonly string[]) => Model | Promise<Model>;
+}
+
+/** A problem with its factorisation or its hydraulics. It holds WebAssembly memory until `dispose()`; its results need no freeing and outlive it. */
+export class Prepared<Kind extends ControlKind = DiffusionKind> {
+  readonly #revise: Revisable["revise"];
   readonly #model: Model;
   #session?: Session;
   #disposed = false;
 
   /** @internal */
-  constructor(problem: DiffusionStatement, model: Model) {
-    this.#problem = problem;
+  constructor({ model, revise }: Revisable) {
+    this.#revise = revise;
     this.#model = model;
     try {
       this.#open().run(model, (raw, caller) => {
-        raw.prepare(model.solver, caller);
+        if ("prepare" in raw) raw.prepare(model.solver, caller);
       });
     } catch (error) {
       this.dispose();
@@ -55,10 +63,8 @@ export class Prepared<Kind extends DiffusionKind = DiffusionKind> {
     const given = Object.entries(changes).filter(
       ([key, value]) => value !== undefined || (key !== "beta" && key !== "controls"),
     );
-    const problem = { ...this.#problem, ...Object.fromEntries(given) };
-    const revised = reviseModel(
-      base,
-      problem,
+    const revised = this.#revise(
+      Object.fromEntries(given),
       given.map(([key]) => key),
     );
     const model = revised instanceof Promise ? await revised : revised;

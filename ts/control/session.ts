@@ -1,4 +1,4 @@
-// One operator in Rust, with its factorisations.
+// One operator in Rust, with its factorisations or the recorded moves of its water.
 import type { Wasm } from "../../pkg/core.js";
 import type { NetpdeError } from "../common/errors.js";
 import { FIELD_NAMES } from "../graph/flat.js";
@@ -22,17 +22,19 @@ export function callbacksFor(model: Model): {
 } {
   return {
     sampler: (fn, edge, time, shares) => {
-      model.fields[FIELD_NAMES[fn]].sample(edge, time, shares);
+      if (model.kind !== "transport") model.fields[FIELD_NAMES[fn]].sample(edge, time, shares);
     },
     explain: (failure) => explainFailure(failure, model),
   };
 }
 
+type Raw<Of extends Model> = Of extends { kind: "transport" } ? Wasm.TransportSession : Wasm.Session;
+
 export class Session {
   readonly #instance = core.instance();
-  #raw?: Wasm.Session;
+  #raw?: Raw<Model>;
   /** The data that Rust holds now. */
-  #loaded?: Wasm.Data;
+  #loaded?: Model["data"];
   /** Rust sends it only when it changes. */
   #discretisation?: Wasm.Discretisation;
   #running = false;
@@ -43,15 +45,23 @@ export class Session {
   }
 
   /** Every call must come with the same operator. */
-  run<Reply>(model: Model, action: (raw: Wasm.Session, caller: Caller) => Reply, options?: SolveOptions): Reply {
+  run<Of extends Model, Reply>(
+    model: Of,
+    action: (raw: Raw<Of>, caller: Caller) => Reply,
+    options?: SolveOptions,
+  ): Reply {
     this.#running = true;
     try {
       return this.#instance.call(
         (wasm, caller) => {
-          if (!this.#raw) this.#raw = new wasm.Session(model.operator, model.data);
-          else if (this.#loaded !== model.data) this.#raw.load(model.data);
+          if (!this.#raw)
+            this.#raw =
+              model.kind === "transport"
+                ? new wasm.TransportSession(model.operator, model.data)
+                : new wasm.Session(model.operator, model.data);
+          else if (this.#loaded !== model.data) this.#raw.load(model.data as Wasm.Data & Wasm.Substance);
           this.#loaded = model.data;
-          return action(this.#raw, caller);
+          return action(this.#raw as Raw<Of>, caller);
         },
         { options, ...callbacksFor(model) },
       );

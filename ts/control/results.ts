@@ -1,4 +1,4 @@
-// What solving and simulating a diffusion problem return.
+// What solving and simulating a diffusion or transport problem return.
 import { toList } from "../common/lists.js";
 import type { Id, Status } from "../problem/types.js";
 import type { Model } from "./model.js";
@@ -29,21 +29,23 @@ export interface TransientControl {
 interface Kinds {
   elliptic: { control: SteadyControl; value: number; times: undefined };
   parabolic: { control: TransientControl; value: number[]; times: number[] };
+  transport: Kinds["parabolic"];
 }
-export type DiffusionKind = keyof Kinds;
+export type ControlKind = keyof Kinds;
+export type DiffusionKind = Exclude<ControlKind, "transport">;
 
-/** One number for an elliptic problem, and one a step for a parabolic one. */
-export type ValueOf<Kind extends DiffusionKind> = Kinds[Kind]["value"];
+/** One number for an elliptic problem, and one a step over time. */
+export type ValueOf<Kind extends ControlKind> = Kinds[Kind]["value"];
 
 /** The state at a sensor, beside what it should be. */
-export interface SensorReading<Kind extends DiffusionKind = DiffusionKind> {
+export interface SensorReading<Kind extends ControlKind = DiffusionKind> {
   vertex: Id;
   state: ValueOf<Kind>;
   target: ValueOf<Kind>;
 }
 
 /** A result file: what `JSON.stringify` makes of a result. */
-export interface SavedDiffusionResult<Kind extends DiffusionKind> {
+export interface SavedDiffusionResult<Kind extends ControlKind> {
   version: 1;
   kind: Kind;
   status: Status;
@@ -71,7 +73,7 @@ export function overTime(model: Model, table: Float64Array, width: number, i: nu
   return values;
 }
 
-export function byControl<Kind extends DiffusionKind>(model: Model, table: Float64Array): ValueOf<Kind>[] {
+export function byControl<Kind extends ControlKind>(model: Model, table: Float64Array): ValueOf<Kind>[] {
   const { controlIds } = model.held;
   return controlIds.map((_, c) => overTime(model, table, controlIds.length, c));
 }
@@ -92,7 +94,7 @@ function describeControls(model: Model, u: Float64Array, flux: Float64Array): (S
   });
 }
 
-function describeSensors<Kind extends DiffusionKind>(model: Model, readings: Float64Array): SensorReading<Kind>[] {
+function describeSensors<Kind extends ControlKind>(model: Model, readings: Float64Array): SensorReading<Kind>[] {
   const { sensorIds, message } = model.cost;
   return sensorIds.map((vertex, s) => ({
     vertex,
@@ -102,7 +104,7 @@ function describeSensors<Kind extends DiffusionKind>(model: Model, readings: Flo
 }
 
 /** The state at each vertex, as a file has it. */
-export function savedVertices<Kind extends DiffusionKind>(
+export function savedVertices<Kind extends ControlKind>(
   of: DiffusionSimulation<Kind>,
 ): SavedDiffusionResult<Kind>["vertices"] {
   const model = of.model();
@@ -110,9 +112,9 @@ export function savedVertices<Kind extends DiffusionKind>(
 }
 
 /** The state for given controls. */
-export class DiffusionSimulation<Kind extends DiffusionKind> extends DiffusionState {
+export class DiffusionSimulation<Kind extends ControlKind> extends DiffusionState {
   readonly kind: Kind;
-  /** The time of each step, for a parabolic problem. */
+  /** The time of each step, for a problem over time. */
   readonly times: Kinds[Kind]["times"];
   /** In the problem's order. */
   readonly controls: Kinds[Kind]["control"][];
@@ -136,7 +138,7 @@ export interface Origin {
   outcome: Outcome;
 }
 
-export class DiffusionResult<Kind extends DiffusionKind> extends DiffusionSimulation<Kind> {
+export class DiffusionResult<Kind extends ControlKind> extends DiffusionSimulation<Kind> {
   readonly status: Status;
   readonly method: "cg" | "minres" | "gmres";
   readonly iterations: number;
@@ -196,12 +198,14 @@ export class DiffusionResult<Kind extends DiffusionKind> extends DiffusionSimula
   }
 }
 
-/** A simulation or a result, of either kind. */
-export type Diffusion = DiffusionSimulation<"elliptic"> | DiffusionSimulation<"parabolic">;
+/** A simulation or a result, of any of these kinds. */
+export type Diffusion =
+  DiffusionSimulation<"elliptic"> | DiffusionSimulation<"parabolic"> | DiffusionSimulation<"transport">;
 export type EllipticResult = DiffusionResult<"elliptic">;
 export type ParabolicResult = DiffusionResult<"parabolic">;
+export type TransportResult = DiffusionResult<"transport">;
 
-export interface DiffusionGradient<Kind extends DiffusionKind> {
+export interface DiffusionGradient<Kind extends ControlKind> {
   objective: number;
   /** The objective's derivative by each control's value, in the problem's order. */
   gradient: ValueOf<Kind>[];

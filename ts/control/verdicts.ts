@@ -2,6 +2,7 @@
 import type { Wasm } from "../../pkg/core.js";
 import { show } from "../common/errors.js";
 import type { Id } from "../problem/types.js";
+import { wordNegativeDoses } from "../transport/messages.js";
 import { boundsOf } from "./cost.js";
 import type { Model } from "./model.js";
 
@@ -15,7 +16,7 @@ export interface StateLimit {
   vertex: Id;
   side: "lower" | "upper";
   limit: number;
-  /** Counted from 0, for a parabolic problem. */
+  /** Counted from 0, for a problem over time. */
   step?: number;
 }
 
@@ -30,6 +31,8 @@ export interface Conflict {
   controls: { vertex: Id; side: "lower" | "upper"; limit: number }[];
   /** Whatever the controls do within their bounds, one of these state bounds is missed by at least this much. */
   miss: number;
+  /** For transport, each vertex that breaks a bound at a step that no dose can affect, with the first such step. */
+  unreached?: StateLimit[];
 }
 
 /** So many bounds of a conflict are named in its sentence. */
@@ -44,11 +47,11 @@ function limitNamer({ kind, graph, cost }: Model): (limit: Wasm.Limit) => StateL
     vertex: written[bound].get(vertex) ?? graph.vertices.ids[vertex],
     side,
     limit: cost.message.stateBounds[bound][side] ?? NaN,
-    ...(kind === "parabolic" && { step }),
+    ...(kind !== "elliptic" && { step }),
   });
 }
 
-function describeConflict(model: Model, { limits, controls, miss }: Wasm.Conflict): Conflict {
+function describeConflict(model: Model, { limits, controls, miss, unreached }: Wasm.Conflict): Conflict {
   return {
     stateBounds: limits.map(limitNamer(model)),
     controls: controls.map(([c, side]) => ({
@@ -57,6 +60,7 @@ function describeConflict(model: Model, { limits, controls, miss }: Wasm.Conflic
       limit: boundsOf(model.cost, c)[side === "lower" ? 0 : 1],
     })),
     miss,
+    ...(model.kind === "transport" && { unreached: unreached.map(limitNamer(model)) }),
   };
 }
 
@@ -76,10 +80,16 @@ function some(phrases: string[]): string {
   return phrases.slice(0, NAMED).join(", ") + (more > 0 ? ` and ${String(more)} more` : "");
 }
 
-function wordConflict({ stateBounds, controls, miss }: Conflict): string {
+function wordConflict({ stateBounds, controls, miss, unreached = [] }: Conflict): string {
   const word = ({ side, limit, vertex }: Conflict["controls"][number]): string =>
     `${side} ${show(limit)} at vertex ${show(vertex)}`;
-  const onState = stateBounds.map((own) => word(own) + (own.step === undefined ? "" : ` in step ${String(own.step)}`));
+  const timed = (own: StateLimit): string => word(own) + (own.step === undefined ? "" : ` in step ${String(own.step)}`);
+  if (unreached.length > 0)
+    return (
+      `No dose arrives in time to keep these stateBounds: ${some(unreached.map(timed))}. ` +
+      "Add a control upstream of them, or start the bounds later with from."
+    );
+  const onState = stateBounds.map(timed);
   const within = controls.length > 0 ? ` with the controls' bounds ${some(controls.map(word))}` : "";
   return (
     `These stateBounds cannot ${stateBounds.length > 1 ? "all " : ""}hold${within}: ${some(onState)}. ` +
@@ -106,5 +116,7 @@ export function wordOutcome(model: Model, solution: Solved): string[] {
   if (solution.conflict) said.push(wordConflict(describeConflict(model, solution.conflict)));
   else if (solution.status === "stopped" && model.cost.message.stateBounds.length > 0)
     said.push("The solve stopped early, so the state may break its stateBounds.");
-  return said;
+  if (model.kind !== "transport") return said;
+  const floors = model.held.controlIds.map((_, c) => boundsOf(model.cost, c)[0]);
+  return [...said, ...wordNegativeDoses(model, solution.controls, floors)];
 }

@@ -4,9 +4,11 @@ import { invalid, show } from "../common/errors.js";
 import { LIMITS, checkLimit } from "../common/limits.js";
 import { type FlatGraph, degrees } from "../graph/flat.js";
 import { sampleSchedule } from "../problem/schedule.js";
-import type { DiffusionProblem, Id, Schedule, Sensor, StateBound, Statement } from "../problem/types.js";
+import { checkedSteps } from "../problem/series.js";
+import type { Id, Schedule, Sensor, StateBound } from "../problem/types.js";
 import type { Held } from "./controls.js";
-import { requireEdges } from "./lumps.js";
+import { requireEdges } from "../diffusion/lumps.js";
+import type { ControlProblem as Problem } from "./model.js";
 
 export interface Cost {
   message: Wasm.Cost;
@@ -19,8 +21,6 @@ export interface Cost {
   missing?: { key: string; complaint: string };
   warnings: string[];
 }
-
-type Problem = Statement<DiffusionProblem>;
 
 /** Each control has beta, nominal, price, lower and upper in the message. */
 const WIDTH = 5;
@@ -68,27 +68,14 @@ function missingKey({ controls, beta }: Problem, { settings, controlIds }: Held)
 }
 
 function targetOf(problem: Problem, target: Sensor["target"], path: string): ArrayLike<number> {
-  const [horizon, steps] = problem.kind === "parabolic" ? [problem.horizon, problem.steps] : [1, 1];
+  const [horizon, steps] = problem.kind !== "elliptic" ? [problem.horizon, problem.steps] : [1, 1];
   if (typeof target === "number") return new Float64Array(steps).fill(target);
   const entries = Array.from<unknown>(target);
   if (entries.length > 0 && entries.every((entry) => typeof entry === "object")) {
     if (problem.kind === "elliptic") throw invalid(path, "is a schedule, but the problem is steady. Give one number.");
     return sampleSchedule(target as Schedule, path, horizon, steps);
   }
-  const stray = entries.findIndex((entry) => !Number.isFinite(entry));
-  if (stray >= 0)
-    throw invalid(
-      `${path}[${String(stray)}]`,
-      `must be a finite number like the other entries, but is ${show(entries[stray])}.`,
-    );
-  if (entries.length !== steps) {
-    const advice = entries.length === steps + 1 ? " Leave out the value at time 0." : "";
-    throw invalid(
-      path,
-      `must have ${String(steps)} ${steps > 1 ? "values, one a step" : "value"}, but has ${String(entries.length)}.${advice}`,
-    );
-  }
-  return entries as number[];
+  return checkedSteps(entries, path, steps);
 }
 
 function sensorsOf(problem: Problem, sensors: readonly Sensor[], graph: FlatGraph, steps: number): Wasm.Sensors {
@@ -123,7 +110,7 @@ function boundVertices({ vertices }: StateBound, path: string, graph: FlatGraph,
 }
 
 function stateBoundsOf(problem: Problem, graph: FlatGraph, held: Held, warnings: string[]): Wasm.StateBound[] {
-  const [horizon, steps] = problem.kind === "parabolic" ? [problem.horizon, problem.steps] : [1, 1];
+  const [horizon, steps] = problem.kind !== "elliptic" ? [problem.horizon, problem.steps] : [1, 1];
   let readings = 0;
   return (problem.stateBounds ?? []).map((bound, b) => {
     const [path, { lower = -Infinity, upper = Infinity, from = 0 }] = [`stateBounds[${String(b)}]`, bound];
@@ -143,7 +130,7 @@ function stateBoundsOf(problem: Problem, graph: FlatGraph, held: Held, warnings:
 
 export function buildCost(problem: Problem, graph: FlatGraph, held: Held): Cost {
   const [{ sensors = [], stateBounds = [], hold = 1, choose }, warnings] = [problem, new Array<string>()];
-  const steps = problem.kind === "parabolic" ? problem.steps : 1;
+  const steps = problem.kind !== "elliptic" ? problem.steps : 1;
   if (problem.kind === "elliptic" && hold > 1) throw invalid("hold", ONLY_OVER_TIME);
   if (choose !== undefined && choose > held.controls.length)
     throw invalid(

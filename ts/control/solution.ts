@@ -1,5 +1,7 @@
 // A state on the graph, with the ways to look at it.
 import type { Wasm } from "../../pkg/core.js";
+import { invalid } from "../common/errors.js";
+import type { DiffusionModel } from "../diffusion/model.js";
 import { type FieldName, unflatten } from "../graph/flat.js";
 import type { Graph, Id } from "../problem/types.js";
 import { isObject } from "../problem/validate.js";
@@ -13,7 +15,7 @@ import { type Outcome, once } from "./session.js";
 const EXACT_POINTS = 33;
 
 /** The model on the mesh of an answer, with the user's functions replaced by the values that they gave. */
-function frozen(model: Model, { mesh, sampled }: Wasm.Discretisation): Model {
+function frozen(model: DiffusionModel, { mesh, sampled }: Wasm.Discretisation): DiffusionModel {
   const [operator, data]: [Wasm.Operator, Wasm.Data] = [
     { ...model.operator, mesh: { given: mesh } },
     { ...model.data },
@@ -80,13 +82,19 @@ export class DiffusionState {
   }
 
   #compute(stream: "state" | "adjoint"): Float64Array {
-    const model = frozen(this.#model, this.#discretisation);
+    const model = frozen(this.#diffusion("adjoint"), this.#discretisation);
     return once((session) =>
       session.run(model, (raw, caller) => {
         raw.evaluate({ cost: model.cost.message, method: {}, controls: this.#u, stream }, caller);
         return caller.streamed;
       }),
     );
+  }
+
+  #diffusion(asked: "adjoint" | "edge"): DiffusionModel {
+    if (this.#model.kind !== "transport") return this.#model;
+    const advice = asked === "edge" ? "Ask for the state at a vertex." : "Use gradient instead.";
+    throw invalid(asked, `a transport result has only the state at the vertices. ${advice}`);
   }
 
   /** @internal */
@@ -140,11 +148,13 @@ export class DiffusionState {
 
   #at(field: "state" | "adjoint", place: Place, step?: number): number {
     if (!isObject(place)) return this.#step(field, step)[this.vertexIndex(place)];
+    this.#diffusion("edge");
     const [e, share] = this.#edges.locate(place);
     return this.#values(field, e, Float64Array.of(share), step)[0];
   }
 
   #along(field: "state" | "adjoint", e: number, step?: number): EdgeProfile {
+    this.#diffusion("edge");
     const values = this.#isExact
       ? this.#values(field, e, evenShares(EXACT_POINTS), step)
       : this.#edges.values(e, this.#step(field, step));
@@ -152,8 +162,9 @@ export class DiffusionState {
   }
 
   #values(field: "state" | "adjoint", e: number, shares: Float64Array, step?: number): Float64Array {
-    const [{ graph, fields }, values] = [this.#model, this.#step(field, step)];
+    const values = this.#step(field, step);
     if (!this.#isExact) return this.#edges.interpolate(e, values, shares);
+    const { graph, fields } = this.#diffusion("edge");
     const constant = (name: FieldName): number => {
       const given = fields[name].on(e);
       if (typeof given === "number" || typeof given === "object") return typeof given === "number" ? given : given[0];
