@@ -51,8 +51,8 @@ pub(crate) fn relax(model: &Model, fixed: &[(usize, bool)], gap: f64, seconds: f
     if order.is_empty() || multipliers.contains(&1.0) {
         return judged(model, &ranges, lows, multipliers);
     }
-    // Clarabel's tolerances are partly absolute, so the largest cost is scaled to 1000.
-    let scale = 1000.0 / model.objective.terms.iter().fold(1e-100, |most, term| term.1.abs().max(most));
+    // Clarabel's tolerances are partly absolute, so the largest cost is scaled to 10. With 1000 it stalls, at twice the time.
+    let scale = 10.0 / model.objective.terms.iter().fold(1e-100, |most, term| term.1.abs().max(most));
     let mut problem = variables.minimise(substituted(&model.objective) * scale).using(good_lp::clarabel);
     // Rows of one kind in a run share one cone.
     order.sort_by_key(|&row| !model.rows[row].equality);
