@@ -115,6 +115,9 @@ test.each([
   [/SETPOINT source at "Mill"/, town("[SOURCES]\nMill SETPOINT 1")],
   [/^line \d+: EPANET refuses.*undefined node Nowhere/, town("[PIPES]\nP0 Mill Nowhere 1 100 100")],
   [/EPANET refuses.*not enough nodes/, { ...DAY, graph: { inp: "from,to\na,b" } }],
+  [/^line \d+: EPANET takes lines of up to/, town(`[QUALITY]\nHill ${"1".repeat(300)}`)],
+  [/^line \d+: EPANET gives a flow that is not finite/, town("[DEMANDS]\nMill nan")],
+  [/EPANET gives a rate of a reaction that is not finite/, town("[REACTIONS]\nTANK Hill inf")],
   [/EPANET stopped after 0 s.*unbalanced/, town("[OPTIONS]\nTRIALS 1\nUNBALANCED STOP")],
   [/fixed\["Hill"\]: only a reservoir.* tank/, town("", { fixed: { Hill: 1 } })],
   [/controls\[0\].kind: must be "flux"/, town("", { controls: [{ vertex: "Mill", kind: "value" }] })],
@@ -138,6 +141,13 @@ test.each([
     message: expect.stringMatching(message),
   });
   expect((await simulate(town("", { steps: 4 }))).stateAt("Works")).toBe(0.1);
+});
+
+test("a long comment stays a comment", async () => {
+  const [long, plain] = await Promise.all(
+    [`[QUALITY]\n;${" ".repeat(1100)}Works 7`, ""].map((lines) => simulate(town(lines))),
+  );
+  expect(long.state).toEqual(plain.state);
 });
 
 test("a reaction replaces the model's, whatever their order", async () => {

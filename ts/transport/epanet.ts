@@ -2,7 +2,7 @@
 import type { Wasm } from "../../pkg/core.js";
 import { invalid, show } from "../common/errors.js";
 import { LIMITS, checkLimit } from "../common/limits.js";
-import { badFile } from "../formats/text/report.js";
+import { badFile, lineAt } from "../formats/text/report.js";
 import { type FlatGraph, flattenGraph } from "../graph/flat.js";
 import { solveHydraulics, warningsIn } from "./hydraulics.js";
 import { COUNT, LINK, NODE, NODE_TYPE, OPTION, PLAIN_PIPE, type Project, TIME, withProject } from "./toolkit.js";
@@ -26,7 +26,9 @@ const each = <Value>(count: number, at: (index: number) => Value): Value[] =>
   Array.from({ length: count }, (_, i) => at(i + 1));
 
 function readGraph(project: Project, nodes: number, lengths: Float64Array): FlatGraph {
-  const points = each(nodes, (v) => project.reals(2, "getcoord", v));
+  const points = each(nodes, (v) => project.reals(2, "getcoord", v)).map((point) =>
+    point.every(Number.isFinite) ? point : [],
+  );
   const ids = each(nodes, (v) => project.text("getnodeid", v));
   const edges = each(lengths.length, (e) => {
     const [from, to] = project.integers(2, "getlinknodes", e).map((v) => v - 1);
@@ -36,8 +38,8 @@ function readGraph(project: Project, nodes: number, lengths: Float64Array): Flat
       id: project.text("getlinkid", e),
       from: ids[from],
       to: ids[to],
-      ...(lengths[e - 1] > 0 && { length: lengths[e - 1] }),
-      ...(bends.length > 0 && geometry.every((point) => point.length > 0) && { geometry }),
+      ...(lengths[e - 1] > 0 && lengths[e - 1] < Infinity && { length: lengths[e - 1] }),
+      ...(bends.length > 0 && geometry.every((point) => Number.isFinite(point[0] + point[1])) && { geometry }),
     };
   });
   const vertices = ids.map((id, v) => (points[v].length > 0 ? { id, x: points[v][0], y: points[v][1] } : { id }));
@@ -148,10 +150,38 @@ function readModel(project: Project, grid: Grid): Omit<Water, "warnings"> & { re
   };
 }
 
+/** EPANET reads "nan" and "inf" as numbers, and computes on with them. */
+function checkFinite({ network, initial, sources }: Omit<Water, "warnings">, text: string): void {
+  const { volumes, decay, walls, tanks, flows, demands } = network;
+  const parts: Record<string, (Iterable<number | undefined> | undefined)[]> = {
+    "size of a pipe or a tank": [volumes, tanks.map(({ volume, capacity = 0 }) => volume + capacity)],
+    "rate of a reaction": [
+      decay,
+      walls?.speeds,
+      [walls?.viscosity, walls?.diffusivity],
+      tanks.map((tank) => tank.decay),
+    ],
+    concentration: [initial, ...sources.map(({ series }) => series.values)],
+    flow: [flows.values, demands.values],
+  };
+  for (const [name, lists] of Object.entries(parts))
+    for (const list of lists)
+      for (const value of list ?? []) {
+        if (Number.isFinite(value)) continue;
+        const odd = /^[^;\n]*[ \t][+-]?(nan|inf)/im.exec(text);
+        const advice = 'Look for "nan", "inf" or an extreme number in the model.';
+        throw badFile(
+          `EPANET gives a ${name} that is not finite. ${advice}`,
+          odd ? lineAt(text, odd.index) : undefined,
+        );
+      }
+}
+
 export async function epanetWater(text: string, grid: Grid): Promise<Water> {
   checkLimit("graph.inp", text.length, LIMITS.modelBytes, "characters", "Solve a part of the network.");
   checkLimit("horizon", grid.horizon, LIMITS.hydraulicSeconds, "seconds", "Use a shorter horizon.");
   const [{ reached, ...water }, report] = await withProject(text, (project) => readModel(project, grid));
+  checkFinite(water, text);
   const warnings = warningsIn(report);
   if (reached < grid.horizon)
     throw invalid(

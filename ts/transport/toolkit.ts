@@ -158,9 +158,19 @@ function refusalOf(report: string, text: string, fallback: string): NetpdeError 
   return badFile(`EPANET refuses the model: ${plain(said)}.${more}`, line > 0 ? line : undefined);
 }
 
-/** Opens the text of an input file for `use`. Returns its value and EPANET's report. */
-export async function withProject<Value>(text: string, use: (project: Project) => Value): Promise<[Value, string]> {
-  const workspace = await (loading ??= load());
+/** EPANET cuts a long line in two, and overruns its buffers on a long word. Comments may be of any length. */
+function withoutComments(text: string): string {
+  const bytes = (part: string): number => new TextEncoder().encode(part).length;
+  const lines = text.split("\n").map((line) => line.split(";", 1)[0]);
+  const isTooLong = (line: string): boolean =>
+    line.length > 80 && (bytes(line) > 1020 || (line.match(/"[^"]*"?|\S+/g) ?? []).some((word) => bytes(word) > 250));
+  const long = lines.findIndex(isTooLong);
+  if (long >= 0)
+    throw badFile("EPANET takes lines of up to 1,020 bytes and words of up to 250. Shorten this one.", long + 1);
+  return lines.join("\n");
+}
+
+function runOn<Value>(workspace: Workspace, text: string, use: (project: Project) => Value): [Value, string] {
   workspace.writeFile(INPUT, text);
   const project = new Project(workspace);
   let value: Value;
@@ -169,13 +179,23 @@ export async function withProject<Value>(text: string, use: (project: Project) =
     value = use(project);
   } catch (cause) {
     if (cause instanceof Refusal) throw refusalOf(project.close(), text, cause.message);
-    if (cause instanceof NetpdeError) {
-      project.close();
-      throw cause;
-    }
+    if (cause instanceof NetpdeError) project.close();
+    throw cause;
+  }
+  return [value, project.close()];
+}
+
+/** Opens the text of an input file for `use`. Returns its value and EPANET's report. */
+export async function withProject<Value>(text: string, use: (project: Project) => Value): Promise<[Value, string]> {
+  const [bare, engine] = [withoutComments(text), (loading ??= load())];
+  const workspace = await engine;
+  if (engine !== loading) return withProject(text, use);
+  try {
+    return runOn(workspace, bare, use);
+  } catch (cause) {
+    if (cause instanceof NetpdeError) throw cause;
     // A trap leaves the engine's memory in doubt, so the next model gets a new engine.
     loading = undefined;
     throw new NetpdeError("invalid-file", `EPANET failed on the model: ${messageOf(cause)}`, { cause });
   }
-  return [value, project.close()];
 }
