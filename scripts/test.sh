@@ -9,7 +9,7 @@ command -v redis-server >/dev/null || apt_install redis-server
 [ -n "${CHROMIUM:-}" ] || command -v chromium chromium-browser google-chrome >/dev/null || apt_install chromium
 
 exec bash scripts/with-toolchain.sh bash -euc '
-  tsx scripts/wasm-sources.ts 2>/dev/null || [ -n "${CI:-}" ] || { tsx scripts/build-wasm.ts && npm run --silent build; }
+  tsx scripts/wasm-sources.ts 2>/dev/null || [ -n "${CI:-}" ] || { npm run --silent build:wasm && npm run --silent build; }
   cargo build --locked --release -p netpde-native
   cargo test --locked --workspace
   vitest run "$@"

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Runs its arguments with Rust, the wasm32 target, wasm-pack, wasm-bindgen and the Python reference's packages on the
-# PATH, installing what is missing. The first run on a new machine takes about ten minutes.
+# Runs its arguments with Rust, the wasm32 target and the Python reference's packages on the PATH, installing what is
+# missing.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 source scripts/apt.sh
@@ -30,12 +30,6 @@ if ! has_wasm_target && ! { command -v rustup >/dev/null && rustup target add $w
   export PATH=/usr/bin:$PATH CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER=wasm-ld-22
   has_wasm_target || build_wasm_std
 fi
-
-# The npm package of wasm-pack downloads a binary as it installs, so both tools are built from their crates.
-command -v wasm-pack >/dev/null || cargo install --locked wasm-pack
-bindgen_version=$(sed -n 's/^wasm-bindgen = "=\(.*\)"/\1/p' Cargo.toml)
-[ "$(wasm-bindgen --version 2>/dev/null)" = "wasm-bindgen $bindgen_version" ] ||
-  cargo install wasm-bindgen-cli --version "$bindgen_version" --bin wasm-bindgen
 
 if ! cmp -s reference/requirements.txt .venv/requirements.txt; then
   python3 -m venv .venv || { apt_install python3-venv && python3 -m venv .venv; }
