@@ -14,7 +14,7 @@ use std::rc::Rc;
 /// Halving ends when the last correction is below this share of each eigenvalue. The error is then far smaller.
 const SETTLED: f64 = 1e-6;
 /// Where the shapes hold fewer numbers than the first, halving is cheap and goes on to the second.
-const CHEAP: (usize, f64) = (50_000, 1e-10);
+const CHEAP: (usize, f64) = (200_000, 1e-10);
 const MOST_HALVINGS: u32 = 6;
 /// The search for a mesh that shows all the modes gives up after so many.
 const MOST_TRIES: usize = 12;
