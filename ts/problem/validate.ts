@@ -106,7 +106,7 @@ export function validateProblem(problem: unknown): asserts problem is AnyProblem
   if (kind !== "elliptic" && kind !== "parabolic" && kind !== "supply" && kind !== "transport") {
     const near = Object.keys(problem).find((key) => key !== "kind" && key.trim().toLowerCase() === "kind");
     const found = near === undefined ? `is ${kind === undefined ? "missing" : show(kind)}` : `is spelt ${show(near)}`;
-    throw invalid("kind", `must be "elliptic", "parabolic", "transport" or "supply", but ${found}.`);
+    throw invalid("kind", `must be "transport", "elliptic", "parabolic" or "supply", but ${found}.`);
   }
   refuseFiles(problem);
   check<unknown>(problemSchemas[kind], isObject(graph) ? { ...problem, graph: withoutEntries(graph) } : problem);
