@@ -103,7 +103,10 @@ function readModel(project: Project, grid: Grid): Omit<Water, "warnings"> & { re
   checkSize(Math.max(nodes, links), grid.steps);
   const flowUnit = project.integer("getflowunits");
   const [metre, bore] = flowUnit < US_FLOWS.length ? [FOOT, FOOT / 12] : [1, 1e-3];
-  const [types, { follows, unit }] = [each(nodes, (v) => project.integer("getnodetype", v)), project.quality()];
+  const [types, { follows, isSubstance, unit }] = [
+    each(nodes, (v) => project.integer("getnodetype", v)),
+    project.quality(),
+  ];
   // Pumps and valves hold no water, and in EPANET nor do pipes with a check valve.
   const holds = each(links, (e) => project.integer("getlinktype", e) === PLAIN_PIPE);
   const ofPipes = (code: number, factor: number): Float64Array =>
@@ -113,7 +116,6 @@ function readModel(project: Project, grid: Grid): Omit<Water, "warnings"> & { re
     readGraph(project, nodes, project.column("link", LINK.length)),
     readTanks(project, types, metre),
   ];
-  const isSubstance = follows === "nothing" || follows === "a chemical";
   const initial = project.column("node", NODE.initial);
   const { reached, ...hydraulics } = solveHydraulics(project, grid, types, FLOWS[flowUnit]);
   const network = {

@@ -54,7 +54,7 @@ function checkDosing(project: Project, ids: string[], { vertex, values }: Dosing
 /** The sections that follow the model's own. Of two values for one thing, EPANET takes the later. */
 function additions(project: Project, problem: TransportProblem, plan: readonly Dosing[]): string[] {
   const { horizon, steps, initial, reaction } = problem;
-  const [step, { follows, unit }] = [horizon / steps, project.quality()];
+  const [step, { follows, isSubstance, unit }] = [horizon / steps, project.quality()];
   const named = (kind: number, getter: string): string[] =>
     Array.from({ length: project.integer("getcount", kind) }, (_, i) => project.text(getter, i + 1));
   const [ids, patterns] = [named(COUNT.nodes, "getnodeid"), named(COUNT.patterns, "getpatternid")];
@@ -82,7 +82,6 @@ function additions(project: Project, problem: TransportProblem, plan: readonly D
   });
 
   const fixed = new Map(Object.entries(problem.fixed ?? {}));
-  const isSubstance = follows === "nothing" || follows === "a chemical";
   const qualities = ids.flatMap((id, v) => {
     const isReservoir = project.integer("getnodetype", v + 1) === NODE_TYPE.reservoir;
     const value = (isReservoir ? fixed.get(id) : initial) ?? (isSubstance ? undefined : 0);

@@ -28,13 +28,12 @@ export async function waterOf({ graph, horizon, steps }: TransportProblem): Prom
 /** The concentration that the problem gives each reservoir. */
 function fixedOf({ fixed: given }: TransportProblem, { isInline, graph, network }: Water): Map<number, number> {
   const { fixed, fixedValues } = resolveHeld({ fixed: given }, graph);
-  const stray = fixed.find((v) =>
-    isInline ? network.tanks.some(({ vertex }) => vertex === v) : !network.reservoirs.includes(v),
-  );
+  const isTank = (v: number): boolean => network.tanks.some(({ vertex }) => vertex === v);
+  const stray = fixed.find((v) => (isInline ? isTank(v) : !network.reservoirs.includes(v)));
   if (stray !== undefined)
     throw invalid(
       `fixed[${show(String(graph.vertices.ids[stray]))}]`,
-      `only a reservoir can be fixed, but this vertex is a ${network.tanks.some(({ vertex }) => vertex === stray) ? "tank" : "junction"}. To dose there, list it in controls.`,
+      `only a reservoir can be fixed, but this vertex is a ${isTank(stray) ? "tank" : "junction"}. To dose there, list it in controls.`,
     );
   return new Map(Array.from(fixed, (v, i) => [v, fixedValues[i]]));
 }

@@ -129,11 +129,11 @@ export class Project {
     );
   }
 
-  /** What the model's own analysis follows, and the mg/L in its unit of concentration. */
-  quality(): { follows: "nothing" | "a chemical" | "age" | "a trace"; unit: number } {
+  /** What the model's own analysis follows, whether its values are concentrations, and the mg/L in its unit of concentration. */
+  quality(): { follows: "nothing" | "a chemical" | "age" | "a trace"; isSubstance: boolean; unit: number } {
     const follows = (["nothing", "a chemical", "age", "a trace"] as const)[this.integers(4, "getqualinfo")[0]];
     const isMicro = follows === "a chemical" && /^[uµμ]g/i.test(this.#engine.UTF8ToString(this.#slots[2]));
-    return { follows, unit: isMicro ? 1e-3 : 1 };
+    return { follows, isSubstance: follows === "nothing" || follows === "a chemical", unit: isMicro ? 1e-3 : 1 };
   }
 
   /** Returns the report. */
