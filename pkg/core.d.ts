@@ -184,7 +184,7 @@ export declare namespace Wasm {
     /**
      * Indices are those of the request's own lists.
      */
-    export type Failure = { failure: "invalid"; message: string } | { failure: "overflow" } | { failure: "unanchored"; vertex: number } | { failure: "outOfRange"; field: FieldName; edge: number; value: number } | { failure: "varies"; field: FieldName; edge: number } | { failure: "crossed"; source: number; step: number } | { failure: "tooLarge"; field: FieldName | undefined; count: number } | { failure: "unbounded"; control: number; side: Side } | { failure: "tooDense"; count: number; limit: number } | { failure: "notForSaddle"; field: FieldName } | { failure: "unbalanced"; vertex: number; step: number; excess: number } | { failure: "fewerModes"; count: number } | { failure: "tooManyModes" };
+    export type Failure = { failure: "invalid"; message: string } | { failure: "overflow" } | { failure: "unanchored"; vertex: number } | { failure: "outOfRange"; field: FieldName; edge: number; value: number } | { failure: "varies"; field: FieldName; edge: number } | { failure: "crossed"; source: number; step: number } | { failure: "noWindow"; arc: number } | { failure: "pays"; arcs: number[]; step: number; source: number | undefined } | { failure: "tooLarge"; field: FieldName | undefined; count: number } | { failure: "unbounded"; control: number; side: Side } | { failure: "tooDense"; count: number; limit: number } | { failure: "notForSaddle"; field: FieldName } | { failure: "unbalanced"; vertex: number; step: number; excess: number } | { failure: "fewerModes"; count: number } | { failure: "tooManyModes" };
 
     /**
      * Its rates are positions among the schedules.

@@ -13,6 +13,46 @@ export declare namespace Wasm {
     export type Indices = Uint32Array;
 
     /**
+     * A plan, and what is known about it.
+     */
+    export interface PlannedSolution {
+        status: Status;
+        bound: number | undefined;
+        history: Floats;
+        plan: PlannedTables;
+        replayed: Replayed;
+        conflict: PlannedConflict | undefined;
+        /**
+         * Two an arc: for its capacity and for its buffer.
+         */
+        savings: Floats | undefined;
+    }
+
+    /**
+     * A planned problem as it is stated. An arc's capacity is the schedule at its own position.
+     */
+    export interface PlannedInput {
+        horizon: number;
+        steps: number;
+        vertices: number;
+        from: Indices;
+        to: Indices;
+        /**
+         * Seven an arc: length/velocity, buffer, stock, cost, and its maintenance's duration (−1 for none), earliest and latest.
+         */
+        arcNumbers: Floats;
+        sources: Inflow[];
+        /**
+         * Three an order: vertex, due and quantity.
+         */
+        orders: Floats;
+        schedules: Schedules;
+        holding: number;
+        backlog: number;
+        crews: number;
+    }
+
+    /**
      * A supply problem as it is stated.
      */
     export interface SupplyInput {
@@ -69,9 +109,20 @@ export declare namespace Wasm {
     export type Status = "optimal" | "local" | "stopped" | "infeasible";
 
     /**
+     * How to solve it.
+     */
+    export interface PlannedRequest {
+        limits: Limits;
+        /**
+         * Whether Clarabel may be used. In WebAssembly a panic is a trap, so the caller retries without it.
+         */
+        relax: boolean;
+    }
+
+    /**
      * Indices are those of the request's own lists.
      */
-    export type Failure = { failure: "invalid"; message: string } | { failure: "overflow" } | { failure: "unanchored"; vertex: number } | { failure: "outOfRange"; field: FieldName; edge: number; value: number } | { failure: "varies"; field: FieldName; edge: number } | { failure: "crossed"; source: number; step: number } | { failure: "tooLarge"; field: FieldName | undefined; count: number } | { failure: "unbounded"; control: number; side: Side } | { failure: "tooDense"; count: number; limit: number } | { failure: "notForSaddle"; field: FieldName } | { failure: "unbalanced"; vertex: number; step: number; excess: number } | { failure: "fewerModes"; count: number } | { failure: "tooManyModes" };
+    export type Failure = { failure: "invalid"; message: string } | { failure: "overflow" } | { failure: "unanchored"; vertex: number } | { failure: "outOfRange"; field: FieldName; edge: number; value: number } | { failure: "varies"; field: FieldName; edge: number } | { failure: "crossed"; source: number; step: number } | { failure: "noWindow"; arc: number } | { failure: "pays"; arcs: number[]; step: number; source: number | undefined } | { failure: "tooLarge"; field: FieldName | undefined; count: number } | { failure: "unbounded"; control: number; side: Side } | { failure: "tooDense"; count: number; limit: number } | { failure: "notForSaddle"; field: FieldName } | { failure: "unbalanced"; vertex: number; step: number; excess: number } | { failure: "fewerModes"; count: number } | { failure: "tooManyModes" };
 
     /**
      * Its rates are positions among the schedules.
@@ -180,6 +231,41 @@ export declare namespace Wasm {
     }
 
     /**
+     * What becomes of a plan.
+     */
+    export interface Replayed {
+        objective: number;
+        /**
+         * Processing, queued, under way, early and late.
+         */
+        costs: [number, number, number, number, number];
+        capacity: Floats;
+        queue: Floats;
+        inflow: Floats;
+        utilisation: Floats;
+        delays: Indices;
+        pauses: Indices;
+        /**
+         * Four an order: the step when it is due, the step that completes it (−1 for none), and the parts that it lacks
+         * when it is due and at the horizon.
+         */
+        deliveries: Floats;
+        breaches: PlannedBreach[];
+    }
+
+    /**
+     * What is decided.
+     */
+    export interface PlannedTables {
+        sent: Floats;
+        started: Floats;
+        /**
+         * For each arc, the first step of its maintenance.
+         */
+        starts: Indices;
+    }
+
+    /**
      * When an iterative method ends. Each method has its own defaults.
      */
     export interface Limits {
@@ -204,6 +290,16 @@ export declare namespace Wasm {
         append(values: Float64Array): void;
     }
 
+    export interface PlannedBreach {
+        rule: BrokenRule;
+        /**
+         * Of the vertex for `unsent` and `oversent`, of the inflow for `total`, and otherwise of the arc.
+         */
+        index: number;
+        step: number;
+        amount: number;
+    }
+
     export interface Terms {
         inventory: number;
         squaredInventory: number;
@@ -221,6 +317,10 @@ export declare namespace Wasm {
         demand: number;
     }
 
+    export type BrokenRule = "capacity" | "down" | "shortage" | "buffer" | "unsent" | "oversent" | "total" | "window" | "crews";
+
+    export type PlannedConflict = { conflict: "total"; source: number; least: number; most: number } | { conflict: "buffers"; buffers: number[]; arcs: number[]; step: number; excess: number; maintenance: boolean } | { conflict: "crews" };
+
     export type Subject = "inflow" | "upperInflow" | "capacity" | "demand" | "maintenance";
 
     export type SupplyMethod = "auto" | "adjoint" | "steepest" | "mip";
@@ -234,6 +334,11 @@ export declare namespace Wasm {
     export function exportLp(input: SupplyInput): string;
 
     /**
+     * The mixed-integer model in CPLEX LP format.
+     */
+    export function exportPlanned(input: PlannedInput): string;
+
+    /**
      * Sets the most bytes that may be in use.
      */
     export function limitMemory(bytes: number): void;
@@ -242,6 +347,16 @@ export declare namespace Wasm {
      * Whether an allocation has failed.
      */
     export function ranOutOfMemory(): boolean;
+
+    /**
+     * Holds a given plan to the rules, and prices it.
+     */
+    export function simulatePlanned(input: PlannedInput, plan: PlannedTables): Replayed;
+
+    /**
+     * Finds the cheapest plan.
+     */
+    export function solvePlanned(input: PlannedInput, request: PlannedRequest, host: Host): PlannedSolution;
 
     /**
      * Finds a plan.

@@ -33,6 +33,31 @@ let wasm_bindgen = (function(exports) {
     exports.exportLp = exportLp;
 
     /**
+     * The mixed-integer model in CPLEX LP format.
+     * @param {PlannedInput} input
+     * @returns {string}
+     */
+    function exportPlanned(input) {
+        let deferred2_0;
+        let deferred2_1;
+        try {
+            const ret = wasm.exportPlanned(input);
+            var ptr1 = ret[0];
+            var len1 = ret[1];
+            if (ret[3]) {
+                ptr1 = 0; len1 = 0;
+                throw takeFromExternrefTable0(ret[2]);
+            }
+            deferred2_0 = ptr1;
+            deferred2_1 = len1;
+            return getStringFromWasm0(ptr1, len1);
+        } finally {
+            wasm.__wbindgen_free(deferred2_0, deferred2_1, 1);
+        }
+    }
+    exports.exportPlanned = exportPlanned;
+
+    /**
      * Sets the most bytes that may be in use.
      * @param {number} bytes
      */
@@ -50,6 +75,37 @@ let wasm_bindgen = (function(exports) {
         return ret !== 0;
     }
     exports.ranOutOfMemory = ranOutOfMemory;
+
+    /**
+     * Holds a given plan to the rules, and prices it.
+     * @param {PlannedInput} input
+     * @param {PlannedTables} plan
+     * @returns {Replayed}
+     */
+    function simulatePlanned(input, plan) {
+        const ret = wasm.simulatePlanned(input, plan);
+        if (ret[2]) {
+            throw takeFromExternrefTable0(ret[1]);
+        }
+        return takeFromExternrefTable0(ret[0]);
+    }
+    exports.simulatePlanned = simulatePlanned;
+
+    /**
+     * Finds the cheapest plan.
+     * @param {PlannedInput} input
+     * @param {PlannedRequest} request
+     * @param {Host} host
+     * @returns {PlannedSolution}
+     */
+    function solvePlanned(input, request, host) {
+        const ret = wasm.solvePlanned(input, request, host);
+        if (ret[2]) {
+            throw takeFromExternrefTable0(ret[1]);
+        }
+        return takeFromExternrefTable0(ret[0]);
+    }
+    exports.solvePlanned = solvePlanned;
 
     /**
      * Finds a plan.

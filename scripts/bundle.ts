@@ -6,16 +6,19 @@ import {
   graphFileSchema,
   modelFileSchema,
   networkFileSchema,
+  ordersFileSchema,
+  plannedNetworkFileSchema,
   sensorsFileSchema,
   targetFileSchema,
 } from "../dist/formats/network/options.js";
+import { plannedNetworkSchema, plannedSchema } from "../dist/planning/schema.js";
 import { graphSchema, networkSchema, problemSchemas, sensorSchema } from "../dist/problem/schema.js";
 import { list, object } from "../dist/problem/schema-parts.js";
 
 const graph = z.union([graphSchema, graphFileSchema]);
 const sensor = object({ ...sensorSchema.shape, target: z.union([sensorSchema.shape.target, targetFileSchema]) });
 const sensors = z.optional(z.union([list(sensor), sensorsFileSchema]));
-const problemFile = z.discriminatedUnion("kind", [
+const problemFile = z.union([
   object({ ...problemSchemas.elliptic.shape, graph, sensors }),
   object({ ...problemSchemas.parabolic.shape, graph, sensors }),
   object({
@@ -24,6 +27,11 @@ const problemFile = z.discriminatedUnion("kind", [
     sensors,
   }),
   object({ ...problemSchemas.supply.shape, network: z.union([networkSchema, networkFileSchema]) }),
+  object({
+    ...plannedSchema.shape,
+    network: z.union([plannedNetworkSchema, plannedNetworkFileSchema]),
+    orders: z.optional(z.union([plannedSchema.shape.orders, ordersFileSchema])),
+  }),
 ]);
 const schema = z.toJSONSchema(problemFile, {
   target: "draft-7",

@@ -1,7 +1,7 @@
 // "netpde/node": the readers and writers of "netpde/formats", with paths.
 import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
-import type { Result, SavedResult } from "./api/functions.js";
+import type { ProblemName, ProblemOf, Result, SavedResult } from "./api/functions.js";
 import { invalid } from "./common/errors.js";
 import { openerIn, readBytes } from "./formats/documents/disk.js";
 import { type ParsedGraph, parseGraph } from "./formats/network/networks.js";
@@ -10,7 +10,7 @@ import { parseProblem } from "./formats/documents/problems.js";
 import { inFile } from "./formats/text/report.js";
 import { readResultFile, writerFor } from "./formats/documents/result-files.js";
 import { writeWhole } from "./formats/documents/whole-file.js";
-import type { AnyKind, AnyProblem, Problem } from "./problem/types.js";
+import type { Problem } from "./problem/types.js";
 import { checkResult } from "./results/check.js";
 
 export interface ReadProblemOptions {
@@ -25,10 +25,10 @@ function warnProcess(warning: string): void {
 }
 
 /** Reads a problem file, and the network file that it names. `Kind` says what the caller expects, and is not checked. */
-export async function readProblem<Kind extends AnyKind = Problem["kind"]>(
+export async function readProblem<Kind extends ProblemName = Problem["kind"]>(
   file: string | URL,
   { onWarning = warnProcess }: ReadProblemOptions = {},
-): Promise<Extract<AnyProblem, { kind: Kind }>> {
+): Promise<ProblemOf<Kind>> {
   const path = pathOf(file);
   const { problem, warnings } = await inFile(path, async () =>
     parseProblem<Kind>(await readBytes(path), { open: openerIn(dirname(path)) }),
@@ -51,12 +51,14 @@ export async function readGraph(
 }
 
 /** Reads a result that was saved as JSON. */
-export async function readResult(file: string | URL): Promise<SavedResult> {
-  return inFile(pathOf(file), () => readResultFile(pathOf(file)));
+export async function readResult<Kind extends ProblemName = Problem["kind"]>(
+  file: string | URL,
+): Promise<SavedResult<Kind>> {
+  return (await inFile(pathOf(file), () => readResultFile(pathOf(file)))) as SavedResult<Kind>;
 }
 
 /** Writes a result as `.json`, `.csv` or `.geojson`, whole or not at all. It may be too large for `JSON.stringify`. */
-export async function writeResult(file: string | URL, result: Result<AnyKind>): Promise<void> {
+export async function writeResult(file: string | URL, result: Result<ProblemName>): Promise<void> {
   const path = pathOf(file);
   const write = writerFor(path);
   if (!write) throw invalid("file", "must end in .json, .csv or .geojson.");

@@ -1,14 +1,15 @@
 // Usage: npm run bench -- [PROBLEM.json ...] [--only SECTION,...] [--network FILE ...] [--cell FILE.swc]
 import { basename } from "node:path";
 import { parseArgs } from "node:util";
+import type { PlannedProblem, Problem } from "netpde";
 import { readProblem } from "netpde/node";
 import { hardware, inTurn } from "../measure.js";
-import { buildNative } from "../native.js";
 import { defaultMesh } from "./default-mesh.js";
 import { dosing } from "./dosing.js";
 import { largest, sweeps, tenfold } from "./growth.js";
 import { jobs } from "./jobs.js";
 import { type Named, againstPeer, generated } from "./peer.js";
+import { type NamedPlan, maintenance, planning } from "./planning.js";
 import { plans } from "./plans.js";
 import { throughput } from "./throughput.js";
 import { downloads, slider } from "./web.js";
@@ -17,13 +18,22 @@ const { values, positionals: files } = parseArgs({
   options: { only: { type: "string" }, network: { type: "string", multiple: true }, cell: { type: "string" } },
   allowPositionals: true,
 });
-const given = await inTurn(files, async (file): Promise<Named> => [basename(file, ".json"), await readProblem(file)]);
+const read = await inTurn(files, async (file): Promise<[string, Problem | PlannedProblem]> => [
+  basename(file, ".json"),
+  await readProblem(file),
+]);
+const [given, givenPlans] = [
+  read.filter((own): own is Named => !("model" in own[1])),
+  read.filter((own): own is NamedPlan => "model" in own[1]),
+];
 
 const sections = new Map<string, () => string | Promise<string>>([
   ["peer", () => againstPeer(given.length > 0 ? given : generated())],
   ["mesh", defaultMesh],
   ["jobs", () => jobs(values.cell, values.network?.[0])],
   ["dosing", dosing],
+  ["planning", () => planning(givenPlans)],
+  ["maintenance", maintenance],
   ["tenfold", tenfold],
   ["largest", largest],
   ["sweeps", sweeps],
@@ -33,9 +43,11 @@ const sections = new Map<string, () => string | Promise<string>>([
   ["slider", () => slider(values.network ?? [])],
 ]);
 
-buildNative();
 console.log(hardware());
-for (const name of values.only?.split(",") ?? (given.length > 0 ? ["peer"] : sections.keys())) {
+for (const name of values.only?.split(",") ??
+  (read.length > 0
+    ? [...(given.length > 0 ? ["peer"] : []), ...(givenPlans.length > 0 ? ["planning"] : [])]
+    : sections.keys())) {
   const section = sections.get(name);
   if (!section) throw new Error(`--only takes ${[...sections.keys()].join(", ")}.`);
   console.log(`\n## ${name}\n\n${await section()}`);

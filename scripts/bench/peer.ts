@@ -1,77 +1,93 @@
-// A warm solve, from the parsed problem to the full result, beside SciPy and the native build.
-import { spawnSync } from "node:child_process";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { type Problem, randomGraph, solve } from "netpde";
-import { loadCase, overTime, roads, steadyOn, uneven, varying } from "../experiments/problems.js";
-import { duration, fillMs, inTurn, mean, table, times, warmMs, whole } from "../measure.js";
-import { runNative } from "../native.js";
+// Solves in a fresh process, beside SciPy.
+import { type Problem, randomGraph } from "netpde";
+import { irregular, loadCase, overTime, roads, steadyOn, uneven, varying } from "../experiments/problems.js";
+import { duration, fillMs, inTurn, median, table, times, whole } from "../measure.js";
+import { askPeer, inFreshProcess } from "./fresh.js";
 
 export type Named = [name: string, problem: Problem];
 
 /** The peer's MINRES takes minutes beyond this many unknowns. */
 const MINRES_UNKNOWNS = 1_000_000;
+/** A quick solve is measured in so many processes, of which the middle one counts. */
+const PROCESSES = 5;
 
 export function generated(): Named[] {
-  const [steady, congested] = [steadyOn(roads(52), 100, 256), loadCase("twelve-arcs-congested", "supply")];
+  const steady = steadyOn(roads(52), 100, 256);
   return [
     ["roads", steady],
-    ["roads, varying along every edge", varying(steady)],
+    ["roads with four coefficients that vary along every edge", varying(steady)],
     ["random graph", steadyOn(randomGraph(600, 0.1), 100, 60)],
     ["roads over time", overTime(steadyOn(roads(52), 100, 32), 40)],
-    ["twelve-arcs-congested", congested],
-    ["the same with uneven lengths", uneven(congested)],
+    ["twelve-arcs-congested with uneven lengths", uneven(loadCase("twelve-arcs-congested", "supply"))],
     ["factory", loadCase("factory", "supply")],
   ];
 }
 
-/** `undefined` for a problem that the peer cannot read or solve. */
-function askPeer(problem: Problem, method: string): { objective: number; seconds: number } | undefined {
-  const folder = mkdtempSync(join(tmpdir(), "netpde-"));
-  writeFileSync(join(folder, "problem.json"), JSON.stringify(problem));
-  const args = ["reference/solve.py", join(folder, "problem.json"), method];
-  const { status, stdout } = spawnSync("python3", args, { encoding: "utf8", maxBuffer: 2 ** 30 });
-  rmSync(folder, { recursive: true });
-  return status === 0 ? (JSON.parse(stdout) as { objective: number; seconds: number }) : undefined;
+/** The problem, and if all its edges are alike, also with other lengths and then with a formula. The peer gets the last. */
+function formsOf([name, problem]: Named): [name: string, ours: Problem, theirs: Problem][] {
+  if (
+    problem.kind === "supply" ||
+    problem.mesh === "exact" ||
+    new Set(problem.graph.edges.map(({ length }) => length)).size > 1
+  )
+    return [[name, problem, problem]];
+  const [other, target] = [irregular(problem), problem.kind === "elliptic" ? "1+sin(3*x)" : "1+sin(3*x+t)"];
+  return [
+    [name, problem, problem],
+    ["with lengths from 0.2 to 3", other, other],
+    [`and the target \`${target}\``, { ...other, target }, other],
+  ];
 }
 
-/** The peer's methods, each with the methods of ours that it is compared with. */
-function pairings(problem: Problem, unknowns: number): [string, string[]][] {
-  if (problem.kind === "supply") {
-    const relaxable =
-      problem.objective.kind === "throughput" && !/"(buffer|maintenance)"/.test(JSON.stringify(problem));
-    return [[relaxable ? "lp" : "mip", ["adjoint", "mip"]]];
+/** The peer's method, and ours that are compared with it. */
+function pairing(problem: Problem): [string, string[]] {
+  if (problem.kind !== "supply") return [/"(lower|upper)"/.test(JSON.stringify(problem)) ? "dense" : "cg", ["auto"]];
+  const relaxable = problem.objective.kind === "throughput" && !/"(buffer|maintenance)"/.test(JSON.stringify(problem));
+  return [relaxable ? "lp" : "mip", ["adjoint", "mip"]];
+}
+
+async function rowOf(
+  name: string,
+  given: Problem,
+  method: string,
+  peer: ReturnType<typeof askPeer>,
+  isSame: boolean,
+): Promise<{ cells: string[]; size: number }> {
+  const problem = { ...given, solver: { method } };
+  const runs = [inFreshProcess(problem)];
+  while (runs[0].later < 500 && runs.length < PROCESSES) runs.push(inFreshProcess(problem));
+  const [{ status, iterations, size, objective }, peerMs] = [runs[0], 1000 * (peer?.seconds ?? NaN)];
+  const [first, later] = (["first", "later"] as const).map((key) => median(runs.map((run) => run[key])));
+  const cells = [
+    ...[name, whole(size), method, `${status}, ${String(iterations)}`, duration(first), duration(later)],
+    given.kind === "supply" ? "" : times(later / (await fillMs(size))),
+    ...(peer ? [duration(peerMs), times(peerMs / first), `**${times(peerMs / later)}**`] : ["failed", "", ""]),
+    peer && isSame ? Math.abs(objective / peer.objective - 1).toExponential(0) : "",
+  ];
+  return { cells, size };
+}
+
+async function rowsOf(named: Named): Promise<string[][]> {
+  const [rows, answers] = [[] as Awaited<ReturnType<typeof rowOf>>[], new Map<Problem, ReturnType<typeof askPeer>>()];
+  for (const [name, ours, theirs] of formsOf(named)) {
+    const [peerMethod, methods] = pairing(theirs);
+    if (!answers.has(theirs)) answers.set(theirs, askPeer("solve.py", theirs, peerMethod));
+    for (const method of methods) rows.push(await rowOf(name, ours, method, answers.get(theirs), ours === theirs));
   }
-  if (/"(lower|upper)"/.test(JSON.stringify(problem))) return [["dense", ["auto"]]];
-  const saddle = problem.kind === "elliptic" && problem.mesh !== "exact" && unknowns <= MINRES_UNKNOWNS;
-  return [["cg", ["auto"]], ...(saddle && !problem.fixed ? [["minres", ["minres"]] as [string, string[]]] : [])];
-}
-
-async function rowsOf([name, given]: Named): Promise<string[][]> {
-  const first = await solve({ ...given, solver: { maxIterations: 0 } });
-  const unknowns = first.kind === "supply" ? first.arcs.length * first.steps : first.state.length;
-  const fill = first.kind === "supply" ? undefined : await fillMs(unknowns);
-  const groups = await inTurn(pairings(given, unknowns), ([theirs, ours]) => {
-    const peer = askPeer(given, theirs);
-    return inTurn(ours, async (method) => {
-      const problem = { ...given, solver: { method } } as Problem;
-      const [{ status, objective, iterations }, ms] = [await solve(problem), await warmMs(() => solve(problem))];
-      const native = await runNative(problem, { repeats: ms < 500 ? 15 : 3, brief: true });
-      return [
-        ...[name, whole(unknowns), method, `${status}, ${String(iterations)}`],
-        ...[duration(ms), duration(1000 * mean(native.seconds.slice(1))), fill === undefined ? "" : times(ms / fill)],
-        peer ? `${duration(1000 * peer.seconds)} (${theirs})` : "failed",
-        peer ? `**${times((1000 * peer.seconds) / ms)}**` : "",
-        peer ? Math.abs(objective / peer.objective - 1).toExponential(0) : "",
-      ];
-    });
-  });
-  return groups.flat();
+  const [name, problem] = named;
+  if (
+    problem.kind === "elliptic" &&
+    problem.mesh !== "exact" &&
+    !problem.fixed &&
+    pairing(problem)[0] === "cg" &&
+    rows[0].size <= MINRES_UNKNOWNS
+  )
+    rows.push(await rowOf(name, problem, "minres", askPeer("solve.py", problem, "minres"), true));
+  return rows.map(({ cells }) => cells);
 }
 
 export async function againstPeer(problems: Named[]): Promise<string> {
   const header =
-    "Problem|Size|Method|Status, iterations|WebAssembly|Native|Over a fill|Peer|Faster by|Objectives differ";
+    "Problem|Size|Method|Status, iterations|First call|Later|Over a fill|Peer|First is faster by|Later by|Objectives differ";
   return table(header.split("|"), (await inTurn(problems, rowsOf)).flat());
 }

@@ -34,6 +34,13 @@ export function roads(side: number): Graph {
   return largestComponent({ ...grid, edges: grid.edges.filter(() => random() < 0.65) });
 }
 
+/** Gives each edge a length from 0.2 to 3. */
+export function irregular<Given extends EllipticProblem | ParabolicProblem>(problem: Given): Given {
+  const random = seededRandom(5);
+  const edges = problem.graph.edges.map((edge) => ({ ...edge, length: 0.2 + 2.8 * random() }));
+  return { ...problem, graph: { ...problem.graph, edges } };
+}
+
 /** Gives each edge a length of its own, and four coefficients that vary along it. */
 export function varying<Given extends EllipticProblem | ParabolicProblem>(problem: Given): Given {
   const random = seededRandom(2);

@@ -25,6 +25,7 @@ import { once } from "../control/session.js";
 import { invalid, show } from "../common/errors.js";
 import type {
   AnyKind,
+  AnyProblem,
   DiffusionProblem,
   Problem,
   SolveOptions,
@@ -32,6 +33,9 @@ import type {
   SupplyProblem,
   TransportProblem,
 } from "../problem/types.js";
+import { exportPlanned, simulatePlanned, solvePlanned } from "../planning/operations.js";
+import type { PlannedResult, PlannedSimulation, SavedPlannedResult } from "../planning/results.js";
+import { type PlannedDecisions, type PlannedProblem, isPlanned } from "../planning/types.js";
 import { checkSolveOptions, validateProblem } from "../problem/validate.js";
 import { core, mip } from "../runtime/modules.js";
 import { type Decisions, planInput } from "../supply/decisions.js";
@@ -52,16 +56,23 @@ interface Results {
   parabolic: ParabolicResult;
   supply: SupplyResult;
   transport: TransportResult;
+  planned: PlannedResult;
 }
 
+/** A problem's `kind`, or `"planned"` for a supply problem with that model. */
+export type ProblemName = keyof Results;
+export type ProblemOf<Name extends ProblemName> =
+  Extract<AnyProblem, { kind: Name }> | (Name extends "planned" ? PlannedProblem : never);
 /** The result for a kind of problem. */
-export type Result<Kind extends AnyKind = Problem["kind"]> = Results[Kind];
+export type Result<Kind extends ProblemName = Problem["kind"]> = Results[Kind];
 /** A problem of a given kind. */
 export type OfKind<Kind extends AnyKind> = (Statement | TransportProblem) & { kind: Kind };
 /** A result file. */
-export type SavedResult<Kind extends AnyKind = Problem["kind"]> = Kind extends ControlKind
+export type SavedResult<Kind extends ProblemName = Problem["kind"]> = Kind extends ControlKind
   ? SavedDiffusionResult<Kind>
-  : SavedSupplyResult;
+  : Kind extends "planned"
+    ? SavedPlannedResult
+    : SavedSupplyResult;
 
 async function diffusionModel(problem: DiffusionStatement): Promise<DiffusionModel> {
   const model = await buildModel(problem);
@@ -90,17 +101,21 @@ function validateDiffusion(problem: unknown, action: string): asserts problem is
     throw invalid("kind", `${action} takes "elliptic" and "parabolic" problems. Use solve for "${problem.kind}".`);
 }
 
+/** Finds the cheapest plan for a plant with stock, orders and maintenance. */
+export function solve(problem: PlannedProblem, options?: SolveOptions): Promise<PlannedResult>;
 /** Finds the optimal controls. The result needs no freeing. */
-export async function solve<Kind extends AnyKind>(
-  problem: OfKind<Kind>,
-  options?: SolveOptions,
-): Promise<Result<Kind>> {
-  const checked: unknown = problem;
-  validateProblem(checked);
+export function solve<Kind extends AnyKind>(problem: OfKind<Kind>, options?: SolveOptions): Promise<Result<Kind>>;
+export function solve(problem: unknown, options?: SolveOptions): Promise<unknown> {
+  return solveAny(problem, options);
+}
+
+export async function solveAny(problem: unknown, options?: SolveOptions): Promise<Result<ProblemName>> {
+  validateProblem(problem);
   checkSolveOptions(options);
-  if (checked.kind === "supply") return (await solveSupply(await buildSupplyModel(checked), options)) as Result<Kind>;
-  const model = await loadedModel(checked);
-  return once((session) => solveModel(session, model, options)) as Result<Kind>;
+  if (isPlanned(problem)) return solvePlanned(problem, options);
+  if (problem.kind === "supply") return solveSupply(await buildSupplyModel(problem), options);
+  const model = await loadedModel(problem);
+  return once((session) => solveModel(session, model, options)) as Result<ControlKind>;
 }
 
 /** Factorises a diffusion problem or runs a transport problem's hydraulics once, for many solves. Call `dispose()` when done. */
@@ -112,14 +127,17 @@ export async function prepare<Kind extends ControlKind>(problem: OfKind<Kind>): 
   return new Prepared(await revisable(checked));
 }
 
+/** Holds a plan to the rules of the planned model, and prices it. */
+export function simulate(problem: PlannedProblem, plan: PlannedDecisions): Promise<PlannedSimulation>;
 /** The forward problem: the state for given controls, or the queues and flows for given decisions. */
 export function simulate<Kind extends ControlKind>(
   problem: OfKind<Kind>,
   controls?: ControlValues,
 ): Promise<DiffusionSimulation<Kind>>;
 export function simulate(problem: SupplyProblem, decisions?: Decisions): Promise<SupplySimulation>;
-export async function simulate(problem: OfKind<AnyKind>, given?: ControlValues | Decisions): Promise<unknown> {
+export async function simulate(problem: unknown, given?: unknown): Promise<unknown> {
   validateProblem(problem);
+  if (isPlanned(problem)) return simulatePlanned(problem, given);
   if (problem.kind !== "supply") {
     const model = await loadedModel(problem);
     return once((session) => simulateModel(session, model, (given ?? []) as ControlValues));
@@ -148,11 +166,16 @@ export function gradient(
   options?: GradientOptions,
 ): Promise<SupplyGradient>;
 export async function gradient(
-  problem: OfKind<AnyKind>,
+  problem: unknown,
   given?: ControlValues | Decisions,
   { smoothing = 0 }: GradientOptions = {},
 ): Promise<unknown> {
   validateProblem(problem);
+  if (isPlanned(problem))
+    throw invalid(
+      "model",
+      "the planned model has no gradient. Solve it, and read each arc's capacitySaving and bufferSaving.",
+    );
   if (problem.kind !== "supply") {
     const model = await loadedModel(problem);
     return once((session) => differentiateModel(session, model, given as ControlValues));
@@ -189,10 +212,11 @@ export async function assemble(problem: DiffusionStatement): Promise<Matrices> {
 }
 
 /** The mixed-integer model of a supply problem in CPLEX LP format, which Gurobi and HiGHS read too. */
-export async function exportLp(problem: SupplyProblem): Promise<string> {
+export async function exportLp(problem: SupplyProblem | PlannedProblem): Promise<string> {
   const checked: unknown = problem;
   validateProblem(checked);
   if (checked.kind !== "supply") throw invalid("kind", 'only a "supply" problem has a mixed-integer model.');
+  if (isPlanned(checked)) return exportPlanned(checked);
   const model = await buildSupplyModel(checked);
   requireLinear(model);
   await loadMipFor(model);

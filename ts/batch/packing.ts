@@ -1,6 +1,6 @@
 // Carries a result from a worker to the main thread, where it gets its methods back.
 import type { Wasm } from "../../pkg/core.js";
-import type { Result } from "../api/functions.js";
+import type { ProblemName, Result } from "../api/functions.js";
 import type { Held } from "../control/controls.js";
 import { FieldSpec } from "../diffusion/fields.js";
 import type { Model } from "../control/model.js";
@@ -9,7 +9,9 @@ import { DiffusionResult } from "../control/results.js";
 import type { Solved } from "../control/verdicts.js";
 import { FIELD_NAMES, type FlatGraph } from "../graph/flat.js";
 import { IdIndex } from "../problem/id-index.js";
-import type { AnyKind, Field, Id } from "../problem/types.js";
+import { type SavedPlannedResult, asPlannedResult } from "../planning/results.js";
+import { isPlanned } from "../planning/types.js";
+import type { Field, Id } from "../problem/types.js";
 import { type SupplyResult, withToJSON } from "../supply/results.js";
 
 /** The large parts of a model. A sweep changes few of them, so each is sent only when it is another than the last. */
@@ -24,6 +26,7 @@ interface Parts {
 }
 
 export type Packed =
+  | { planned: SavedPlannedResult }
   | { supply: Omit<SupplyResult, "toJSON"> }
   | {
       parts: Partial<Parts>;
@@ -38,7 +41,8 @@ export class Packer {
   #sent: Partial<Record<keyof Parts, unknown>> = {};
 
   /** The pack, and the buffers that can move with it. */
-  pack(result: Result<AnyKind>): [Packed, ArrayBufferLike[]] {
+  pack(result: Result<ProblemName>): [Packed, ArrayBufferLike[]] {
+    if (isPlanned(result)) return [{ planned: result }, []];
     if (result.kind === "supply") {
       const { queue, release, outflow } = result.arcs[0];
       return [{ supply: result }, [queue.buffer, release.buffer, outflow.buffer]];
@@ -77,6 +81,7 @@ export class Unpacker {
   #built?: Pick<DiffusionModel, "graph" | "fields">;
 
   unpack(packed: Packed): Result {
+    if ("planned" in packed) return asPlannedResult(packed.planned) as Result<ProblemName> as Result;
     if ("supply" in packed) return withToJSON(packed.supply);
     const { parts: changed, solution, state, warnings } = packed;
     const parts = (this.#parts = { ...this.#parts, ...changed } as Parts);

@@ -2,8 +2,7 @@
 import { cores, spawn } from "#batch-platform";
 import { type Remote, proxy, wrap } from "comlink";
 import { NetpdeError, aborted, invalid, show } from "../common/errors.js";
-import type { OfKind } from "../api/functions.js";
-import type { AnyKind } from "../problem/types.js";
+import type { EveryProblem } from "../planning/types.js";
 import { core, mip } from "../runtime/modules.js";
 import { Unpacker } from "./packing.js";
 import { unsendable } from "./stream.js";
@@ -26,7 +25,7 @@ interface Member {
   runner: Remote<TaskRunner>;
   /** Sent and not yet answered, oldest first. */
   jobs: Job[];
-  base?: OfKind<AnyKind>;
+  base?: EveryProblem;
   unpacker: Unpacker;
   depth: number;
   busySince: number;

@@ -1,8 +1,8 @@
 // Draws items from a source, keeps a bounded number running, and yields them as they finish.
 import { NetpdeError, aborted, asNetpdeError, invalid, messageOf } from "../common/errors.js";
-import type { AnyProblem } from "../problem/types.js";
+import type { EveryProblem } from "../planning/types.js";
 import { isObject, validateProblem } from "../problem/validate.js";
-import type { BatchItem, BatchSource, CommonBatchOptions, Many } from "./types.js";
+import type { BatchItem, BatchSource, CommonBatchOptions, Many, PlannedSource } from "./types.js";
 
 function isMany(value: unknown): value is Many<unknown> {
   return typeof value === "object" && value !== null && (Symbol.iterator in value || Symbol.asyncIterator in value);
@@ -13,7 +13,7 @@ export function unsendable(cause: unknown): NetpdeError {
   return new NetpdeError("invalid-input", message, { cause });
 }
 
-export function openSource(source: BatchSource): { items: Many<unknown>; base?: AnyProblem } {
+export function openSource(source: BatchSource | PlannedSource): { items: Many<unknown>; base?: EveryProblem } {
   if (isMany(source)) return { items: source };
   if (!isObject(source) || !isMany(source.variations))
     throw invalid("source", "must be an iterable of problems, or { problem, variations }.");

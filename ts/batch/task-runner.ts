@@ -1,18 +1,19 @@
 // The worker's side of a batch.
 import { transfer } from "comlink";
-import { type OfKind, type Result, prepare, solve } from "../api/functions.js";
+import { type ProblemName, type Result, prepare, solveAny } from "../api/functions.js";
 import type { Prepared } from "../control/prepared.js";
 import { asNetpdeError, invalid, show } from "../common/errors.js";
 import { jsonChunks } from "../formats/documents/json-chunks.js";
 import { isChangeable } from "../problem/parts.js";
-import type { AnyKind, AnyProblem } from "../problem/types.js";
+import type { EveryProblem } from "../planning/types.js";
+import type { AnyKind } from "../problem/types.js";
 import { isObject } from "../problem/validate.js";
 import { core, mip } from "../runtime/modules.js";
 import { Packer } from "./packing.js";
 import type { Reply, Request } from "./types.js";
 
 export class TaskRunner {
-  #base?: OfKind<AnyKind>;
+  #base?: EveryProblem;
   #prepared?: Prepared<Exclude<AnyKind, "supply">>;
   readonly #packer = new Packer();
   /** Tasks run strictly in order, so that the oldest unanswered one is the one that was running if the worker dies. */
@@ -26,7 +27,7 @@ export class TaskRunner {
   }
 
   /** Sets the problem that later variations apply to. */
-  setBase(base: OfKind<AnyKind>): void {
+  setBase(base: EveryProblem): void {
     this.#last = this.#last.then(() => {
       this.#prepared?.dispose();
       [this.#base, this.#prepared] = [base, undefined];
@@ -41,7 +42,7 @@ export class TaskRunner {
 
   async #reply(task: Request): Promise<Reply> {
     try {
-      const result = await ("problem" in task ? solve(task.problem as AnyProblem) : this.#vary(task.variation));
+      const result = await ("problem" in task ? solveAny(task.problem) : this.#vary(task.variation));
       if (task.saved) return { result: [...jsonChunks(result)] };
       const [packed, buffers] = this.#packer.pack(result);
       return transfer({ result: packed }, buffers);
@@ -50,16 +51,16 @@ export class TaskRunner {
     }
   }
 
-  async #vary(variation: unknown): Promise<Result<AnyKind>> {
-    const problem = this.#base as AnyProblem;
+  async #vary(variation: unknown): Promise<Result<ProblemName>> {
+    const problem = this.#base as EveryProblem;
     if (!isObject(variation)) throw invalid("variation", `must be an object, but is ${show(variation)}.`);
     if (problem.kind === "supply" || !Object.keys(variation).every((key) => isChangeable(key, problem.kind))) {
-      return solve({ ...problem, ...variation });
+      return solveAny({ ...problem, ...variation });
     }
     // A variation may mend a problem that cannot be prepared as it stands.
     this.#prepared ??= await prepare(problem).catch(() => undefined);
-    return (this.#prepared ? this.#prepared.solve(variation) : solve({ ...problem, ...variation })) as Promise<
-      Result<AnyKind>
+    return (this.#prepared ? this.#prepared.solve(variation) : solveAny({ ...problem, ...variation })) as Promise<
+      Result<ProblemName>
     >;
   }
 }

@@ -1,6 +1,7 @@
 import type { Changes } from "../control/prepared.js";
 import type { OfKind, Result } from "../api/functions.js";
 import type { NetpdeError } from "../common/errors.js";
+import type { EveryProblem, PlannedProblem } from "../planning/types.js";
 import type { AnyKind, SupplyProblem } from "../problem/types.js";
 import type { Packed } from "./packing.js";
 
@@ -11,6 +12,10 @@ export type Variation = Changes<"parabolic"> | Changes<"transport"> | Partial<Om
 
 /** Problems, or one problem and its variations. Items are drawn only as workers become free. */
 export type BatchSource = Many<OfKind<AnyKind>> | { problem: OfKind<AnyKind>; variations: Many<Variation> };
+
+/** Problems of the planned model, or one and its variations. */
+export type PlannedSource =
+  Many<PlannedProblem> | { problem: PlannedProblem; variations: Many<Partial<PlannedProblem>> };
 
 /** As `solve` returns it. */
 export type BatchResult = Result;
@@ -41,7 +46,7 @@ export interface BatchOptions extends CommonBatchOptions {
   workers?: number;
 }
 
-export type Task = ({ problem: unknown } | { variation: unknown; base: OfKind<AnyKind> }) & { saved: boolean };
+export type Task = ({ problem: unknown } | { variation: unknown; base: EveryProblem }) & { saved: boolean };
 
 /** A task as a worker gets it: the base of a variation is sent only once. */
 export type Request = ({ problem: unknown } | { variation: unknown }) & { saved: boolean };

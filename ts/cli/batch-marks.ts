@@ -1,7 +1,7 @@
 // Fingerprints that tie each result of a batch to all that it came from.
 import { createHash } from "node:crypto";
 import { chunksOf, pathIn } from "../formats/documents/disk.js";
-import type { AnyProblem } from "../problem/types.js";
+import type { EveryProblem } from "../planning/types.js";
 import { isObject } from "../problem/validate.js";
 import type { Entry, Marks } from "./batch-log.js";
 import type { Line } from "./json-lines.js";
@@ -15,7 +15,7 @@ function fingerprint(...texts: string[]): string {
 }
 
 /** The first release's readers kept no coordinate system or heights, and mostly no names. */
-function baseMarks(base: AnyProblem | undefined): string[] {
+function baseMarks(base: EveryProblem | undefined): string[] {
   const without = (...keys: string[]): string =>
     JSON.stringify(base ?? null, function (this: object, key, value: unknown) {
       return keys.includes(key) && ("id" in this || "edges" in this) ? undefined : value;
@@ -31,7 +31,7 @@ export class Marker {
   /** By a file's path, size and time. */
   readonly #contents = new Map<string, string>();
 
-  constructor(base: AnyProblem | undefined, folder: string) {
+  constructor(base: EveryProblem | undefined, folder: string) {
     this.#bases = baseMarks(base);
     this.#folder = folder;
   }

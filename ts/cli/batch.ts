@@ -8,7 +8,8 @@ import { openerIn } from "../formats/documents/disk.js";
 import { resolveFiles } from "../formats/documents/problems.js";
 import { namesReadings, resolveReadings } from "../formats/documents/sensor-files.js";
 import { parseStrictJson } from "../formats/text/json.js";
-import type { AnyProblem, Status } from "../problem/types.js";
+import type { EveryProblem } from "../planning/types.js";
+import type { Status } from "../problem/types.js";
 import { isObject } from "../problem/validate.js";
 import { type BatchLog, type Marks, openLog, statusIn } from "./batch-log.js";
 import { Marker } from "./batch-marks.js";
@@ -33,7 +34,7 @@ type Flags = Partial<Record<"problem" | "out" | "workers" | "redis" | "queue", s
 const exitOf = (status: Status | undefined): number => (status ? exitFor(status) : EXIT.badInput);
 
 /** Turns a line into its task. Each warning is said once, however many lines name the same file. */
-function taskMaker(path: string, base: AnyProblem | undefined): (line: Line) => Promise<Task> {
+function taskMaker(path: string, base: EveryProblem | undefined): (line: Line) => Promise<Task> {
   const [open, said] = [openerIn(dirname(path)), new Set<string>()];
   const warnOnce = (warning: string): void => {
     if (said.size < said.add(warning).size) warn(warning);
@@ -66,7 +67,7 @@ function lineOf(marks: Marks | undefined, { result, error }: BatchItem<SavedText
   return pieces.length <= 3 ? [pieces.join("")] : pieces;
 }
 
-async function solveLines(path: string, flags: Flags, base: AnyProblem | undefined, log: BatchLog): Promise<number> {
+async function solveLines(path: string, flags: Flags, base: EveryProblem | undefined, log: BatchLog): Promise<number> {
   const marker = new Marker(base, dirname(path));
   const earlier = new Resumption(log.entries, path, marker);
   // A file can be read twice: first to count it, and to see that it still matches the results, before any is added.

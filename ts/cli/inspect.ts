@@ -1,7 +1,7 @@
 import type { GraphOptions } from "../formats/network/options.js";
 import { inspect } from "../graph/inspect.js";
 import { readGraph } from "../node.js";
-import { figure } from "../results/summary.js";
+import { figure } from "../common/words.js";
 import { print, table } from "./output.js";
 import { EXIT, numberFlag, readArguments, usageError, warn, withoutUndefined } from "./terminal.js";
 

@@ -14,7 +14,7 @@ const HELP = `Usage:
     --tolerance X  --max-iterations N  --time-limit SECONDS
 
   netpde simulate PROBLEM.json   Compute the state for given controls
-    --controls FILE.json           A result, or a list with the controls' values
+    --controls FILE                A result, a list of the controls' values, or a plan as .csv
     --json  --out FILE
 
   netpde modes PROBLEM.json      Find the slowest modes

@@ -5,7 +5,7 @@ import { byteOrderMark, jsonLine } from "../formats/documents/result-files.js";
 import { csvOf } from "../formats/documents/writers.js";
 import { inFile } from "../formats/text/report.js";
 import type { DiffusionProblem } from "../problem/types.js";
-import { figure } from "../results/summary.js";
+import { figure } from "../common/words.js";
 import { checkOutputs, deliver, print, save, table } from "./output.js";
 import { openProblem } from "./problem-file.js";
 import { EXIT, numberFlag, readArguments, usageError, warn } from "./terminal.js";

@@ -1,10 +1,10 @@
 import { basename } from "node:path";
-import { type Result, exportLp, solve } from "../api/functions.js";
+import { type ProblemName, type Result, exportLp, solveAny } from "../api/functions.js";
 import { inFile } from "../formats/text/report.js";
 import { toEpanet } from "../formats/documents/epanet-plan.js";
 import { jsonLine, writerFor } from "../formats/documents/result-files.js";
-import type { AnyKind, AnyProblem } from "../problem/types.js";
-import { details, headline, observations } from "../results/summary.js";
+import type { EveryProblem } from "../planning/types.js";
+import { tablesOf, headline } from "../results/summary.js";
 import { checkOutputs, deliver, print, save, summary } from "./output.js";
 import { openProblem } from "./problem-file.js";
 import { exitFor, numberFlag, readArguments, usageError, warn, withoutUndefined } from "./terminal.js";
@@ -12,8 +12,8 @@ import { exitFor, numberFlag, readArguments, usageError, warn, withoutUndefined 
 const isEpanet = (file: string | undefined): boolean => /\.inp$/i.test(file ?? "");
 
 async function saveFiles(
-  problem: AnyProblem,
-  result: Result<AnyKind>,
+  problem: EveryProblem,
+  result: Result<ProblemName>,
   { out, report }: { out?: string; report?: string },
   title: string,
 ): Promise<void> {
@@ -53,15 +53,15 @@ export async function run(args: string[]): Promise<number> {
   // The file's settings for its own method do not stand in the way of another.
   if (flags.method !== undefined && flags.method !== "gmres") delete solver.restart;
   if (flags.method === "auto" || flags.method === "cg") delete solver.preconditioner;
-  const problem = { ...read, solver } as AnyProblem;
+  const problem = { ...read, solver } as EveryProblem;
   if (flags.lp !== undefined)
-    await save(flags.lp, [await inFile(path, () => exportLp(problem as AnyProblem & { kind: "supply" }))]);
+    await save(flags.lp, [await inFile(path, () => exportLp(problem as EveryProblem & { kind: "supply" }))]);
 
-  const result = await inFile(path, () => solve(problem));
+  const result = await inFile(path, () => solveAny(problem));
   result.warnings.forEach(warn);
   result.warnings.unshift(...aboutFiles);
   await deliver(
-    print(flags.json ? jsonLine(result) : summary(headline(result), [details(result), ...observations(result)])),
+    print(flags.json ? jsonLine(result) : summary(headline(result), tablesOf(result))),
     saveFiles(problem, result, flags, basename(path)),
   );
   return exitFor(result.status);

@@ -14,6 +14,7 @@ export const LIMITS = {
   modes: 1000,
   /** Arcs × steps × cells. */
   arcSteps: 20_000_000,
+  plannedArcSteps: 4_000_000,
   mipArcSteps: 1_000_000,
   /** For transport: pipes or vertices × steps, and flows × the periods between their changes. */
   pipeSteps: 20_000_000,

@@ -1,6 +1,7 @@
 // What a solve found out about the state bounds and the choice of controls, in the problem's own ids.
 import type { Wasm } from "../../pkg/core.js";
 import { show } from "../common/errors.js";
+import { someOf } from "../common/words.js";
 import type { Id } from "../problem/types.js";
 import { wordNegativeDoses } from "../transport/messages.js";
 import { boundsOf } from "./cost.js";
@@ -75,10 +76,7 @@ export function describeLimits(
   };
 }
 
-function some(phrases: string[]): string {
-  const more = phrases.length - NAMED;
-  return phrases.slice(0, NAMED).join(", ") + (more > 0 ? ` and ${String(more)} more` : "");
-}
+const some = (phrases: string[]): string => someOf(phrases, NAMED);
 
 function wordConflict({ stateBounds, controls, miss, unreached = [] }: Conflict): string {
   const word = ({ side, limit, vertex }: Conflict["controls"][number]): string =>

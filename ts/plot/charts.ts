@@ -1,6 +1,7 @@
 import * as Plot from "@observablehq/plot";
 import type { Diffusion } from "../control/results.js";
 import { invalid } from "../common/errors.js";
+import type { PlannedSimulation } from "../planning/results.js";
 import { checkResult } from "../results/check.js";
 import type { SupplyResult, SupplySimulation } from "../supply/results.js";
 import { plotState, plotUtilisation } from "./network.js";
@@ -11,7 +12,10 @@ import { TITLE_HEIGHT, render, shortened } from "./svg.js";
 const NAMED_BARS = 30;
 
 /** A diffusion network coloured by its state with the controls marked, or a supply network coloured by utilisation. */
-export function plotNetwork(result: Diffusion | SupplySimulation, options: NetworkPlotOptions = {}): string {
+export function plotNetwork(
+  result: Diffusion | SupplySimulation | PlannedSimulation,
+  options: NetworkPlotOptions = {},
+): string {
   checkResult(result, "supply", "state");
   return result.kind === "supply" ? plotUtilisation(result, options) : plotState(result, options);
 }
@@ -63,7 +67,7 @@ export function plotControls(
   );
 }
 
-export function plotQueues(result: SupplySimulation, options: PlotOptions = {}): string {
+export function plotQueues(result: SupplySimulation | PlannedSimulation, options: PlotOptions = {}): string {
   checkResult(result, "supply");
   const { arcs, dt } = result;
   return plotSeries(

@@ -3,8 +3,8 @@ import * as Plot from "@observablehq/plot";
 import type { Diffusion } from "../control/results.js";
 import { extent } from "../common/extent.js";
 import { type Point, piecesOf, walk } from "../graph/geometry.js";
-import { figure } from "../results/summary.js";
-import type { SupplySimulation } from "../supply/results.js";
+import { figure } from "../common/words.js";
+import type { ArcHistory } from "../supply/results.js";
 import type { NetworkPlotOptions, PlotOptions } from "./options.js";
 import { type Shapes, fitted, shapesOf } from "./shapes.js";
 import { TITLE_HEIGHT, escapeXml, label, render, shortened } from "./svg.js";
@@ -114,8 +114,10 @@ export function plotState(result: Diffusion, options: NetworkPlotOptions): strin
   );
 }
 
+type UsedArc = Pick<ArcHistory, "arc" | "from" | "to" | "utilisation">;
+
 /** Columns by the longest path from a source, which shows the direction of flow. Arcs that close a cycle do not count. */
-function flowLayout(arcs: SupplySimulation["arcs"]): { id: string; x: number; y: number }[] {
+function flowLayout(arcs: readonly UsedArc[]): { id: string; x: number; y: number }[] {
   const [leaving, entering] = [new Map<string, string[]>(), new Map<string, number>()];
   for (const [from, to] of arcs.map((arc) => [String(arc.from), String(arc.to)])) {
     leaving.set(from, [...(leaving.get(from) ?? []), to]).set(to, leaving.get(to) ?? []);
@@ -139,7 +141,7 @@ function flowLayout(arcs: SupplySimulation["arcs"]): { id: string; x: number; y:
   return rows.flatMap((ids, x) => ids.map((id, i) => ({ id, x, y: 0.7 * ((ids.length - 1) / 2 - i) + aside(x) })));
 }
 
-export function plotUtilisation({ arcs }: SupplySimulation, options: PlotOptions): string {
+export function plotUtilisation({ arcs }: { arcs: readonly UsedArc[] }, options: PlotOptions): string {
   const vertices = flowLayout(arcs);
   const shapes = shapesOf({ vertices, edges: arcs.map(({ from, to }) => ({ from, to })) });
   const lines = shapes.edges.flatMap((line, e) => line.map(([x, y]) => ({ x, y, e, used: arcs[e].utilisation })));

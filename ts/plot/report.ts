@@ -1,8 +1,8 @@
-import type { Result } from "../api/functions.js";
-import type { AnyKind } from "../problem/types.js";
+import type { ProblemName, Result } from "../api/functions.js";
+import { isPlanned } from "../planning/types.js";
 import { invalid } from "../common/errors.js";
 import { checkResult } from "../results/check.js";
-import { details, headline, observations } from "../results/summary.js";
+import { tablesOf, headline } from "../results/summary.js";
 import { plotControls, plotNetwork, plotOutflow, plotQueues, plotRouting } from "./charts.js";
 import { escapeXml } from "./svg.js";
 
@@ -18,11 +18,12 @@ const table = ([header, ...rows]: string[][]): string =>
   `<table><thead>${row(header, () => "th")}</thead><tbody>${rows.map((cells) => row(cells, () => "td")).join("\n")}</tbody></table>`;
 
 /** One HTML page with the figures and pictures of a result. It has no scripts, and loads nothing. */
-export function report(result: Result<AnyKind>, { title = "netpde result" }: { title?: string } = {}): string {
+export function report(result: Result<ProblemName>, { title = "netpde result" }: { title?: string } = {}): string {
   checkResult(result, "supply", "state");
   if (!Object.hasOwn(result, "status")) throw invalid("result", "is a simulation. A report needs what solve returned.");
-  const pictures =
-    result.kind === "supply"
+  const pictures = isPlanned(result)
+    ? [plotNetwork(result), plotQueues(result)]
+    : result.kind === "supply"
       ? [
           plotNetwork(result),
           plotOutflow(result),
@@ -42,7 +43,7 @@ ${warnings.map((warning) => `<p class="warning">Warning: ${escapeXml(warning)}</
     .map((cells) => row(cells, (i) => (i === 0 ? "th" : "td")))
     .join("")}</table>
 ${pictures.join("\n")}
-${[details(result), ...observations(result)].map(table).join("\n")}
+${tablesOf(result).map(table).join("\n")}
 </body></html>
 `;
 }

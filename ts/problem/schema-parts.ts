@@ -3,6 +3,10 @@ import { closest } from "fastest-levenshtein";
 import * as z from "zod/mini";
 import { show } from "../common/errors.js";
 
+export function isObject(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
 export function suggestion(word: string, known: readonly string[]): string {
   const short = word.slice(0, 100);
   return known.find((key) => key.toLowerCase() === short.trim().toLowerCase()) ?? closest(short, known);
@@ -52,7 +56,7 @@ export const text = z.string(expecting("a string"));
 export const flag = z.boolean(expecting("true or false"));
 export const id = z.union([text, z.int()], expecting("a string or an integer"));
 
-export function schedule(value: z.ZodMiniNumber<number>): z.ZodMiniType<number | { until: number; value: number }[]> {
+export function schedule(value: z.ZodMiniType<number>): z.ZodMiniType<number | { until: number; value: number }[]> {
   return z.union(
     [value, list(object({ until: number, value }))],
     expecting('a number or a list of {"until", "value"}'),

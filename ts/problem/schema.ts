@@ -137,13 +137,13 @@ const stateBound = object({
   from: optional("The time from which they hold. Default 0.", nonNegative),
 } satisfies ShapeOf<T.StateBound>);
 
-const solverLimits = {
+export const solverLimits = {
   tolerance: optional("Relative accuracy. For mip, the gap.", positive),
   maxIterations: z.optional(z.int(expecting("a whole number")).check(z.minimum(0, expecting("at least 0")))),
   timeLimit: optional("In seconds.", nonNegative),
 };
 
-const versioned = { $schema: z.optional(text), version: z.optional(z.literal(1, expecting("1"))) };
+export const versioned = { $schema: z.optional(text), version: z.optional(z.literal(1, expecting("1"))) };
 
 const diffusion = {
   ...versioned,

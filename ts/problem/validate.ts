@@ -1,16 +1,15 @@
 // Turns the schema's findings into one message that names the key.
 import type * as z from "zod/mini";
 import { invalid, show } from "../common/errors.js";
+import { plannedInflowSchema, plannedSchema, refuseOtherModel } from "../planning/schema.js";
+import type { EveryProblem } from "../planning/types.js";
 import { inflowSchema, lumpedSchema, problemSchemas } from "./schema.js";
-import { number } from "./schema-parts.js";
-import type { AnyProblem } from "./types.js";
+import { isObject, number } from "./schema-parts.js";
 
 type Issue = z.core.$ZodIssue;
 type Path = readonly PropertyKey[];
 
-export function isObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
+export { isObject };
 
 export function isList(value: unknown): value is ArrayLike<unknown> {
   return Array.isArray(value) || (ArrayBuffer.isView(value) && "length" in value);
@@ -62,12 +61,12 @@ export function checkProtoEntries({ fixed, lumped }: { fixed?: unknown; lumped?:
 
 export const namesFile = (value: unknown): value is { file: unknown } => isObject(value) && "file" in value;
 
-export function refuseFiles({ graph, network, sensors }: Record<string, unknown>): void {
+export function refuseFiles({ graph, network, sensors, orders }: Record<string, unknown>): void {
   const measured = Array.isArray(sensors) ? sensors.findIndex((own) => isObject(own) && namesFile(own.target)) : -1;
   const key =
     measured >= 0
       ? `sensors[${String(measured)}].target`
-      : Object.entries({ graph, network, sensors }).find(([, value]) => namesFile(value))?.[0];
+      : Object.entries({ graph, network, sensors, orders }).find(([, value]) => namesFile(value))?.[0];
   if (key !== undefined)
     throw invalid(
       `${key}.file`,
@@ -99,7 +98,7 @@ export function checkVersion(version: unknown, what: string): void {
 }
 
 /** Checks all but the entries of `graph.edges` and `graph.vertices`, which `flattenGraph` checks as it reads them. */
-export function validateProblem(problem: unknown): asserts problem is AnyProblem {
+export function validateProblem(problem: unknown): asserts problem is EveryProblem {
   if (!isObject(problem)) throw invalid("problem", `must be an object, but is ${show(problem)}.`);
   checkVersion(problem.version, "problem");
   const { kind, graph } = problem;
@@ -108,10 +107,15 @@ export function validateProblem(problem: unknown): asserts problem is AnyProblem
     const found = near === undefined ? `is ${kind === undefined ? "missing" : show(kind)}` : `is spelt ${show(near)}`;
     throw invalid("kind", `must be "transport", "elliptic", "parabolic" or "supply", but ${found}.`);
   }
+  if (kind === "supply") refuseOtherModel(problem);
   refuseFiles(problem);
-  check<unknown>(problemSchemas[kind], isObject(graph) ? { ...problem, graph: withoutEntries(graph) } : problem);
+  const planned = kind === "supply" && problem.model !== undefined;
+  check<unknown>(
+    planned ? plannedSchema : problemSchemas[kind],
+    isObject(graph) ? { ...problem, graph: withoutEntries(graph) } : problem,
+  );
   checkProtoEntries(problem);
-  checkProtoEntry(problem.inflow, inflowSchema, "inflow");
+  checkProtoEntry(problem.inflow, planned ? plannedInflowSchema : inflowSchema, "inflow");
 }
 
 export function withoutEntries(graph: object): object {

@@ -2,16 +2,16 @@
 import type { Result } from "../api/functions.js";
 import type { AnyKind } from "../problem/types.js";
 import { extent } from "../common/extent.js";
+import { figure } from "../common/words.js";
+import type { PlannedResult, PlannedSimulation } from "../planning/results.js";
+import { planFigures, planTables } from "../planning/summary.js";
+import { isPlanned } from "../planning/types.js";
 import type { Diffusion } from "../control/results.js";
 import type { BindingBound } from "../control/verdicts.js";
 import type { SupplySimulation } from "../supply/results.js";
 
-export function figure(value: number, digits = 7): string {
-  return String(Number(value.toPrecision(digits)));
-}
-
 /** Pairs of a name and a value. */
-export function headline(result: Result<AnyKind>): string[][] {
+export function headline(result: Result<AnyKind> | PlannedResult): string[][] {
   const rows = [
     ["status", result.status],
     ["objective", figure(result.objective, 10)],
@@ -20,19 +20,19 @@ export function headline(result: Result<AnyKind>): string[][] {
       `${result.method}, ${String(result.iterations)} ${result.iterations === 1 ? "iteration" : "iterations"}`,
     ],
   ];
+  if (result.bound !== undefined) rows.push(["bound", figure(result.bound, 10)]);
+  if (isPlanned(result)) return [...rows, ...planFigures(result)];
   if (result.kind !== "supply") {
-    const { cost, residual, nodes, times, bound } = result;
+    const { cost, residual, nodes, times } = result;
     const parts = `${figure(cost.tracking)} tracking + ${figure(cost.control)} control`;
     return [
       ...rows,
-      ...(bound === undefined ? [] : [["bound", figure(bound, 10)]]),
       ["cost", parts],
       ["residual", residual.toExponential(1)],
       ["unknowns", (nodes * (times?.length ?? 1)).toLocaleString("en")],
     ];
   }
-  const { bound, balance, overflow, maintenance, dt } = result;
-  if (bound !== undefined) rows.push(["bound", figure(bound, 10)]);
+  const { balance, overflow, maintenance, dt } = result;
   if (overflow > 0 && !result.feasible)
     rows.push(["not feasible", `a queue exceeds its buffer by ${figure(overflow, 3)}`]);
   const [entered, delivered, queued, inTransit] = [
@@ -52,7 +52,7 @@ export function headline(result: Result<AnyKind>): string[][] {
 }
 
 /** A header, then a row for each control or arc. */
-export function details(result: Diffusion | SupplySimulation): string[][] {
+function details(result: Diffusion | SupplySimulation): string[][] {
   if (result.kind === "elliptic") {
     return [
       ["control", "value", "flux", "at bound"],
@@ -115,8 +115,11 @@ function bindingTable(binding: readonly BindingBound[]): string[][] {
   return [["binding at", "bound", "cost per unit", ...(timed ? ["steps"] : [])], ...rows];
 }
 
-/** The tables of the sensors and of the state bounds that bind, where there are any. Each starts with its header. */
-export function observations(result: (Diffusion & { binding?: BindingBound[] }) | SupplySimulation): string[][][] {
-  if (result.kind === "supply") return [];
-  return [sensorTable(result), bindingTable(result.binding ?? [])].filter((table) => table.length > 1);
+/** The tables that have rows below their header: of the controls or arcs, and of what else the problem has. */
+export function tablesOf(
+  result: (Diffusion & { binding?: BindingBound[] }) | SupplySimulation | PlannedSimulation,
+): string[][][] {
+  if (isPlanned(result)) return planTables(result);
+  const observed = result.kind === "supply" ? [] : [sensorTable(result), bindingTable(result.binding ?? [])];
+  return [details(result), ...observed].filter((table) => table.length > 1);
 }

@@ -3,8 +3,10 @@ import type { Wasm } from "../../pkg/core.js";
 import { invalid, show } from "../common/errors.js";
 import { toList } from "../common/lists.js";
 import type { Id } from "../problem/types.js";
-import { isList, isObject } from "../problem/validate.js";
-import { type SupplyModel, row } from "./model.js";
+import { isObject } from "../problem/validate.js";
+import { eachEntry, fillSteps } from "./entries.js";
+import type { SupplyModel } from "./model.js";
+import { row } from "./topology.js";
 
 /** What a solver decides. Lists have one entry a step. */
 export interface Plan {
@@ -49,38 +51,6 @@ export function readPlan(model: SupplyModel, { shares, starts, on, inflow }: Was
   };
 }
 
-/** Visits a list of decisions with the index that each one's id has, and returns those indices. */
-function each(
-  decisions: Decisions,
-  key: keyof Decisions,
-  find: (entry: Record<string, unknown>, path: string) => number,
-  use: (entry: Record<string, unknown>, index: number, path: string) => void,
-): Set<number> {
-  const [entries, seen]: [unknown, Set<number>] = [decisions[key] ?? [], new Set()];
-  if (!Array.isArray(entries)) throw invalid(key, `must be a list, but is ${show(entries)}.`);
-  for (const [i, entry] of (entries as unknown[]).entries()) {
-    const path = `${key}[${String(i)}]`;
-    if (!isObject(entry)) throw invalid(path, `must be an object, but is ${show(entry)}.`);
-    const index = find(entry, path);
-    if (seen.has(index)) throw invalid(path, "repeats an earlier entry. Give each once.");
-    seen.add(index);
-    use(entry, index, path);
-  }
-  return seen;
-}
-
-function fillSteps(target: Float64Array, given: unknown, path: string, least: number): void {
-  if (isList(given) && given.length !== target.length)
-    throw invalid(path, `must have ${String(target.length)} entries, one a step, but has ${String(given.length)}.`);
-  for (let j = 0; j < target.length; j++) {
-    const entry = isList(given) ? given[j] : given;
-    const value = typeof entry === "boolean" ? Number(entry) : entry;
-    if (!(typeof value === "number" && value >= least && value < Infinity))
-      throw invalid(path, `must hold finite numbers of at least 0, but has ${show(value)}.`);
-    target[j] = value;
-  }
-}
-
 function completeShares(model: SupplyModel, shares: Float64Array, given: ReadonlySet<number>): void {
   const { steps } = model;
   model.leaving.forEach((leaving, v) => {
@@ -117,13 +87,13 @@ export function planInput(model: SupplyModel, decisions: Decisions): Wasm.PlanTa
   completeShares(
     model,
     shares,
-    each(decisions, "routing", arcOf, (entry, e, path) => {
+    eachEntry(decisions.routing, "routing", arcOf, (entry, e, path) => {
       fillSteps(row(shares, e, steps), entry.values, `${path}.values`, -SHARE_SLACK);
     }),
   );
 
   const starts = new Uint32Array(count);
-  const started = each(decisions, "maintenance", arcOf, ({ start }, e, path) => {
+  const started = eachEntry(decisions.maintenance, "maintenance", arcOf, ({ start }, e, path) => {
     const pause = model.maintained.find((entry) => entry.e === e)?.pause;
     if (pause === undefined) throw invalid(path, `arc ${show(arcs.ids[e])} has no maintenance in the problem.`);
     if (!(typeof start === "number" && Number.isInteger(start) && start >= 0 && start <= steps - pause)) {
@@ -135,7 +105,7 @@ export function planInput(model: SupplyModel, decisions: Decisions): Wasm.PlanTa
   if (waiting) throw invalid("maintenance", `give the start of the maintenance of arc ${show(arcs.ids[waiting.e])}.`);
 
   const on = new Float64Array(model.switched.length > 0 ? count * steps : 0).fill(1);
-  each(decisions, "switching", arcOf, (entry, e, path) => {
+  eachEntry(decisions.switching, "switching", arcOf, (entry, e, path) => {
     if (!model.switched.includes(e)) throw invalid(path, `arc ${show(arcs.ids[e])} has no switching in the problem.`);
     fillSteps(row(on, e, steps), entry.on, `${path}.on`, 0);
   });
@@ -148,7 +118,7 @@ export function planInput(model: SupplyModel, decisions: Decisions): Wasm.PlanTa
     if (s < 0) throw invalid(`${path}.vertex`, `${show(vertex)} has no free inflow in the problem.`);
     return s;
   };
-  const decided = each(decisions, "inflow", sourceOf, (entry, s, path) => {
+  const decided = eachEntry(decisions.inflow, "inflow", sourceOf, (entry, s, path) => {
     fillSteps(row(inflow, s, steps), entry.values, `${path}.values`, 0);
   });
   const open = sources.find(({ free }, s) => free && !decided.has(s));

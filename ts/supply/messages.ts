@@ -1,9 +1,10 @@
 // The words for what goes wrong with a supply problem, in its own ids.
 import type { Wasm } from "../../pkg/core.js";
-import { invalid, show } from "../common/errors.js";
-import { figure } from "../results/summary.js";
+import { show } from "../common/errors.js";
+import { figure } from "../common/words.js";
 import type { CallContext } from "../runtime/instance.js";
 import type { SupplyModel } from "./model.js";
+import { crossedInflow } from "./topology.js";
 
 /** Of the amounts that the grid miscounts, so many get a sentence of their own. */
 const NAMED_MISCOUNTS = 5;
@@ -13,8 +14,7 @@ type Warning<Name> = Extract<Wasm.SupplyWarning, { warning: Name }>;
 export function explainer(model: SupplyModel): CallContext["explain"] {
   return (failure) => {
     if (failure.failure !== "crossed") return undefined;
-    const path = `inflow[${show(model.sources[failure.source].vertex)}]`;
-    return invalid(path, `the limits are crossed: lower is above upper at time ${show(failure.step * model.dt)}.`);
+    return crossedInflow(model.sources[failure.source].vertex, failure.step * model.dt);
   };
 }
 
@@ -40,7 +40,7 @@ function overflow({ arc, step, certain, proved }: Warning<"overflow">, model: Su
     : `No plan keeps all buffers at once. The closest overfills ${where}.`;
   return (
     `${cause} Here a machine works whenever parts wait, so enlarge a buffer or lower the inflow. ` +
-    'Machines that hold parts back need "model": "planned", which this release does not have.'
+    'For machines that hold parts back, use "model": "planned".'
   );
 }
 

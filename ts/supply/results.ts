@@ -4,7 +4,8 @@ import { toList } from "../common/lists.js";
 import type { Id, Status } from "../problem/types.js";
 import { type Plan, readPlan, routedArcs } from "./decisions.js";
 import { wordWarnings } from "./messages.js";
-import { type SupplyModel, row } from "./model.js";
+import type { SupplyModel } from "./model.js";
+import { row } from "./topology.js";
 
 /** The series have one entry for each of the steps 0 to `steps`. */
 export interface ArcHistory<Series = Float64Array> {

@@ -65,6 +65,20 @@ pub enum Failure {
         /// The first such step.
         step: usize,
     },
+    /// A maintenance does not fit within its window.
+    NoWindow {
+        /// Its arc.
+        arc: usize,
+    },
+    /// Any number of parts can take these arcs, and each lowers the cost.
+    Pays {
+        /// In order.
+        arcs: Vec<usize>,
+        /// When the first is started.
+        step: usize,
+        /// The inflow where the parts enter. Absent for a cycle.
+        source: Option<usize>,
+    },
     /// The mesh or a field's samples are past their limit.
     TooLarge {
         /// Absent for the mesh.

@@ -10,6 +10,9 @@ mod cost;
 pub mod diffusion;
 mod failure;
 mod host;
+#[cfg(feature = "mip")]
+pub mod planning;
+mod schedules;
 pub mod supply;
 #[cfg(feature = "diffusion")]
 pub mod transport;

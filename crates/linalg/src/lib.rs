@@ -11,5 +11,6 @@ pub mod krylov;
 pub mod lanczos;
 pub mod minres;
 pub mod qp;
+pub mod tableau;
 mod tridiagonal;
 pub mod vector;

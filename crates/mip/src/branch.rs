@@ -6,8 +6,9 @@
 use crate::backend::{Care, relax};
 use crate::formulation::Formulation;
 use crate::proof::{Relaxed, judged};
-use crate::tableau::Tableau;
+use crate::tableau::tableau_of;
 use netpde_linalg::budget::Budget;
+use netpde_linalg::tableau::Tableau;
 use netpde_supply::Outcome;
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
@@ -52,7 +53,7 @@ struct Gains(f64, f64);
 
 pub(crate) struct Tree<'a> {
     formulation: &'a Formulation<'a>,
-    tableau: Option<Tableau<'a>>,
+    tableau: Option<Tableau>,
     open: BinaryHeap<Node>,
     /// The lowest bound among the branches that were closed, other than infeasible ones.
     closed: f64,
@@ -65,7 +66,7 @@ impl<'a> Tree<'a> {
     pub fn new(formulation: &'a Formulation) -> Self {
         Self {
             formulation,
-            tableau: Tableau::new(&formulation.model),
+            tableau: tableau_of(&formulation.model),
             open: [Node { bound: f64::NEG_INFINITY, fixed: Vec::new() }].into(),
             closed: f64::INFINITY,
             gains: vec![Default::default(); formulation.model.columns.len()],
@@ -119,7 +120,7 @@ impl<'a> Tree<'a> {
         let relaxed = relaxed.filter(is_exact);
         if relaxed.is_none() {
             // Round-off has gathered, so the tableau starts again, unless it cannot even solve the root.
-            self.tableau = Tableau::new(model).filter(|_| !is_fresh || !fixed.is_empty());
+            self.tableau = tableau_of(model).filter(|_| !is_fresh || !fixed.is_empty());
         }
         relaxed
     }

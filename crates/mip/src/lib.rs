@@ -12,6 +12,7 @@ mod decode;
 mod formulation;
 mod lp_file;
 mod model;
+pub mod planned;
 mod proof;
 mod tableau;
 
@@ -66,7 +67,11 @@ pub fn lp_file(stated: &Problem) -> Result<String, Error> {
     model.objective.constant *= cost;
     model.objective.terms.iter_mut().for_each(|term| term.1 *= cost);
     let contradicted = model.contradiction > 1e-7 * problem.flow * problem.dt.max(1.0);
-    Ok(lp_file::write(&model, &remark, contradicted || envelope.conflict(problem).is_some()))
+    Ok(lp_file::write(
+        &model,
+        &format!("{}{remark}", lp_file::LEGEND),
+        contradicted || envelope.conflict(problem).is_some(),
+    ))
 }
 
 /// Goes on from the descent's outcome `best`, for a scaled problem. `Optimal` means within the relative `gap` of a proved

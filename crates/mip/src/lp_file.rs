@@ -2,14 +2,14 @@
 
 use crate::model::{Linear, Model};
 
-const LEGEND: &str = "\
+pub(crate) const LEGEND: &str = "\
 \\ Supply network model. Names are letter_index_step; arcs and inflows count from 0, in the problem's order.
 \\ q queue, o outflow, r release, c inner cell, f inflow, z at capacity, m maintenance has started,
 \\ s switched on, u just switched on. States that no decision can change are substituted out.
 ";
 
-/// `remark` is a comment line or empty. `impossible` adds a row that nothing meets, in place of constant ones that do not hold.
-pub(crate) fn write(model: &Model, remark: &str, impossible: bool) -> String {
+/// `comments` are whole lines. `impossible` adds a row that nothing meets, in place of constant ones that do not hold.
+pub(crate) fn write(model: &Model, comments: &str, impossible: bool) -> String {
     let name = |column: usize| {
         let (letter, index, step) = model.columns[column].name;
         format!("{letter}_{index}_{step}")
@@ -22,7 +22,7 @@ pub(crate) fn write(model: &Model, remark: &str, impossible: bool) -> String {
         terms.chunks(4).map(|line| line.join(" ")).collect::<Vec<_>>().join("\n   ")
     };
     let mut text = format!(
-        "{LEGEND}{remark}Minimize\n obj: {} {} unit\nSubject To\n",
+        "{comments}Minimize\n obj: {} {} unit\nSubject To\n",
         sum(&model.objective),
         signed(model.objective.constant)
     );

@@ -46,7 +46,7 @@ impl Linear {
 impl Model {
     /// A variable, or a constant where the range leaves no choice.
     pub fn unknown(&mut self, name: (char, usize, usize), range: Range) -> Expression {
-        if range.high - range.low <= 1e-13 * range.high.abs() {
+        if range.high.is_finite() && range.high - range.low <= 1e-13 * range.high.abs() {
             range.high.into()
         } else {
             self.add(name, range, false)

@@ -2,16 +2,8 @@
 //! It is monotone in each of its inputs while the stability limit holds.
 
 use crate::problem::Problem;
+use netpde_linalg::tableau::Range;
 use netpde_linalg::vector::lesser;
-
-/// The values that a state can take.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Range {
-    /// The least.
-    pub low: f64,
-    /// The greatest.
-    pub high: f64,
-}
 
 /// Tables for the steps 0 to `steps`.
 pub struct Envelope {

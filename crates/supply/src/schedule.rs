@@ -35,7 +35,7 @@ impl Schedule {
     }
 
     /// The mean over each of `steps` equal steps, so that every piece counts in full.
-    pub(crate) fn averaged(&self, horizon: f64, steps: usize) -> Vec<f64> {
+    pub fn averaged(&self, horizon: f64, steps: usize) -> Vec<f64> {
         let mut values = vec![0.0; steps];
         for (start, end, value) in self.pieces(horizon) {
             let [start, end] = [start, end].map(|time| in_steps(time, horizon / steps as f64));

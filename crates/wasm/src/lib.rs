@@ -4,6 +4,8 @@ mod allocator;
 #[cfg(feature = "core")]
 mod diffusion;
 mod host;
+#[cfg(feature = "mip")]
+mod planning;
 mod supply;
 #[cfg(feature = "core")]
 mod transport;

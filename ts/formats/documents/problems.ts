@@ -1,12 +1,20 @@
 // Problem files and result files.
-import type { SavedResult } from "../../api/functions.js";
-import type { AnyKind, AnyProblem, Problem } from "../../problem/types.js";
+import type { ProblemName, ProblemOf, SavedResult } from "../../api/functions.js";
+import type { Problem } from "../../problem/types.js";
 import { check, checkVersion, isObject, validateProblem } from "../../problem/validate.js";
 import { decode } from "../text/decode.js";
 import { parseStrictJson } from "../text/json.js";
 import { warnOfLookalikes } from "../network/lookalikes.js";
-import { parseArcs, parseGraph } from "../network/networks.js";
-import { type FileContents, graphFileSchema, modelFileSchema, networkFileSchema } from "../network/options.js";
+import { parseGraph } from "../network/networks.js";
+import { parseArcs, parseOrders } from "../network/supply-tables.js";
+import {
+  type FileContents,
+  graphFileSchema,
+  modelFileSchema,
+  networkFileSchema,
+  ordersFileSchema,
+  plannedNetworkFileSchema,
+} from "../network/options.js";
 import { Warnings, badFile, inFile } from "../text/report.js";
 import { namesReadings, resolveReadings } from "./sensor-files.js";
 
@@ -15,13 +23,13 @@ export interface ParseProblemOptions {
   open?: (path: string) => FileContents | Promise<FileContents>;
 }
 
-export interface ParsedProblem<Kind extends AnyKind = Problem["kind"]> {
-  problem: Extract<AnyProblem, { kind: Kind }>;
+export interface ParsedProblem<Kind extends ProblemName = Problem["kind"]> {
+  problem: ProblemOf<Kind>;
   warnings: string[];
 }
 
 /** Replaces each `file` by that file's contents. */
-export async function resolveFiles(json: unknown, { open }: ParseProblemOptions): Promise<ParsedProblem<AnyKind>> {
+export async function resolveFiles(json: unknown, { open }: ParseProblemOptions): Promise<ParsedProblem<ProblemName>> {
   let [problem, warnings]: [unknown, string[]] = [json, []];
   if (isObject(json) && open) {
     checkVersion(json.version, "problem");
@@ -39,12 +47,23 @@ export async function resolveFiles(json: unknown, { open }: ParseProblemOptions)
       );
       [problem, warnings] = [{ ...json, graph: parsed.graph }, parsed.warnings.map((warning) => `${file}: ${warning}`)];
     } else if (names("network")) {
-      const { file, ...options } = check(networkFileSchema, json.network, ["network"]);
-      const parsed = await inFile(file, async () => parseArcs(await open(file), options));
+      const planned = json.model !== undefined;
+      const { file, ...options } = check(planned ? plannedNetworkFileSchema : networkFileSchema, json.network, [
+        "network",
+      ]);
+      const parsed = await inFile(file, async () =>
+        planned ? parseArcs(await open(file), { ...options, model: "planned" }) : parseArcs(await open(file), options),
+      );
       [problem, warnings] = [
         { ...json, network: parsed.network },
         parsed.warnings.map((warning) => `${file}: ${warning}`),
       ];
+    }
+    if (names("orders") && json.model === "planned") {
+      const { file, ...options } = check(ordersFileSchema, json.orders, ["orders"]);
+      const parsed = await inFile(file, async () => parseOrders(await open(file), options));
+      problem = { ...(problem as object), orders: parsed.orders };
+      warnings.push(...parsed.warnings.map((warning) => `${file}: ${warning}`));
     }
   }
   const isInline = problem === json;
@@ -70,7 +89,7 @@ function lookalikeEnds(links: readonly unknown[]): string[] {
 }
 
 /** Reads a problem file from its text or bytes. `Kind` says what the caller expects, and is not checked. */
-export async function parseProblem<Kind extends AnyKind = Problem["kind"]>(
+export async function parseProblem<Kind extends ProblemName = Problem["kind"]>(
   contents: FileContents,
   options: ParseProblemOptions = {},
 ): Promise<ParsedProblem<Kind>> {
@@ -80,8 +99,8 @@ export async function parseProblem<Kind extends AnyKind = Problem["kind"]>(
 }
 
 /** Reads a result file, as `netpde solve --json` and `JSON.stringify(result)` write it. */
-export function parseResult(contents: FileContents): SavedResult {
-  return asResult(parseJsonFile(contents));
+export function parseResult<Kind extends ProblemName = Problem["kind"]>(contents: FileContents): SavedResult<Kind> {
+  return asResult(parseJsonFile(contents)) as SavedResult<Kind>;
 }
 
 export function parseJsonFile(contents: FileContents): unknown {
@@ -93,7 +112,7 @@ export function asResult(json: unknown): SavedResult {
   checkVersion(saved.version, "result");
   const decisions =
     saved.kind === "supply"
-      ? saved.routing
+      ? saved[saved.model === "planned" ? "arcs" : "routing"]
       : saved.kind === "elliptic" || saved.kind === "parabolic" || saved.kind === "transport"
         ? saved.controls
         : undefined;

@@ -1,10 +1,10 @@
 // Results on disk, at any size that can be solved.
 import { stat } from "node:fs/promises";
 import { extname } from "node:path";
-import type { Result, SavedResult } from "../../api/functions.js";
+import type { ProblemName, Result, SavedResult } from "../../api/functions.js";
 import { messageOf } from "../../common/errors.js";
 import { LIMITS, checkLimit } from "../../common/limits.js";
-import type { AnyKind, Id } from "../../problem/types.js";
+import type { Id } from "../../problem/types.js";
 import { checkResult } from "../../results/check.js";
 import { badFile } from "../text/report.js";
 import { chunksOf, fileError, readBytes } from "./disk.js";
@@ -25,20 +25,20 @@ export function byteOrderMark(ids: readonly Id[]): string[] {
   return ids.some((id) => /\P{ASCII}/u.test(String(id))) ? ["\ufeff"] : [];
 }
 
-function* spreadsheet(result: Result<AnyKind>): Generator<string> {
+function* spreadsheet(result: Result<ProblemName>): Generator<string> {
   checkResult(result, "supply", "state");
   const ids = result.kind === "supply" ? result.arcs.map(({ arc }) => arc) : result.graph.vertices?.map(({ id }) => id);
   yield* byteOrderMark(ids ?? []);
   yield* csvChunks(result);
 }
 
-const WRITERS = new Map<string, (result: Result<AnyKind>) => Iterable<string>>([
+const WRITERS = new Map<string, (result: Result<ProblemName>) => Iterable<string>>([
   [".json", jsonLine],
   [".csv", spreadsheet],
   [".geojson", (result) => jsonLine(toGeoJson(result as Result<"elliptic">))],
 ]);
 
-export function writerFor(path: string): ((result: Result<AnyKind>) => Iterable<string>) | undefined {
+export function writerFor(path: string): ((result: Result<ProblemName>) => Iterable<string>) | undefined {
   return WRITERS.get(extname(path).toLowerCase());
 }
 

@@ -4,6 +4,8 @@ import type { Diffusion } from "../../control/results.js";
 import type { BindingBound } from "../../control/verdicts.js";
 import { invalid, show } from "../../common/errors.js";
 import { LIMITS, checkLimit } from "../../common/limits.js";
+import type { PlannedSimulation } from "../../planning/results.js";
+import { isPlanned } from "../../planning/types.js";
 import type { Id } from "../../problem/types.js";
 import { checkResult } from "../../results/check.js";
 import type { SupplyResult, SupplySimulation } from "../../supply/results.js";
@@ -77,6 +79,16 @@ function* supplyRows({ arcs, routing, dt, steps }: SupplySimulation & Partial<Su
   }
 }
 
+function* planRows({ arcs, maintenance, dt }: PlannedSimulation): Generator<Cell[]> {
+  const stops = new Map(maintenance.map((own) => [own.arc, own]));
+  yield ["arc", "step", "time", "sent", "started", "queue", "capacity", "maintenance"];
+  for (const { arc, sent, started, queue, capacity } of arcs) {
+    const { start = 0, steps = 0 } = stops.get(arc) ?? {};
+    for (let j = 0; j < sent.length; j++)
+      yield [arc, j, j * dt, sent[j], started[j], queue[j], capacity[j], Number(j >= start && j < start + steps)];
+  }
+}
+
 /** Rows as pieces of CSV. A cell that a spreadsheet would run as a formula gets a leading apostrophe. */
 export function* csvOf(all: Iterable<Cell[]>): Generator<string> {
   const rows: Cell[][] = [];
@@ -86,13 +98,15 @@ export function* csvOf(all: Iterable<Cell[]>): Generator<string> {
   if (rows.length > 0) yield flush();
 }
 
-export function* csvChunks(result: Diffusion | SupplySimulation): Generator<string> {
+export function* csvChunks(result: Diffusion | SupplySimulation | PlannedSimulation): Generator<string> {
   checkResult(result, "supply", "state");
-  yield* csvOf(result.kind === "supply" ? supplyRows(result) : diffusionRows(result));
+  yield* csvOf(
+    isPlanned(result) ? planRows(result) : result.kind === "supply" ? supplyRows(result) : diffusionRows(result),
+  );
 }
 
 /** One row for each vertex or arc, and step. An id that a spreadsheet would run as a formula gets a leading apostrophe. */
-export function toCsv(result: Diffusion | SupplySimulation): string {
+export function toCsv(result: Diffusion | SupplySimulation | PlannedSimulation): string {
   let text = "";
   for (const piece of csvChunks(result)) {
     const advice = "Save the result with writeResult or --out, which need no single string.";

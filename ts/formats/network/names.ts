@@ -63,6 +63,10 @@ const NAMES: Partial<Record<string, string[]>> = {
   capacity: ["capacity", "cap"],
   velocity: ["velocity", "speed"],
   maintenance: ["maintenance", "maintenanceduration"],
+  stock: ["stock", "openingstock", "initialstock"],
+  cost: ["cost", "unitcost", "costperpart"],
+  earliest: ["earliest", "maintenanceearliest"],
+  latest: ["latest", "maintenancelatest"],
   geometry: [],
   // Many files have a weight that means something else, so these count only where the user names them.
   storage: [],

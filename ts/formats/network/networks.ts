@@ -2,10 +2,9 @@
 import * as z from "zod/mini";
 import { invalid } from "../../common/errors.js";
 import { object, text as string } from "../../problem/schema-parts.js";
-import type { Graph, SupplyNetwork } from "../../problem/types.js";
+import type { Graph } from "../../problem/types.js";
 import { check } from "../../problem/validate.js";
 import { readAdjacency } from "../readers/adjacency.js";
-import { readArcTable } from "../readers/arc-table.js";
 import { readCoordinates } from "../readers/coordinates.js";
 import { readDimacs } from "../readers/dimacs.js";
 import { readEdgeList } from "../readers/edge-list.js";
@@ -22,14 +21,7 @@ import { decode } from "../text/decode.js";
 import { Warnings } from "../text/report.js";
 import { type Detected, detect } from "./detect.js";
 import { Draft } from "./draft.js";
-import {
-  type ArcOptions,
-  type FileContents,
-  type Format,
-  type GraphOptions,
-  arcOptionsShape,
-  graphOptionsShape,
-} from "./options.js";
+import { type FileContents, type Format, type GraphOptions, graphOptionsShape } from "./options.js";
 import { SHORTEST_TOO_LARGE, edgeCounter } from "./size.js";
 
 export interface ParseGraphOptions extends GraphOptions {
@@ -77,7 +69,6 @@ const graphOptionsSchema = object({
   name: z.optional(string),
   coordinates: z.optional(z.unknown()),
 });
-const arcOptionsSchema = object(arcOptionsShape);
 
 function checkApplies(options: ParseGraphOptions, format: Format): void {
   for (const [key, formats] of Object.entries(ONLY_FOR)) {
@@ -113,16 +104,4 @@ export function parseGraph(contents: FileContents, options: ParseGraphOptions = 
   if (options.coordinates !== undefined)
     readCoordinates(decode(options.coordinates, options.encoding, warnings), format, draft);
   return { graph: draft.finish(), format, warnings: warnings.list() };
-}
-
-/** Reads a CSV or TSV table of supply arcs. */
-export function parseArcs(
-  contents: FileContents,
-  options: ArcOptions = {},
-): { network: SupplyNetwork; warnings: string[] } {
-  check(arcOptionsSchema, options, ["options"]);
-  const warnings = new Warnings();
-  const text = decode(contents, options.encoding, warnings);
-  if (text.length >= SHORTEST_TOO_LARGE) edgeCounter("table")(text);
-  return { network: { arcs: readArcTable(text, options, warnings) }, warnings: warnings.list() };
 }

@@ -70,6 +70,8 @@ export const ARC_COLUMNS = [
   "maintenance",
   "status",
 ] as const;
+export const PLANNED_ARC_COLUMNS = [...ARC_COLUMNS, "stock", "cost", "earliest", "latest"] as const;
+const ORDER_COLUMNS = ["vertex", "due", "quantity"] as const;
 
 export interface TableOptions<Role extends string> {
   /** Such as `"windows-1251"`. */
@@ -81,6 +83,15 @@ export interface TableOptions<Role extends string> {
 }
 
 export type ArcOptions = TableOptions<(typeof ARC_COLUMNS)[number]>;
+
+/** How to read a table of arcs for the planned model. */
+export interface PlannedArcOptions extends TableOptions<(typeof PLANNED_ARC_COLUMNS)[number]> {
+  /** Also reads stock, cost, and the earliest and latest times of maintenance. */
+  model: "planned";
+}
+
+/** How to read a table of orders. */
+export type OrderOptions = TableOptions<(typeof ORDER_COLUMNS)[number]>;
 
 /** The constants of a passive cell. */
 export interface Cable {
@@ -131,6 +142,8 @@ function tableShape<Role extends string>(roles: readonly Role[]): ShapeOf<TableO
 }
 
 export const arcOptionsShape = tableShape(ARC_COLUMNS);
+export const plannedArcOptionsShape = tableShape(PLANNED_ARC_COLUMNS);
+export const orderOptionsShape = tableShape(ORDER_COLUMNS);
 
 export const graphOptionsShape = {
   ...tableShape(EDGE_COLUMNS),
@@ -159,6 +172,8 @@ export const graphFileSchema = object({
 });
 export const modelFileSchema = object({ file, encoding: graphFileSchema.shape.encoding });
 export const networkFileSchema = object({ file, ...arcOptionsShape });
+export const plannedNetworkFileSchema = object({ file, ...plannedArcOptionsShape });
+export const ordersFileSchema = object({ file, ...orderOptionsShape });
 
 export const READING_COLUMNS = ["time", "vertex", "target", "weight"] as const;
 

@@ -1,37 +1,67 @@
-import type { Arc } from "../../problem/types.js";
+import type { PlannedArc } from "../../planning/types.js";
 import { listed } from "../network/names.js";
-import { ARC_COLUMNS, type ArcOptions } from "../network/options.js";
+import { ARC_COLUMNS, PLANNED_ARC_COLUMNS, type PlannedArcOptions } from "../network/options.js";
 import { type Warnings, badFile } from "../text/report.js";
-import { findHeader, noHeader, openTable, readEnd } from "../text/table.js";
+import { type Row, findHeader, noHeader, openTable, readEnd } from "../text/table.js";
 
-export function readArcTable(text: string, options: ArcOptions, warnings: Warnings): Arc[] {
+type Role = (typeof PLANNED_ARC_COLUMNS)[number];
+
+const UNLIMITED = /^(inf|infinite|infinity|unlimited|∞)$/i;
+
+function readNumbers(
+  arc: PlannedArc,
+  row: Row<Role>,
+  roles: readonly Role[],
+  planned: boolean,
+  warnings: Warnings,
+): void {
+  for (const role of roles) {
+    if (role === "from" || role === "to" || role === "id" || role === "status") continue;
+    if (planned && (role === "capacity" || role === "buffer") && UNLIMITED.test(row.text(role))) continue;
+    const [value, needsSize] = [row.number(role), role === "velocity" || (role === "length" && !planned)];
+    if (value === undefined) {
+      if (role === "capacity")
+        throw badFile(
+          `the capacity is missing. Fill it in${planned ? ', with "unlimited" for no limit' : ""}.`,
+          row.line,
+        );
+      if (role === "length" || role === "velocity") warnings.add(`An empty ${role} was read as 1`, row.line);
+    } else if ((value < 0 && role !== "cost") || (needsSize && value === 0)) {
+      throw badFile(`the ${role} must be ${needsSize ? "above" : "at least"} 0, but is ${String(value)}.`, row.line);
+    } else if (role === "maintenance") {
+      if (value > 0) arc.maintenance = { duration: value };
+    } else if (role !== "earliest" && role !== "latest") {
+      arc[role] = value;
+    } else if (arc.maintenance) {
+      arc.maintenance[role] = value;
+    } else if (value > 0) {
+      warnings.add("A window without a maintenance was skipped", row.line);
+    }
+  }
+}
+
+/** Without `planned`, only the columns of the paper's model are read, and every arc has a capacity. */
+export function readArcTable(
+  text: string,
+  options: Omit<PlannedArcOptions, "model">,
+  planned: boolean,
+  warnings: Warnings,
+): PlannedArc[] {
   const header = findHeader(text, options);
   if (!header) throw noHeader(text);
-  const table = openTable(text, header, ARC_COLUMNS, options, warnings);
+  const roles: readonly Role[] = planned ? PLANNED_ARC_COLUMNS : ARC_COLUMNS;
+  const table = openTable(text, header, roles, options, warnings);
   if (!table.has("capacity"))
     throw badFile(`No column holds the capacity: the file has ${listed(header.names)}. Set columns.capacity.`);
   if (!table.has("id"))
     warnings.add("No column holds ids, so the arcs are numbered from 1. To name them, set columns.id");
   if (table.unused.some(Boolean)) warnings.add(`These columns were not used: ${listed(table.unused.filter(Boolean))}`);
-  const arcs: Arc[] = [];
+  const [arcs, present] = [[] as PlannedArc[], roles.filter((role) => table.has(role))];
   table.each((row) => {
     const [from, to] = [readEnd(row, "from", warnings), readEnd(row, "to", warnings)];
-    const [id, capacity] = [table.has("id") ? row.text("id") : String(arcs.length + 1), row.number("capacity")];
-    if (id === "" || capacity === undefined)
-      throw badFile(`the ${id === "" ? "id" : "capacity"} is missing. Fill it in.`, row.line);
-    const arc: Arc = { id, from, to, capacity };
-    for (const role of ["capacity", "length", "velocity", "buffer", "maintenance"] as const) {
-      const [value, needsSize] = [row.number(role), role === "length" || role === "velocity"];
-      if (value === undefined) {
-        if (needsSize && table.has(role)) warnings.add(`An empty ${role} was read as 1`, row.line);
-      } else if (value < 0 || (needsSize && value === 0)) {
-        throw badFile(`the ${role} must be ${needsSize ? "above" : "at least"} 0, but is ${String(value)}.`, row.line);
-      } else if (role !== "maintenance") {
-        arc[role] = value;
-      } else if (value > 0) {
-        arc.maintenance = { duration: value };
-      }
-    }
+    const arc: PlannedArc = { id: table.has("id") ? row.text("id") : String(arcs.length + 1), from, to };
+    if (arc.id === "") throw badFile("the id is missing. Fill it in.", row.line);
+    readNumbers(arc, row, present, planned, warnings);
     if (row.closedBy !== undefined) {
       warnings.add(`An arc that is closed by ${row.closedBy} has the capacity 0`, row.line);
       arc.capacity = 0;

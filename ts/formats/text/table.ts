@@ -229,7 +229,12 @@ export function readEnd(row: Row<"from" | "to">, end: "from" | "to", warnings: W
       `the "${end}" vertex is missing. Fill it in, or remove the row if it is a note or a total.`,
       row.line,
     );
+  return plainId(id, row.line, warnings);
+}
+
+/** An id without the decimals that a spreadsheet gave it. */
+export function plainId(id: string, line: number, warnings: Warnings): string {
   if (!id.endsWith("0") || !/^-?\d+[.,]0$/.test(id)) return id;
-  warnings.add('Ids such as "7.0" were read as "7"', row.line);
+  warnings.add('Ids such as "7.0" were read as "7"', line);
   return id.slice(0, -2);
 }

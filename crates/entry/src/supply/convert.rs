@@ -1,9 +1,10 @@
 //! From messages to the solver's types and back. Tables travel arc after arc, and are turned to step after step here.
 
-use super::messages::{Inflow, PlanTables, Schedules, Simulated, Subject, SupplyInput, SupplyWarning};
+use super::messages::{PlanTables, Simulated, Subject, SupplyInput, SupplyWarning};
+use crate::schedules::Inflow;
 use crate::{Failure, Floats, Indices};
 use netpde_supply::{
-    self as core, Error, Grid, Objective, Plan, Problem, Report, Schedule, StatedArc, StatedSource, Statement, Tracking,
+    self as core, Error, Grid, Objective, Plan, Problem, Report, StatedArc, StatedSource, Statement, Tracking,
 };
 
 /// Columns taken at a time when a table is turned, so that both sides stay in cache.
@@ -33,17 +34,9 @@ pub(super) fn turned(table: &[f64], width: usize) -> Vec<f64> {
     turned
 }
 
-fn schedule(Schedules { offsets, until, values }: &Schedules, index: usize) -> Result<Schedule, Error> {
-    let pieces = || {
-        let range = *offsets.0.get(index)? as usize..*offsets.0.get(index + 1)? as usize;
-        Some(until.0.get(range.clone())?.iter().copied().zip(values.0.get(range)?.iter().copied()).collect())
-    };
-    pieces().map(Schedule).ok_or(Error::Invalid("schedules"))
-}
-
 pub(super) fn statement(input: SupplyInput) -> Result<Statement, Error> {
     let SupplyInput { vertices, arcs, sources, objective, schedules, horizon, steps, epsilon, cells } = input;
-    let schedule = |index: usize| schedule(&schedules, index);
+    let schedule = |index: usize| schedules.get(index);
     let arc = |(e, ((&from, &to), numbers)): (usize, ((&u32, &u32), &[f64; 7]))| {
         let [length, velocity, buffer, maintenance, min_up, min_down, running_cost] = *numbers;
         let switching = (min_up >= 0.0).then_some([min_up, min_down, running_cost]);

@@ -1,17 +1,9 @@
 //! The requests and replies of the entry points for supply networks. Tables list each arc's steps in a row.
 
+use crate::schedules::{Inflow, Schedules};
 use crate::{Floats, Indices, Limits, Status};
 use serde::{Deserialize, Serialize};
 use tsify::Tsify;
-
-/// All schedules of a problem, piece after piece. A constant is one piece without end.
-#[derive(Clone, Deserialize, Tsify)]
-pub(super) struct Schedules {
-    /// Where each schedule starts, and the count of pieces last.
-    pub offsets: Indices,
-    pub until: Floats,
-    pub values: Floats,
-}
 
 /// One entry an arc. Its capacity is the schedule at its own position.
 #[derive(Clone, Deserialize, Tsify)]
@@ -20,17 +12,6 @@ pub(super) struct Arcs {
     pub to: Indices,
     /// Seven an arc: length, velocity, buffer, maintenance, minUp (−1 without switching), minDown and runningCost.
     pub numbers: Floats,
-}
-
-/// Its rates are positions among the schedules.
-#[derive(Clone, Deserialize, Tsify)]
-pub(super) struct Inflow {
-    pub vertex: usize,
-    pub lower: usize,
-    #[tsify(optional)]
-    pub upper: Option<usize>,
-    #[tsify(optional)]
-    pub total: Option<f64>,
 }
 
 #[derive(Clone, Deserialize, Tsify)]
