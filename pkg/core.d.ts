@@ -151,6 +151,10 @@ export declare namespace Wasm {
         cost: Cost;
         method: MethodChoice;
         limits: Limits;
+        /**
+         * Leaves the state for a call of its own.
+         */
+        stateLater?: boolean;
     }
 
     /**
@@ -671,6 +675,10 @@ export declare namespace Wasm {
          */
         evaluate(request: EvaluateRequest, host: Host): Answer;
         /**
+         * The length of the state that a solve will probably have.
+         */
+        likelyLength(method: MethodChoice, host: Host): number;
+        /**
          * Replaces the data.
          */
         load(data: Data): void;
@@ -687,9 +695,17 @@ export declare namespace Wasm {
          */
         prepare(method: MethodChoice, host: Host): void;
         /**
+         * Sends the state that the last solve left for later.
+         */
+        sendState(host: Host): void;
+        /**
          * Finds the optimal controls.
          */
         solve(request: SolveRequest, host: Host): DiffusionSolution;
+        /**
+         * The target without its schedule, at `shares` of the way along `edges`, step after step.
+         */
+        target(edges: Uint32Array | number[], steps: Uint32Array | number[], shares: Float64Array | number[], host: Host): Float64Array;
     }
 
     /**

@@ -47,6 +47,19 @@ let wasm_bindgen = (function(exports) {
             return takeFromExternrefTable0(ret[0]);
         }
         /**
+         * The length of the state that a solve will probably have.
+         * @param {MethodChoice} method
+         * @param {Host} host
+         * @returns {number}
+         */
+        likelyLength(method, host) {
+            const ret = wasm.session_likelyLength(this.__wbg_ptr, method, host);
+            if (ret[2]) {
+                throw takeFromExternrefTable0(ret[1]);
+            }
+            return ret[0] >>> 0;
+        }
+        /**
          * Replaces the data.
          * @param {Data} data
          */
@@ -95,6 +108,16 @@ let wasm_bindgen = (function(exports) {
             }
         }
         /**
+         * Sends the state that the last solve left for later.
+         * @param {Host} host
+         */
+        sendState(host) {
+            const ret = wasm.session_sendState(this.__wbg_ptr, host);
+            if (ret[1]) {
+                throw takeFromExternrefTable0(ret[0]);
+            }
+        }
+        /**
          * Finds the optimal controls.
          * @param {SolveRequest} request
          * @param {Host} host
@@ -106,6 +129,37 @@ let wasm_bindgen = (function(exports) {
                 throw takeFromExternrefTable0(ret[1]);
             }
             return takeFromExternrefTable0(ret[0]);
+        }
+        /**
+         * The target without its schedule, at `shares` of the way along `edges`, step after step.
+         * @param {Uint32Array | number[]} edges
+         * @param {Uint32Array | number[]} steps
+         * @param {Float64Array | number[]} shares
+         * @param {Host} host
+         * @returns {Float64Array}
+         */
+        target(edges, steps, shares, host) {
+            let ptr0, len0, ptr1, len1, ptr2, len2;
+            try {
+                ptr0 = passArray32ToWasm0(edges, wasm.__wbindgen_malloc);
+                len0 = WASM_VECTOR_LEN;
+                ptr1 = passArray32ToWasm0(steps, wasm.__wbindgen_malloc);
+                len1 = WASM_VECTOR_LEN;
+                ptr2 = passArrayF64ToWasm0(shares, wasm.__wbindgen_malloc);
+                len2 = WASM_VECTOR_LEN;
+            } catch (e) {
+                if (ptr2) { wasm.__wbindgen_free(ptr2, len2 * 8, 8); }
+                if (ptr1) { wasm.__wbindgen_free(ptr1, len1 * 4, 4); }
+                if (ptr0) { wasm.__wbindgen_free(ptr0, len0 * 4, 4); }
+                throw e;
+            }
+            const ret = wasm.session_target(this.__wbg_ptr, ptr0, len0, ptr1, len1, ptr2, len2, host);
+            if (ret[3]) {
+                throw takeFromExternrefTable0(ret[2]);
+            }
+            var v4 = getArrayF64FromWasm0(ret[0], ret[1]).slice();
+            wasm.__wbindgen_free(ret[0], ret[1] * 8, 8);
+            return v4;
         }
     }
     if (Symbol.dispose) Session.prototype[Symbol.dispose] = Session.prototype.free;
@@ -751,6 +805,13 @@ let wasm_bindgen = (function(exports) {
 
     function isLikeNone(x) {
         return x === undefined || x === null;
+    }
+
+    function passArray32ToWasm0(arg, malloc) {
+        const ptr = malloc(arg.length * 4, 4) >>> 0;
+        getUint32ArrayMemory0().set(arg, ptr / 4);
+        WASM_VECTOR_LEN = arg.length;
+        return ptr;
     }
 
     function passArrayF64ToWasm0(arg, malloc) {

@@ -7,6 +7,7 @@ mod enclosure;
 mod evaluate;
 mod features;
 mod operation;
+mod waves;
 
 pub use enclosure::Interval;
 pub use evaluate::Points;
@@ -19,21 +20,27 @@ pub struct Formula {
     instructions: Vec<Instruction>,
     /// Whether each instruction's value changes along an edge.
     varies: Vec<bool>,
+    /// Whether it changes with the time.
+    moves: Vec<bool>,
 }
 
 impl Formula {
     /// `None` if the list is empty, or an instruction takes a value that comes after it.
     pub fn new(instructions: Vec<Instruction>) -> Option<Self> {
-        let mut varies = Vec::with_capacity(instructions.len());
-        for instruction in &instructions {
-            let mut own =
-                matches!(instruction, Instruction::Variable(Variable::Along | Variable::East | Variable::North));
-            for operand in instruction.operands() {
-                own |= *varies.get(operand)?;
+        let depends_on = |variables: &[Variable]| {
+            let mut depends = Vec::with_capacity(instructions.len());
+            for instruction in &instructions {
+                let mut own = matches!(instruction, Instruction::Variable(variable) if variables.contains(variable));
+                for operand in instruction.operands() {
+                    own |= *depends.get(operand)?;
+                }
+                depends.push(own);
             }
-            varies.push(own);
-        }
-        (!instructions.is_empty()).then_some(Self { instructions, varies })
+            Some(depends)
+        };
+        let (varies, moves) =
+            (depends_on(&[Variable::Along, Variable::East, Variable::North])?, depends_on(&[Variable::Time])?);
+        (!instructions.is_empty()).then_some(Self { instructions, varies, moves })
     }
 
     /// Whether it names `variable`.

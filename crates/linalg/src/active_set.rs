@@ -8,6 +8,10 @@ use crate::budget::Budget;
 use crate::cg::cg;
 use crate::krylov::System;
 use crate::vector::{greater, lesser};
+use std::cell::Cell;
+
+/// A run that takes more iterations than this is ill-conditioned, and needs exact products.
+const LOOSE_ITERATIONS: usize = 25;
 
 /// Rounds without a new best residual before the safeguard takes over, and before it gives up in turn.
 const PATIENCE: [usize; 2] = [4, 60];
@@ -70,11 +74,19 @@ impl Face<'_> {
     pub fn solve_by_cg(&self, hessian: &mut impl System, x: &mut [f64], gradient: &[f64], budget: &mut Budget) {
         let mut residual: Vec<f64> = gradient.iter().map(|g| -g).collect();
         self.restrict(&mut residual);
-        cg(&mut Restricted(self, hessian), x, &mut residual, |x, residual| {
+        // A product's error counts in proportion to the residual that it works on (Simoncini and Szyld, 2003).
+        let (allowed, first) = (Cell::new(0.0), budget.iterations());
+        cg(&mut Restricted(self, hessian, &allowed), x, &mut residual, |x, residual| {
             let reached = self.residual(x, residual);
             budget.record(reached);
+            allowed.set(if budget.iterations() < first + LOOSE_ITERATIONS {
+                0.3 * self.tolerance / reached
+            } else {
+                0.0
+            });
             reached <= self.tolerance || budget.spent()
         });
+        hessian.allow_error(0.0);
     }
 
     /// Clears the entries that are not free.
@@ -85,10 +97,11 @@ impl Face<'_> {
     }
 }
 
-struct Restricted<'a, S>(&'a Face<'a>, &'a mut S);
+struct Restricted<'a, S>(&'a Face<'a>, &'a mut S, &'a Cell<f64>);
 
 impl<S: System> System for Restricted<'_, S> {
     fn apply(&mut self, x: &[f64], y: &mut [f64]) {
+        self.1.allow_error(self.2.get());
         self.1.apply(x, y);
         self.0.restrict(y);
     }

@@ -1,5 +1,6 @@
 //! Dense vector kernels.
 
+use std::cmp::Ordering;
 use wide::{f64x2, f64x8};
 
 /// The compiler may not reorder a floating-point sum, so the partial sums are written out.
@@ -36,6 +37,19 @@ pub fn scale(a: f64, x: &mut [f64]) {
 /// The largest magnitude. Unlike a fold over `f64::max`, it does not hide a NaN.
 pub fn max_abs(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().fold(0.0, |most, x| if x.abs() > most || x.is_nan() { x.abs() } else { most })
+}
+
+/// The positions from 0 to `len`, sorted by `compare` and then by themselves.
+#[inline(never)]
+fn order(len: usize, compare: &dyn Fn(usize, usize) -> Ordering) -> Vec<usize> {
+    let mut positions: Vec<usize> = (0..len).collect();
+    positions.sort_unstable_by(|&a, &b| compare(a, b).then(a.cmp(&b)));
+    positions
+}
+
+/// A stable sort whose code all types share. Each sort of the standard library adds kilobytes to a download.
+pub fn sorted_by<T: Copy>(values: &[T], compare: impl Fn(&T, &T) -> Ordering) -> Vec<T> {
+    order(values.len(), &|a, b| compare(&values[a], &values[b])).into_iter().map(|i| values[i]).collect()
 }
 
 /// The lower median of the values above 0.

@@ -7,7 +7,7 @@ use crate::state_bounds::{Violation, Watch};
 use crate::{Conflict, Error, Limit, MOST_DENSE, Optimiser, Pulls, Response, Solution, Terms};
 use netpde_linalg::budget::{Budget, Status};
 use netpde_linalg::qp::{Constraint, Model, Outcome, Program, Row, Verdict};
-use netpde_linalg::vector::{dot, greater, lesser, median_above_zero};
+use netpde_linalg::vector::{dot, greater, lesser, median_above_zero, sorted_by};
 use std::rc::Rc;
 
 /// Along a ray, a reading counts as unchanged below this share of its terms.
@@ -106,6 +106,7 @@ impl Optimiser<dyn Response> {
 }
 
 impl<'a> Part<'a> {
+    #[inline(never)]
     pub fn new(
         optimiser: &'a mut Optimiser<dyn Response>,
         whole: &'a Quadratic,
@@ -128,11 +129,13 @@ impl<'a> Part<'a> {
         self.places.len()
     }
 
+    #[inline(never)]
     fn pick(&self, all: &[f64]) -> Vec<f64> {
         self.places.iter().map(|&i| all[i]).collect()
     }
 
     /// The deviations of all controls at each step.
+    #[inline(never)]
     fn by_step(&self, x: &[f64]) -> Vec<f64> {
         let mut all = vec![0.0; self.whole.gradient.len()];
         self.places.iter().zip(x).for_each(|(&i, &x)| all[i] = x);
@@ -145,12 +148,14 @@ impl<'a> Part<'a> {
     }
 
     /// The tracking cost's gradient, from the dense Hessian.
+    #[inline(never)]
     fn tabled_gradient(&self, x: &[f64]) -> Vec<f64> {
         let entry = |&i: &usize| self.hessian_row(i).zip(x).map(|(h, x)| h * x).sum::<f64>() + self.whole.gradient[i];
         self.places.iter().map(entry).collect()
     }
 
     /// The whole cost at `x`, less the tracking cost where all deviations are 0.
+    #[inline(never)]
     pub fn value(&self, x: &[f64]) -> f64 {
         let tracking = 0.5 * (dot(&self.tabled_gradient(x), x) + dot(&self.pick(&self.whole.gradient), x));
         tracking + self.cost.value(&self.cost.values_of(&self.hold.spread(x), &self.origins))[0]
@@ -206,16 +211,16 @@ impl<'a> Part<'a> {
     }
 
     /// The state bounds among some constraints, in their order.
+    #[inline(never)]
     fn limits(&self, factors: &[(Constraint, f64)]) -> Vec<(Limit, f64)> {
         let limit = |&(constraint, factor): &(Constraint, f64)| match constraint {
             Constraint::Row(r) => Some((self.watch.given[r].limit, factor)),
             _ => None,
         };
-        let mut limits: Vec<_> = factors.iter().filter_map(limit).collect();
-        limits.sort_unstable_by_key(|own| own.0);
-        limits
+        sorted_by(&factors.iter().filter_map(limit).collect::<Vec<_>>(), |a, b| a.0.cmp(&b.0))
     }
 
+    #[inline(never)]
     fn conflict(&self, proof: &[(Constraint, f64)], miss: f64) -> Conflict {
         let (mut sides, mut size) = (vec![[false; 2]; self.hold.controls], 0.0);
         for &(constraint, _) in proof {

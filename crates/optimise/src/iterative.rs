@@ -60,19 +60,17 @@ impl Optimiser<dyn Response> {
         let objective = &mut Objective { hessian, face_solver: settings.face_solver, probes };
         let rough = Gauge { origins: &origins, floors: &floors, least_share: FIRST_SHARE };
         let gauge = &|x: &[f64], moves: &[f64]| rough.of(x, moves);
-        let mut outcome = Program { lower: &lower, upper: &upper, curvature: &curvature, gauge, tolerance }
-            .attempt(start, objective, budget);
+        let program = Program { lower: &lower, upper: &upper, curvature: &curvature, gauge, tolerance };
         let is_bounded = lower.iter().chain(&upper).any(|bound| bound.is_finite());
+        let near = if is_bounded { None } else { objective.start_from_estimate(&program, start, budget) };
+        let mut outcome = program.attempt(near.as_deref().unwrap_or(start), objective, budget);
         if outcome.residual > SWINGING.max(tolerance)
             && !budget.spent()
             && is_bounded
             && hold.blocks() > 1
             && objective.face_solver.is_none()
         {
-            let (program, sizes) = (
-                Program { lower: &lower, upper: &upper, curvature: &curvature, gauge, tolerance },
-                rough.scales(&outcome.x),
-            );
+            let sizes = rough.scales(&outcome.x);
             let near = program.follow_path(&outcome.x, &sizes.repeat(hold.blocks()), &mut objective.hessian, budget);
             outcome = program.attempt(&near, objective, budget);
         }
@@ -125,6 +123,10 @@ impl System for Hessian<'_> {
     fn precondition(&mut self, x: &[f64], y: &mut [f64]) {
         self.filter.apply(x, y);
     }
+
+    fn allow_error(&mut self, error: f64) {
+        self.optimiser.observed.allow_error(error);
+    }
 }
 
 struct Objective<'a, 'b> {
@@ -134,6 +136,19 @@ struct Objective<'a, 'b> {
 }
 
 impl Objective<'_, '_> {
+    /// The optimum without bounds for an estimate of the gradient at `start`, which spares one exact gradient.
+    fn start_from_estimate(&mut self, program: &Program, start: &[f64], budget: &mut Budget) -> Option<Vec<f64>> {
+        let Hessian { optimiser, cost, origins, .. } = &mut self.hessian;
+        let is_wanted = self.face_solver.is_none() && !budget.spent();
+        let mut gradient = is_wanted.then(|| optimiser.estimate_gradient_at(start))??;
+        optimiser.hold.add_slopes(cost, origins, start, &mut gradient);
+        let (mut x, free) = (start.to_vec(), vec![true; start.len()]);
+        let face = program.face(&free, 0.5 * program.tolerance);
+        (face.residual(&x, &gradient) > program.tolerance)
+            .then(|| self.solve_face(&face, &mut x, &gradient, budget))?;
+        x.iter().all(|x| x.is_finite()).then_some(x)
+    }
+
     /// Whether the controls of a converged `outcome` are right, if need be after more iterations.
     fn confirm(&mut self, program: Program, gauge: &Gauge, outcome: &mut Outcome, budget: &mut Budget) -> bool {
         let least =

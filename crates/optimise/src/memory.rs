@@ -149,6 +149,12 @@ impl<R: Response + ?Sized> Optimiser<R> {
         gradient
     }
 
+    /// Nearly `gradient_at`, where `x` is 0 and that is not known yet. It serves only to find a start.
+    pub(crate) fn estimate_gradient_at(&mut self, x: &[f64]) -> Option<Vec<f64>> {
+        let is_due = self.at_zero.is_none() && x.iter().all(|&deviation| deviation == 0.0);
+        Some(self.hold.gather(is_due.then(|| self.observed.estimate_gradient())??))
+    }
+
     pub(crate) fn hessian(&mut self, x: &[f64]) -> Vec<f64> {
         if let Some(hessian) = &self.dense_hessian {
             return hessian.chunks_exact(x.len()).map(|row| dot(row, x)).collect();
@@ -165,7 +171,10 @@ impl<R: Response + ?Sized> Optimiser<R> {
     /// The impulse response of the whole cost's Hessian. Its first block stands in for the Hessian's diagonal.
     pub(crate) fn impulse_with(&mut self, cost: &Cost) -> Vec<f64> {
         if self.impulse.is_empty() && self.hold.controls > 0 {
+            // It only scales and preconditions.
+            self.observed.allow_error(1e-3);
             self.impulse = self.columns(0..self.hold.controls);
+            self.observed.allow_error(0.0);
         }
         let mut impulse = self.impulse.clone();
         for (entry, own) in impulse.iter_mut().zip(&cost.controls) {
@@ -194,6 +203,7 @@ impl<R: Response + ?Sized> Optimiser<R> {
     }
 
     /// The derivative of the reading at a point and a step by the unknowns.
+    #[inline(never)]
     pub(crate) fn row(&mut self, point: u32, step: usize) -> Vec<f64> {
         let Hold { controls, steps, .. } = self.hold;
         // In a time-invariant model, the row of the last step holds those of all others.

@@ -180,6 +180,14 @@ impl<R: Response + ?Sized> Observed<R> {
         gradient
     }
 
+    pub fn estimate_gradient(&mut self) -> Option<Vec<f64>> {
+        self.sensors.is_empty().then(|| self.response.estimate_gradient())?
+    }
+
+    pub fn allow_error(&mut self, error: f64) {
+        self.response.allow_error(error);
+    }
+
     pub fn hessian(&mut self, u: &[f64]) -> Vec<f64> {
         if self.is_costless() {
             return vec![0.0; u.len()];

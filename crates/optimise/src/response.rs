@@ -67,6 +67,15 @@ pub trait Response {
     /// added to them. Without, the kept states are not needed and stay as they are.
     fn transpose(&mut self, misfit: Option<Terms>, pulls: Pulls, gradient: &mut [f64]);
 
+    /// Allows the products with the Hessian that follow this relative error, if that makes them cheaper.
+    fn allow_error(&mut self, _error: f64) {}
+
+    /// Nearly the gradient of the model's own cost where all deviations are 0, if there is a cheap way to it. The kept
+    /// states stay as they are.
+    fn estimate_gradient(&mut self) -> Option<Vec<f64>> {
+        None
+    }
+
     /// The readings after one control was 1 in the first step alone, if there is a faster way to them than a response.
     fn quick_impulse(&mut self, _control: usize, _points: &[u32]) -> Option<Vec<f64>> {
         None

@@ -2,7 +2,7 @@
 
 use crate::cost::{Side, StateBound};
 use crate::{Limit, Response};
-use netpde_linalg::vector::{greater, max_abs};
+use netpde_linalg::vector::{greater, max_abs, sorted_by};
 use std::collections::BTreeSet;
 
 /// An excess is round-off below this share of the readings of its point, or of the largest reading.
@@ -49,6 +49,7 @@ impl<'a> Watch<'a> {
     }
 
     /// Those that have no row yet.
+    #[inline(never)]
     pub fn violations(&self, response: &dyn Response, readings: &[f64]) -> Vec<Violation> {
         let (mut found, width) = (Vec::new(), readings.len() / response.steps());
         let (sizes, largest) = (crate::largest_over_steps(readings, width), max_abs(readings.iter().copied()));
@@ -72,6 +73,7 @@ impl<'a> Watch<'a> {
 
     /// Picks up to `most` violations to get rows. Neighbours are violated together and the worst of them mends the rest,
     /// so each stretch of time has only its share. Finer steps then bring no more rows.
+    #[inline(never)]
     pub fn pick(&mut self, response: &dyn Response, readings: &[f64], most: usize) -> &[Violation] {
         let (steps, first) = (response.steps(), self.given.len());
         let (stretch, share) = (steps.div_ceil(most), most.div_ceil(steps));
@@ -79,11 +81,10 @@ impl<'a> Watch<'a> {
         self.violations(response, readings).into_iter().for_each(|own| stretches[own.limit.step / stretch].push(own));
         let worst_first = |a: &Violation, b: &Violation| b.excess.total_cmp(&a.excess);
         for found in stretches.iter_mut().filter(|found| found.len() > share) {
-            found.select_nth_unstable_by(share, worst_first);
+            *found = sorted_by(found, worst_first);
             found.truncate(share);
         }
-        let mut found = stretches.concat();
-        found.sort_unstable_by(worst_first);
+        let found = sorted_by(&stretches.concat(), worst_first);
         self.given.extend(found.into_iter().take(most).filter(|violation| self.known.insert(violation.limit)));
         &self.given[first..]
     }

@@ -3,8 +3,8 @@
 use crate::host::Host;
 use crate::{entry, read, write};
 use netpde_entry::diffusion::{
-    self, Answer, Assembled, Data, DiffusionSolution, EvaluateRequest, ExactEdge, MethodChoice, Modes, Operator,
-    PlaceRequest, Placement, SolveRequest,
+    self, Answer, Data, DiffusionSolution, EvaluateRequest, ExactEdge, MethodChoice, Operator, PlaceRequest, Placement,
+    SolveRequest,
 };
 use tsify::Ts;
 use wasm_bindgen::prelude::*;
@@ -36,6 +36,18 @@ impl Session {
         entry(|| write(self.0.solve(read(request)?, host)?))
     }
 
+    /// The length of the state that a solve will probably have.
+    #[wasm_bindgen(js_name = likelyLength)]
+    pub fn likely_length(&mut self, method: Ts<MethodChoice>, host: &Host) -> Result<usize, JsValue> {
+        entry(|| self.0.likely_length(read(method)?, host))
+    }
+
+    /// Sends the state that the last solve left for later.
+    #[wasm_bindgen(js_name = sendState)]
+    pub fn send_state(&mut self, host: &Host) -> Result<(), JsValue> {
+        entry(|| self.0.send_state(host))
+    }
+
     /// Chooses among the controls.
     pub fn place(&mut self, request: Ts<PlaceRequest>, host: &Host) -> Result<Ts<Placement>, JsValue> {
         entry(|| write(self.0.place(read(request)?, host)?))
@@ -46,15 +58,22 @@ impl Session {
         entry(|| write(self.0.evaluate(read(request)?, host)?))
     }
 
+    /// The target without its schedule, at `shares` of the way along `edges`, step after step.
+    pub fn target(&self, edges: &[u32], steps: &[u32], shares: &[f64], host: &Host) -> Result<Vec<f64>, JsValue> {
+        entry(|| self.0.target(edges, steps, shares, host))
+    }
+
     /// The finite element matrices.
-    pub fn assemble(&mut self, host: &Host) -> Result<Ts<Assembled>, JsValue> {
+    #[cfg(feature = "core")]
+    pub fn assemble(&mut self, host: &Host) -> Result<Ts<diffusion::Assembled>, JsValue> {
         entry(|| write(self.0.assemble(host)?))
     }
 }
 
 /// The `count` slowest modes of an operator.
+#[cfg(feature = "core")]
 #[wasm_bindgen]
-pub fn modes(operator: Ts<Operator>, count: usize, host: &Host) -> Result<Ts<Modes>, JsValue> {
+pub fn modes(operator: Ts<Operator>, count: usize, host: &Host) -> Result<Ts<diffusion::Modes>, JsValue> {
     entry(|| write(diffusion::modes(read(operator)?, count, host)?))
 }
 

@@ -1,11 +1,14 @@
 //! wasm-bindgen glue for the entry points. A `Failure` reaches JavaScript as the value that a call throws.
 
+#![cfg(any(feature = "diffusion", feature = "mip"))]
+
 mod allocator;
-#[cfg(feature = "core")]
+#[cfg(feature = "diffusion")]
 mod diffusion;
 mod host;
 #[cfg(feature = "mip")]
 mod planning;
+#[cfg(any(feature = "core", feature = "mip"))]
 mod supply;
 #[cfg(feature = "core")]
 mod transport;

@@ -56,6 +56,7 @@ impl<T: Real> Block<T> {
 
 impl Block {
     /// `count` copies in a row, by doubling.
+    #[inline(never)]
     pub fn repeated(self, count: usize) -> Self {
         (0..count.ilog2()).rev().fold(self, |block, bit| {
             let doubled = block.join(block);

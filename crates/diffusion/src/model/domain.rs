@@ -107,6 +107,7 @@ impl Domain {
     }
 
     /// For each vertex, the lowest vertex of its component.
+    #[inline(never)]
     pub(crate) fn components(&self) -> Vec<u32> {
         let mut parent: Vec<u32> = (0..self.vertices as u32).collect();
         for (&a, &b) in self.tail.iter().zip(&self.head) {
@@ -124,6 +125,7 @@ impl Domain {
         parent
     }
 
+    #[inline(never)]
     pub(crate) fn check(&self) -> Result<(), Error> {
         let edges = self.edges();
         let exist = |vertices: &[u32]| vertices.iter().all(|&v| (v as usize) < self.vertices);
@@ -134,8 +136,8 @@ impl Domain {
         let is_sound = |lump: &Lump| exist(&[lump.vertex]) && lump.storage >= 0.0 && lump.reaction >= 0.0;
         require(self.lumps.iter().all(is_sound), "lumped")?;
         require(self.injects.len() == self.controls.len(), "controls")?;
-        let mut held = [&self.controls[..], &self.fixed[..]].concat();
-        held.sort_unstable();
-        require(exist(&self.controls) && held.windows(2).all(|pair| pair[0] != pair[1]), "controls")
+        let mut is_held = vec![false; self.vertices];
+        let is_new = |&v: &u32| !std::mem::replace(&mut is_held[v as usize], true);
+        require(exist(&self.controls) && self.controls.iter().chain(&self.fixed).all(is_new), "controls")
     }
 }

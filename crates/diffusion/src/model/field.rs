@@ -2,6 +2,8 @@
 
 use super::{Domain, Error, Lines, Profile, Samples, require};
 use netpde_formula::{Features, Formula, Interval, Points, Region, Variable};
+use netpde_linalg::vector::dot;
+use std::ops::Range;
 use std::rc::Rc;
 
 /// The fields of a problem that may vary along an edge.
@@ -40,6 +42,10 @@ impl FieldName {
             Self::Reaction | Self::Storage | Self::Weight => 0.0,
             _ => f64::MIN,
         };
+        // A sum vectorises, and is finite only if all its terms are.
+        if least == f64::MIN && dot(values, values).is_finite() {
+            return None;
+        }
         values.iter().position(|value| !(least..=f64::MAX).contains(value))
     }
 }
@@ -216,32 +222,46 @@ impl<'a> Reader<'a> {
 
     /// Writes the values at `shares` of the way along `edge`.
     pub fn read(&mut self, edge: usize, step: usize, shares: &[f64], values: &mut [f64]) -> Result<(), Error> {
-        let (time, length) = (self.times[step], self.domain.length[edge]);
-        match self.field.on(edge) {
-            Form::Samples(profile) => {
-                values.iter_mut().zip(shares).for_each(|(value, &share)| *value = profile.at(share))
-            }
-            Form::Function(function) => self.functions.sample(function, edge, time, shares, values),
-            Form::Formula(formula) => {
-                let [east, north] = &mut self.coordinates;
-                if formula.uses_coordinates() {
-                    east.clear();
-                    north.clear();
-                    for [x, y] in shares.iter().map(|&share| self.field.lines.point(edge, share)) {
-                        east.push(x);
-                        north.push(y);
-                    }
+        self.read_steps(edge, step..step + 1, shares, values, 0)
+    }
+
+    /// `read` at several steps, whose values start `stride` apart.
+    pub fn read_steps(
+        &mut self,
+        edge: usize,
+        steps: Range<usize>,
+        shares: &[f64],
+        values: &mut [f64],
+        stride: usize,
+    ) -> Result<(), Error> {
+        let (times, length, form) = (&self.times[steps], self.domain.length[edge], self.field.on(edge));
+        if let Form::Formula(formula) = form {
+            let [east, north] = &mut self.coordinates;
+            if formula.uses_coordinates() {
+                east.clear();
+                north.clear();
+                for [x, y] in shares.iter().map(|&share| self.field.lines.point(edge, share)) {
+                    east.push(x);
+                    north.push(y);
                 }
-                formula.evaluate(
-                    Points { shares, coordinates: [east, north], length, time },
-                    values,
-                    &mut self.registers,
-                );
+            }
+            let points = Points { shares, coordinates: [east, north], length, time: times[0] };
+            formula.evaluate_at_times(points, times, (values, stride), &mut self.registers);
+        }
+        for (step, &time) in times.iter().enumerate() {
+            let own = &mut values[step * stride..][..shares.len()];
+            match form {
+                Form::Samples(profile) => {
+                    own.iter_mut().zip(shares).for_each(|(value, &share)| *value = profile.at(share))
+                }
+                Form::Function(function) => self.functions.sample(function, edge, time, shares, own),
+                Form::Formula(_) => {}
+            }
+            if let Some(i) = self.name.offender(own) {
+                return Err(Error::OutOfRange { field: self.name, edge, value: own[i] });
             }
         }
-        self.name
-            .offender(values)
-            .map_or(Ok(()), |i| Err(Error::OutOfRange { field: self.name, edge, value: values[i] }))
+        Ok(())
     }
 
     pub fn values(&mut self, edge: usize, step: usize, shares: &[f64]) -> Result<Vec<f64>, Error> {

@@ -1,6 +1,7 @@
 //! The elements on each edge.
 
 use super::Profile;
+use netpde_linalg::vector::dot;
 use std::rc::Rc;
 
 /// How the mesh comes about.
@@ -81,7 +82,11 @@ impl Elements<'_> {
                 (_, Some(grading)) => {
                     v.0.windows(2).zip(&grading.widths).map(|(pair, width)| width * square(pair)).sum()
                 }
-                (_, None) => v.0.windows(2).map(square).sum::<f64>() / (v.0.len() - 1) as f64,
+                (_, None) => {
+                    let (near, far) = (&v.0[..v.0.len() - 1], &v.0[1..]);
+                    (2.0 * dot(far, far) + near[0] * near[0] - far[far.len() - 1].powi(2) + dot(near, far))
+                        / (3 * near.len()) as f64
+                }
             }
     }
 

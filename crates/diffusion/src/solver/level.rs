@@ -74,6 +74,7 @@ impl Level {
         let network = self.plant().network.clone();
         let mut saddle = match method {
             Method::Reduced => None,
+            Method::Saddle(..) if cfg!(small_module) => return Err(Error::Invalid("method")),
             Method::Saddle(krylov, schur) => Some(Saddle::new(&network, betas(cost), krylov, schur)?),
         };
         let mut minimise = |level: &mut Self, start: Option<&[f64]>| {

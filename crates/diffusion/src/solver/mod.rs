@@ -13,7 +13,8 @@ pub use level::{Evaluation, Method};
 pub use refinement::Warning;
 
 use crate::model::{
-    Data, Error, Field, FieldName, Functions, Mesh, MeshChoice, NoFunctions, Operator, Problem, Samples, require,
+    Data, Error, Field, FieldName, Functions, Mesh, MeshChoice, NoFunctions, Operator, Problem, Reader, Samples,
+    require,
 };
 use crate::saddle::{Schur, spectrum};
 use crate::space::choice::{Choice, Purpose, choose};
@@ -56,6 +57,25 @@ impl Solver {
         Problem { operator: &self.operator, data: &self.data, functions: &NoFunctions }.field(name)
     }
 
+    /// A field as it was stated, at `shares` of the way along `edges`: step after step, and within one edge after edge.
+    pub fn read_field(
+        &self,
+        name: FieldName,
+        (edges, steps): (&[u32], &[u32]),
+        shares: &[f64],
+        functions: &dyn Functions,
+    ) -> Result<Vec<f64>, Error> {
+        let domain = &self.operator().domain;
+        require(edges.iter().all(|&e| (e as usize) < domain.edges()), "edges")?;
+        let (mut reader, mut values) = (Reader::new(name, self.field(name), domain, functions), Vec::new());
+        for &step in steps {
+            for &edge in edges {
+                values.extend(reader.values(edge as usize, (step as usize).min(reader.frames() - 1), shares)?);
+            }
+        }
+        Ok(values)
+    }
+
     /// Replaces the data. Factorisations are kept, unless the data call for another default mesh.
     pub fn set_data(&mut self, data: Data) -> Result<(), Error> {
         data.check(&self.operator.domain)?;
@@ -69,6 +89,13 @@ impl Solver {
         let problem = Problem { operator: &self.operator, data: &self.data, functions };
         let finest = if self.meshes.choose(problem, purpose(method))?.is_some() { 2 } else { 1 };
         (1..=finest).try_for_each(|parts| self.meshes.level(problem, parts).map(|_| ()))
+    }
+
+    /// The length of the state that a solve will have, unless it refines a default mesh further.
+    pub fn likely_length(&mut self, method: Method, functions: &dyn Functions) -> Result<usize, Error> {
+        let problem = Problem { operator: &self.operator, data: &self.data, functions };
+        let parts = if self.meshes.choose(problem, purpose(method))?.is_some() { 2 } else { 1 };
+        Ok((self.operator.domain.vertices + self.meshes.interior_nodes(parts)) * self.operator.domain.steps())
     }
 
     /// Finds the optimal controls. Only the solves on the meshes after the first of a default mesh enter the history.

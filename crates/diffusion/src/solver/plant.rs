@@ -115,6 +115,14 @@ impl Response for Plant {
         self.equation.transpose(misfit, pulls, gradient);
     }
 
+    fn allow_error(&mut self, error: f64) {
+        self.equation.allow_error(error);
+    }
+
+    fn estimate_gradient(&mut self) -> Option<Vec<f64>> {
+        self.equation.estimate_gradient()
+    }
+
     fn quick_impulse(&mut self, control: usize, points: &[u32]) -> Option<Vec<f64>> {
         self.equation.quick_impulse(control, points)
     }

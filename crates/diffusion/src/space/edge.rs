@@ -3,9 +3,11 @@
 //! The tridiagonal recurrences are bound by latency, so they run from both ends at once, in two SIMD lanes. That needs
 //! no grouping of edges, whatever their meshes.
 
+use super::uniform::Uniform;
 use super::{Forcing, Network};
 use crate::element::{Block, Mass, Moments, Real, Stiffness, exact_block};
 use crate::model::{Elements, Profile};
+use netpde_linalg::vector::dot;
 use wide::f64x2;
 
 /// What the stiffness of an edge depends on, at one step.
@@ -176,6 +178,7 @@ impl<'a> Edge<'a> {
     }
 
     /// Element `k` from the tail.
+    #[inline(never)]
     pub fn element(&self, k: usize) -> Block {
         let elements = self.matrix.elements;
         let [source, target] = [self.source, self.target].map(|field| Moments::of(field, k, elements.count));
@@ -189,21 +192,61 @@ impl<'a> Edge<'a> {
         )
     }
 
-    pub fn condense(&self) -> Block {
+    /// Where only the target may vary along the edge: one of its elements without the target, and how to march along it.
+    #[inline]
+    fn uniform(&self) -> Option<(Block, Uniform)> {
+        let untargeted = Self { target: Profile(&[0.0]), ..*self };
+        untargeted.constants().filter(|_| self.matrix.elements.grading.is_none())?;
+        let element = untargeted.element(0);
+        Some((element, Uniform::new(&element, self.matrix.elements.count)?))
+    }
+
+    /// `condense` where only the target varies, from the three basic solutions that its load is weighed with.
+    #[inline(never)]
+    fn condense_target(&self, scratch: &mut Vec<f64>) -> Option<Block> {
+        let (n, target) = (self.matrix.elements.count, self.target.0);
+        let (element, uniform) = self.uniform().filter(|_| target.len() == n + 1)?;
+        let mass = Mass { own: element.mass, across: element.mass_across };
+        scratch.resize(2 * (n - 1), 0.0);
+        let (loads, shape) = scratch.split_at_mut(n - 1);
+        for (((load, &before), &here), &after) in loads.iter_mut().zip(target).zip(&target[1..]).zip(&target[2..]) {
+            *load = mass.shared_row(mass, [before, here, after]);
+        }
+        let mut weighed = |ends: [f64; 2], load: f64| {
+            uniform.fill(ends, load, shape);
+            dot(shape, loads)
+        };
+        let pull = [
+            mass.row(0, target[0], target[1]) + weighed([1.0, 0.0], 0.0),
+            mass.row(1, target[n], target[n - 1]) + weighed([0.0, 1.0], 0.0),
+        ];
+        let block = element.repeated(n);
+        Some(Block {
+            pull: [block.pull[0] + pull[0], block.pull[1] + pull[1]],
+            offset: block.offset - weighed([0.0; 2], element.load[0]),
+            ..block
+        })
+    }
+
+    #[inline(never)]
+    pub fn condense(&self, scratch: &mut Vec<f64>) -> Block {
         let Elements { count: n, grading, .. } = self.matrix.elements;
         match self.constants() {
             Some(constants) if n == 0 => exact_block(constants, self.weight.0[0]),
             constants if (constants.is_some() && grading.is_none()) || n == 1 => self.element(0).repeated(n),
-            _ => {
-                let elements = self.pairs();
-                let mut halves = elements.pair(0);
-                for k in 1..n / 2 {
-                    halves = halves.join(elements.pair(k));
-                }
-                let left = if n % 2 == 1 { halves.lane(0).join(elements.pair(n / 2).lane(0)) } else { halves.lane(0) };
-                left.join(halves.lane(1).mirrored())
-            }
+            _ => self.condense_target(scratch).unwrap_or_else(|| self.condense_in_pairs()),
         }
+    }
+
+    #[inline(never)]
+    fn condense_in_pairs(&self) -> Block {
+        let (n, elements) = (self.matrix.elements.count, self.pairs());
+        let mut halves = elements.pair(0);
+        for k in 1..n / 2 {
+            halves = halves.join(elements.pair(k));
+        }
+        let left = if n % 2 == 1 { halves.lane(0).join(elements.pair(n / 2).lane(0)) } else { halves.lane(0) };
+        left.join(halves.lane(1).mirrored())
     }
 
     /// The state at all the edge's nodes.
@@ -215,7 +258,16 @@ impl<'a> Edge<'a> {
     }
 
     /// The state at the interior nodes.
+    #[inline(never)]
     pub fn state(&self, ends: [f64; 2], interior: &mut [f64], scratch: &mut Vec<f64x2>) {
+        match self.uniform() {
+            Some((element, uniform)) => uniform.fill(ends, element.load[0], interior),
+            None => self.state_by_elimination(ends, interior, scratch),
+        }
+    }
+
+    #[inline(never)]
+    fn state_by_elimination(&self, ends: [f64; 2], interior: &mut [f64], scratch: &mut Vec<f64x2>) {
         self.sweep(ends, interior, scratch, |_, element| element.load);
     }
 

@@ -21,6 +21,12 @@ pub(crate) trait Equation {
     /// Solves the adjoint equation. The gradient is its value at a flux control, and the flux that it sends into a value
     /// control.
     fn transpose(&mut self, misfit: Option<Terms>, pulls: Pulls, gradient: &mut [f64]);
+    /// See [`netpde_optimise::Response::allow_error`].
+    fn allow_error(&mut self, _error: f64) {}
+    /// See [`netpde_optimise::Response::estimate_gradient`].
+    fn estimate_gradient(&mut self) -> Option<Vec<f64>> {
+        None
+    }
     /// See [`netpde_optimise::Response::quick_impulse`].
     fn quick_impulse(&mut self, _control: usize, _vertices: &[u32]) -> Option<Vec<f64>> {
         None

@@ -9,6 +9,7 @@ mod network;
 mod recovery;
 mod sampling;
 mod steady;
+mod uniform;
 mod vertex_system;
 
 pub use assembly::Matrices;

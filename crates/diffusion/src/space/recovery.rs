@@ -28,6 +28,7 @@ fn shape_key<'a>(edge: &Edge<'a>) -> Option<(Elements<'a>, [f64; 2])> {
 }
 
 impl<'a> Shapes<'a> {
+    #[inline(never)]
     fn of(edge: &Edge<'a>, scratch: &mut Vec<f64x2>) -> Self {
         let mut solve = |ends: [f64; 2], source: f64| {
             let mut values = vec![0.0; edge.matrix.elements.count - 1];
@@ -41,6 +42,7 @@ impl<'a> Shapes<'a> {
         Self { key: shape_key(edge), tail, head, bubble, size }
     }
 
+    #[inline(never)]
     fn combine(&self, [at_tail, at_head]: [f64; 2], source: f64, interior: &mut [f64]) {
         // Eight at a time, since each round of a WebAssembly loop pays for a check of its own.
         let (blocks, rest) = interior.as_chunks_mut::<8>();

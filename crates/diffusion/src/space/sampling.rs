@@ -1,6 +1,7 @@
 //! Fields of every form become samples on a mesh.
 
 use crate::model::{Error, FieldName, Form, Mesh, Problem, Reader, Samples};
+use std::ops::Range;
 use std::rc::Rc;
 
 /// The points on each edge at which a function is asked, beside the mesh's own.
@@ -40,27 +41,32 @@ pub(crate) fn sample(problem: Problem, name: FieldName, mesh: &Mesh) -> Result<R
         return Err(Error::TooLarge { field: Some(name), count: size * reader.frames() as f64 });
     }
     let (mut even, size, frames) = (Vec::new(), size as usize, reader.frames());
-    let mut fill = |step: usize, frame: &mut [f64]| -> Result<(), Error> {
+    let mut fill = |steps: Range<usize>, frames: &mut [f64]| -> Result<(), Error> {
         for e in 0..domain.edges() {
             let (form, elements) = (field.on(e), mesh.on(e, domain.length[e]));
-            let (earlier, rest) = frame.split_at_mut(offsets[e] as usize);
-            let own = &mut rest[..(offsets[e + 1] - offsets[e]) as usize];
+            let (start, count) = (offsets[e] as usize, (offsets[e + 1] - offsets[e]) as usize);
+            let each = (0..steps.len()).map(|step| step * size + start);
             match form {
-                Form::Samples(profile) if elements.grading.is_none() => own.copy_from_slice(&profile.0[..own.len()]),
-                _ if e > 0 && elements == mesh.on(e - 1, domain.length[e - 1]) && form.is_like(field.on(e - 1)) => {
-                    own.copy_from_slice(&earlier[earlier.len() - own.len()..]);
+                Form::Samples(profile) if elements.grading.is_none() => {
+                    each.for_each(|at| frames[at..][..count].copy_from_slice(&profile.0[..count]));
                 }
-                _ if own.len() == 1 => reader.read(e, step, &[0.0], own)?,
-                _ => reader.read(e, step, elements.shares(&mut even), own)?,
+                _ if e > 0 && elements == mesh.on(e - 1, domain.length[e - 1]) && form.is_like(field.on(e - 1)) => {
+                    each.for_each(|at| frames.copy_within(at - count..at, at));
+                }
+                _ => {
+                    let shares = if count == 1 { &[0.0] } else { elements.shares(&mut even) };
+                    reader.read_steps(e, steps.clone(), shares, &mut frames[start..], size)?;
+                }
             }
         }
         Ok(())
     };
-    let (mut values, mut frame) = (vec![0.0; size], vec![0.0; if frames > 1 { size } else { 0 }]);
-    fill(0, &mut values)?;
-    // A function does not say whether it depends on time. Steps are kept only once one of them differs.
-    for step in 1..frames {
-        fill(step, &mut frame)?;
+    // A function does not say whether it depends on time. Its steps are kept only once one of them differs.
+    let at_once = if field.has_functions() { 1 } else { frames };
+    let (mut values, mut frame) = (vec![0.0; at_once * size], vec![0.0; if frames > at_once { size } else { 0 }]);
+    fill(0..at_once, &mut values)?;
+    for step in at_once..frames {
+        fill(step..step + 1, &mut frame)?;
         if values.len() > size || values != frame {
             values.reserve_exact(frames * size - values.len());
             while values.len() < step * size {
@@ -68,6 +74,10 @@ pub(crate) fn sample(problem: Problem, name: FieldName, mesh: &Mesh) -> Result<R
             }
             values.extend_from_slice(&frame);
         }
+    }
+    if values[size..] == values[..values.len() - size] {
+        values.truncate(size);
+        values.shrink_to_fit();
     }
     Ok(Rc::new(Samples { frames: values.len() / size, values, offsets }))
 }

@@ -33,19 +33,20 @@ pub(crate) struct Steady {
 }
 
 impl Condensed {
+    #[inline(never)]
     fn new(network: &Network, forcing: &Forcing, mut visit: impl FnMut(usize, usize, &Block)) -> Self {
         let domain = &*network.domain;
         let zeros = || vec![0.0; domain.vertices];
         let mass_across = Vec::with_capacity(domain.edges());
         let mut sums = Self { mass_across, mass: zeros(), load: zeros(), pull: zeros(), ..Default::default() };
         let (mut last_key, mut block, mut energy) = (None, Block::default(), 0.0);
-        let repeats_previous = repeats_previous(network, forcing);
+        let (repeats_previous, mut scratch) = (repeats_previous(network, forcing), Vec::new());
         for e in 0..domain.edges() {
             if !repeats_previous(e) {
                 let edge = Edge::new(network, forcing, e);
                 let key = edge.constants().map(|constants| (edge.matrix.elements, constants, edge.weight));
                 if key.is_none() || key != last_key {
-                    (last_key, block) = (key, edge.condense());
+                    (last_key, block) = (key, edge.condense(&mut scratch));
                     energy = edge.matrix.elements.square_integral(edge.weight, edge.target);
                 }
             }
@@ -66,6 +67,7 @@ impl Condensed {
         sums
     }
 
+    #[inline(never)]
     fn apply_mass(&self, domain: &Domain, y: &[f64], product: &mut [f64]) {
         for ((product, mass), y) in product.iter_mut().zip(&self.mass).zip(y) {
             *product = mass * y;
@@ -85,6 +87,7 @@ impl Condensed {
 }
 
 impl Steady {
+    #[inline(never)]
     pub fn new(network: Rc<Network>, forcing: Rc<Forcing>) -> Result<Self, Error> {
         let domain = &*network.domain;
         let (mut links, mut row_sums) = (Vec::with_capacity(domain.edges()), vec![0.0; domain.vertices]);

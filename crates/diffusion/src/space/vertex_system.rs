@@ -29,6 +29,7 @@ pub(crate) struct VertexSystem {
 }
 
 impl VertexSystem {
+    #[inline(never)]
     pub fn new(domain: &Domain, links: Vec<Link>, row_sums: Vec<f64>) -> Result<Self, Error> {
         if !(links.iter().all(|link| link.conductance.is_finite()) && row_sums.iter().all(|sum| sum.is_finite())) {
             return Err(Error::Overflow);

@@ -28,9 +28,9 @@ impl History {
 
     /// Lets `compute` write step `k` from the one before it. Steps must come in order.
     pub fn advance(&mut self, layout: &Layout, k: usize, compute: impl FnOnce(&[f64], &mut [f64])) {
-        if self.steps.is_empty() {
-            self.steps = vec![0.0; self.width * (self.count + 1)];
-        }
+        // Cleared just before it is written, a step goes to memory only once.
+        self.steps.reserve_exact(self.width * (self.count + 1) - self.steps.len());
+        self.steps.resize(self.steps.len().max((k + 2) * self.width), 0.0);
         let (previous, next) = self.steps[k * self.width..][..2 * self.width].split_at_mut(self.width);
         let Some(open) = &mut self.open else { return compute(previous, next) };
         open.swap(0, 1);

@@ -9,8 +9,8 @@ use crate::element::{Block, Mass, Stiffness};
 use crate::space::EdgeMatrix;
 use wide::f64x2;
 
-/// A family is cut off where further vectors would change its response by less than this.
-const ACCURACY: f64 = 1e-10;
+/// A family is cut off where further vectors would change its response by less than one of these.
+pub(super) const ACCURACIES: [f64; 4] = [1e-10, 3e-8, 1e-5, 1e-3];
 const MOST_VECTORS: usize = 32;
 
 /// A⁻¹M on the Lanczos vectors of one family: tridiagonal, and coupled to the ends through the first vector only.
@@ -19,6 +19,8 @@ pub(super) struct Family {
     pub coupling: f64,
     /// The diagonal entry, and the one that links to the next vector.
     pub entries: Vec<[f64; 2]>,
+    /// How many of them each accuracy takes.
+    pub counts: [usize; ACCURACIES.len()],
 }
 
 #[derive(Clone)]
@@ -26,6 +28,8 @@ pub(super) struct ReducedEdge {
     pub families: [Family; 2],
     /// The mass matrix of the two end functions.
     pub mass: Mass,
+    /// The parts of 1 less both end functions along the odd family. The even one has none.
+    pub constant: Vec<f64>,
 }
 
 /// A matrix on the interior nodes, factorised on its row sums. Each node is inverse·(its load) + carry·(the next node).
@@ -44,6 +48,7 @@ impl Tridiagonal {
     }
 
     /// `x` has the edge's nodes, and its ends are left alone.
+    #[inline(never)]
     fn solve(&self, x: &mut [f64x2]) {
         let (interior, mut carried) = (&mut x[1..=self.0.len()], f64x2::ZERO);
         for (x, [inverse, carry]) in interior.iter_mut().zip(&self.0) {
@@ -63,6 +68,7 @@ fn dot(a: &[f64x2], b: &[f64x2]) -> f64x2 {
 }
 
 /// M·x at the interior nodes.
+#[inline(never)]
 fn weigh(masses: &[Mass], x: &[f64x2], product: &mut [f64x2]) {
     let both = |mass: &Mass| Mass { own: mass.own.map(f64x2::from), across: mass.across.into() };
     for ((product, x), pair) in product[1..].iter_mut().zip(x.windows(3)).zip(masses.windows(2)) {
@@ -70,6 +76,7 @@ fn weigh(masses: &[Mass], x: &[f64x2], product: &mut [f64x2]) {
     }
 }
 
+#[inline(never)]
 pub(super) fn reduce(edge: EdgeMatrix, storage: f64, stepping: Stepping) -> ReducedEdge {
     let n = edge.elements.count;
     let mass = |factor: f64, k: usize| Mass::new(factor * storage * edge.elements.width(k));
@@ -78,8 +85,8 @@ pub(super) fn reduce(edge: EdgeMatrix, storage: f64, stepping: Stepping) -> Redu
     let blocks =
         elements.iter().zip(&masses).map(|(&element, &mass)| Block::element(element, mass, [0.0; 2], [0.0; 2]));
     let ends = blocks.reduce(Block::join).unwrap_or_default();
-    let mut reduced =
-        ReducedEdge { families: Default::default(), mass: Mass { own: ends.mass, across: ends.mass_across } };
+    let mass = Mass { own: ends.mass, across: ends.mass_across };
+    let mut reduced = ReducedEdge { families: Default::default(), mass, constant: Vec::new() };
     if n == 1 {
         return reduced;
     }
@@ -91,6 +98,7 @@ pub(super) fn reduce(edge: EdgeMatrix, storage: f64, stepping: Stepping) -> Redu
     step.solve(&mut vector);
     [vector[0], vector[n]] = at_ends;
     weigh(&masses, &vector, &mut weighted);
+    let bubble: Vec<f64x2> = vector.iter().map(|&half_sum| f64x2::ONE - half_sum * 2.0).collect();
     vector.copy_from_slice(&weighted);
     Tridiagonal::new(&masses.iter().map(|&mass| Stiffness::default().plus(mass)).collect::<Vec<_>>())
         .solve(&mut vector);
@@ -102,13 +110,18 @@ pub(super) fn reduce(edge: EdgeMatrix, storage: f64, stepping: Stepping) -> Redu
     let (mut link, mut pivot, mut weight, mut next) = (f64x2::ZERO, f64x2::ONE, f64x2::ONE, previous.clone());
     for count in 0..MOST_VECTORS {
         let sizes = [n / 2, (n - 1) / 2];
-        let open =
-            [0, 1].map(|lane| weight.to_array()[lane] > ACCURACY && norm.to_array()[lane] > 0.0 && count < sizes[lane]);
+        let open = [0, 1]
+            .map(|lane| weight.to_array()[lane] > ACCURACIES[0] && norm.to_array()[lane] > 0.0 && count < sizes[lane]);
         if open == [false; 2] {
             break;
         }
+        for lane in (0..2).filter(|&lane| open[lane]) {
+            let needing = reduced.families[lane].counts.iter_mut().zip(ACCURACIES);
+            needing.filter(|own| *own.0 == count && weight.to_array()[lane] > own.1).for_each(|own| *own.0 += 1);
+        }
         let per_norm = f64x2::from([0, 1].map(|lane| if open[lane] { 1.0 / norm.to_array()[lane] } else { 0.0 }));
         vector.iter_mut().chain(&mut weighted).for_each(|x| *x *= per_norm);
+        reduced.constant.push(dot(&bubble, &weighted).to_array()[0]);
         next.copy_from_slice(&weighted);
         step.solve(&mut next);
         let diagonal = dot(&next, &weighted);
@@ -124,6 +137,5 @@ pub(super) fn reduce(edge: EdgeMatrix, storage: f64, stepping: Stepping) -> Redu
             reduced.families[lane].entries.push([diagonal.to_array()[lane], link.to_array()[lane]]);
         }
     }
-    reduced.families.iter_mut().filter_map(|family| family.entries.last_mut()).for_each(|last| last[1] = 0.0);
     reduced
 }

@@ -36,6 +36,7 @@ pub(super) struct Loads {
 }
 
 impl Loads {
+    #[inline(never)]
     pub fn new(network: &Network, layout: &Layout, forcing: &Forcing) -> Self {
         let (stepping, edges, unit) = (Stepping::new(&network.domain), network.domain.edges(), &Samples::uniform(1.0));
         let (lumps, weight) = (&network.domain.lumps, &network.weight);

@@ -75,6 +75,21 @@ fn the_stand_in_has_the_hessian_of_the_whole_mesh() {
 }
 
 #[test]
+fn the_stand_in_estimates_the_first_gradient() {
+    for intervals in [40, 41, 4000] {
+        let equation = &mut path(intervals);
+        let mut forcing = Forcing::clone(&equation.forcing);
+        [forcing.source, forcing.target, forcing.initial] = [0.7, -2.0, 1.5].map(|own| Samples::uniform(own).into());
+        equation.load(forcing.into());
+        let (estimate, mut whole) = (equation.estimate_gradient().unwrap(), vec![0.0; 2 * STEPS]);
+        equation.respond(&whole, Terms::All);
+        equation.transpose(Some(Terms::All), Pulls::default(), &mut whole);
+        let error = max_abs(whole.iter().zip(estimate).map(|(a, b)| a - b)) / max_abs(whole);
+        assert!(error < 1e-7, "{intervals} intervals: {error}");
+    }
+}
+
+#[test]
 fn a_packed_history_changes_no_digit() {
     let [mut plain, mut packed] = [path(9), path(9)];
     packed.pack_history();

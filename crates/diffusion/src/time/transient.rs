@@ -3,7 +3,7 @@
 use super::chebyshev;
 use super::history::History;
 use super::loads::Loads;
-use super::modal::Modal;
+use super::modal::{Levels, Modal};
 use super::stepping::{PerStep, Stepping};
 use super::sweep::Sweep;
 use crate::model::Error;
@@ -46,6 +46,7 @@ impl Weight {
 }
 
 impl Transient {
+    #[inline(never)]
     pub fn new(network: Rc<Network>, forcing: Rc<Forcing>) -> Result<Self, Error> {
         let (layout, stepping) = (Layout::new(&network, Padding::Allowed)?, Stepping::new(&network.domain));
         let own_weight =
@@ -86,6 +87,7 @@ impl Transient {
 }
 
 /// For each value control, a low estimate of the weighted mass of the layer that it moves within one step.
+#[inline(never)]
 fn layer_masses(network: &Network, stepping: Stepping) -> Vec<f64> {
     let domain = &network.domain;
     let mut masses = vec![None; domain.vertices];
@@ -140,6 +142,20 @@ impl Equation for Transient {
         }
     }
 
+    fn allow_error(&mut self, error: f64) {
+        self.modal.iter_mut().for_each(|modal| modal.allow_error(error));
+    }
+
+    fn estimate_gradient(&mut self) -> Option<Vec<f64>> {
+        let (modal, stepping, layout) = (self.modal.as_mut()?, self.stepping, &self.layout);
+        let (levels, system) =
+            (Levels::new(&self.network, layout, &self.forcing, stepping)?, &mut self.matrices.at_mut(0).system);
+        let mut gradient = vec![0.0; self.inflow.len()];
+        stepping.respond(&mut modal.sweep(layout, system, Pulls::default()).with(&levels), &gradient);
+        stepping.transpose(&mut modal.sweep(layout, system, Pulls::default()).with(&levels), &mut gradient);
+        Some(gradient)
+    }
+
     fn quick_impulse(&mut self, control: usize, vertices: &[u32]) -> Option<Vec<f64>> {
         let applies = self.network.domain.injects[control] && self.network.frames() == 1;
         applies.then(|| chebyshev::impulse_response(self, control, vertices))?
@@ -161,14 +177,15 @@ impl Equation for Transient {
 
     fn tracking(&self) -> [f64; 2] {
         let layout = &self.layout;
-        let ([mut for_state, mut for_target], mut weighted) = ([Vec::new(), Vec::new()], vec![0.0; layout.len]);
+        let [mut for_state, mut for_target] = [Vec::new(), Vec::new()];
         let (mut squares, mut mixed) = (self.loads.target_energy, 0.0);
         for k in 0..self.stepping.steps {
             let (y, (factor, target)) =
                 (self.history.read(layout, k, &mut for_state), self.loads.target.at(k, &mut for_target));
-            weighted.fill(0.0);
-            self.weight.add(&self.storage, layout, k, y, &mut weighted);
-            squares += dot(y, &weighted);
+            squares += match &self.weight {
+                Weight::Storage(factor) => factor * self.storage.at(k).square(layout, layout.view(y)),
+                Weight::Own(matrices) => matrices.at(k).square(layout, layout.view(y)),
+            };
             mixed += factor * dot(y, target);
         }
         let expanded = 0.5 * squares - mixed;

@@ -70,10 +70,14 @@ impl MethodChoice {
 
 /// Asks for the optimal controls. Their state goes to the host.
 #[derive(Clone, Deserialize, Tsify)]
+#[serde(rename_all = "camelCase")]
 pub struct SolveRequest {
     pub(crate) cost: Cost,
     pub(crate) method: MethodChoice,
     pub(crate) limits: Limits,
+    /// Leaves the state for a call of its own.
+    #[tsify(optional)]
+    pub(crate) state_later: Option<bool>,
 }
 
 /// Asks for the best set of so many controls.

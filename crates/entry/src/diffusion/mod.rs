@@ -30,6 +30,8 @@ enum Wanted {
     Stream(Streamed),
     /// The state, unless that is still to be computed.
     CheapState,
+    /// The same, in a later call.
+    StateLater,
 }
 
 /// Holds one problem, with its factorisations, between calls.
@@ -37,6 +39,8 @@ pub struct Session {
     solver: Solver,
     /// The mesh that the caller knows, with the present data.
     described: Weak<core::Mesh>,
+    /// The answer whose state is still to be sent.
+    unsent: Option<Evaluation>,
 }
 
 impl Session {
@@ -44,7 +48,7 @@ impl Session {
     pub fn new(operator: Operator, data: Data) -> Result<Self, Failure> {
         let operator = core::Operator::try_from(operator)?;
         let data = data.into_core(operator.domain.steps())?;
-        Ok(Self { solver: Solver::new(operator, data)?, described: Weak::new() })
+        Ok(Self { solver: Solver::new(operator, data)?, described: Weak::new(), unsent: None })
     }
 
     /// Replaces the data.
@@ -58,9 +62,22 @@ impl Session {
         Ok(self.solver.prepare(method.resolve().0, &Lent(host))?)
     }
 
+    /// The length of the state that a solve will probably have.
+    pub fn likely_length(&mut self, method: MethodChoice, host: &dyn Host) -> Result<usize, Failure> {
+        Ok(self.solver.likely_length(method.resolve().0, &Lent(host))?)
+    }
+
+    /// Sends the state that the last solve left for later, if it did.
+    pub fn send_state(&mut self, host: &dyn Host) -> Result<(), Failure> {
+        let Some(evaluation) = self.unsent.take() else { return Ok(()) };
+        let (mesh, domain) = (self.solver.mesh()?, &self.solver.operator().domain);
+        host.begin((domain.vertices + mesh.interior_nodes()) * domain.steps());
+        Ok(self.solver.state(&evaluation, &mut |values| host.append(values))?)
+    }
+
     /// Finds the optimal controls.
     pub fn solve(&mut self, request: SolveRequest, host: &dyn Host) -> Result<DiffusionSolution, Failure> {
-        let ((method, name), SolveRequest { cost, limits, .. }) = (request.method.resolve(), request);
+        let ((method, name), SolveRequest { cost, limits, state_later, .. }) = (request.method.resolve(), request);
         let (tolerance, iterations) = match (method, self.solver.operator().domain.time) {
             (Method::Saddle(..), _) => (1e-7, 2000),
             (Method::Reduced, Some(_)) => (1e-8, 10_000),
@@ -71,7 +88,8 @@ impl Session {
             self.solver.solve(&cost, method, tolerance, &Lent(host), budget)
         });
         let (solution, evaluation) = outcome?;
-        Ok(DiffusionSolution::new(solution, name, history, self.answer(evaluation, &cost, Wanted::CheapState, host)?))
+        let wanted = if state_later == Some(true) { Wanted::StateLater } else { Wanted::CheapState };
+        Ok(DiffusionSolution::new(solution, name, history, self.answer(evaluation, &cost, wanted, host)?))
     }
 
     /// Chooses among the controls.
@@ -85,6 +103,11 @@ impl Session {
         let cost = cost.into();
         let evaluation = self.solver.evaluate(&controls.0, &cost, method.resolve().0, &Lent(host))?;
         self.answer(evaluation, &cost, stream.map_or(Wanted::Gradient, Wanted::Stream), host)
+    }
+
+    /// The target without its schedule, at `shares` of the way along `edges`, step after step.
+    pub fn target(&self, edges: &[u32], steps: &[u32], shares: &[f64], host: &dyn Host) -> Result<Vec<f64>, Failure> {
+        Ok(self.solver.read_field(FieldName::Target, (edges, steps), shares, &Lent(host))?)
     }
 
     /// The finite element matrices.
@@ -108,17 +131,18 @@ impl Session {
         wanted: Wanted,
         host: &dyn Host,
     ) -> Result<Answer, Failure> {
-        let deferred = matches!(wanted, Wanted::CheapState) && !evaluation.has_state;
+        let deferred = matches!(wanted, Wanted::CheapState | Wanted::StateLater) && !evaluation.has_state;
         let (mut discretisation, mut gradient) = (None, None);
         if matches!(wanted, Wanted::Gradient) {
             gradient = Some(Floats(self.solver.gradient(&evaluation, cost)?));
         } else {
             let (mesh, domain) = (self.solver.mesh()?, self.solver.operator().domain.clone());
             let (nodes, sink) = (domain.vertices + mesh.interior_nodes(), &mut |values: &[f64]| host.append(values));
-            host.begin(if deferred { 0 } else { nodes * domain.steps() });
+            host.begin(if deferred || matches!(wanted, Wanted::StateLater) { 0 } else { nodes * domain.steps() });
             match wanted {
                 Wanted::Stream(Streamed::Adjoint) => self.solver.adjoint(&evaluation, sink)?,
                 _ if deferred => {}
+                Wanted::StateLater => self.unsent = Some(evaluation.clone()),
                 _ => self.solver.state(&evaluation, sink)?,
             }
             if !self.described.ptr_eq(&Rc::downgrade(&mesh)) {

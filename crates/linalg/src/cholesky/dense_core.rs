@@ -64,6 +64,7 @@ pub(super) struct DenseCore {
 
 impl DenseCore {
     /// `None` where the factor does not exist, or is too far off.
+    #[inline(never)]
     pub fn new(mut core: Core) -> Option<Self> {
         let mut factor = Supernodal::new(&core.lower)?;
         let error = core.error_of(&mut factor)?;
@@ -75,6 +76,7 @@ impl DenseCore {
     }
 
     /// Solves in place on the core's rows of `whole`.
+    #[inline(never)]
     pub fn solve(&mut self, whole: &mut [f64]) {
         let Self { core, factor, corrections, x } = self;
         x.iter_mut().zip(&core.rows).for_each(|(x, &row)| *x = whole[row as usize]);

@@ -56,6 +56,7 @@ pub struct Cholesky {
 
 /// Sorts the columns by their height in the elimination tree. Neighbours in the list then rarely depend on each other,
 /// and the processor can overlap them.
+#[inline(never)]
 fn by_level(multipliers: Vec<Multiplier>, rows: usize) -> Vec<Multiplier> {
     let (mut level, mut starts) = (vec![0; rows], vec![0; rows + 1]);
     for entry in &multipliers {
@@ -78,7 +79,8 @@ impl Cholesky {
     pub fn new(links: &[Link], row_sums: Vec<f64>, held: &[bool]) -> Result<Self, NotPositiveDefinite> {
         let mut peeler = Peeler::new(links, row_sums, held);
         peeler.eliminate(PEELED_DEGREE)?;
-        let core = if peeler.remaining() > SMALL_CORE { DenseCore::new(peeler.core()) } else { None };
+        let is_large = !cfg!(small_module) && peeler.remaining() > SMALL_CORE;
+        let core = if is_large { DenseCore::new(peeler.core()) } else { None };
         if core.is_none() {
             peeler.eliminate(usize::MAX)?;
         }
@@ -87,17 +89,39 @@ impl Cholesky {
 
     /// Overwrites the right-hand side with the solution, which is 0 at held rows.
     pub fn solve(&mut self, x: &mut [f64]) {
-        for entry in &self.multipliers {
-            x[entry.row as usize] += entry.value * x[entry.column as usize];
-        }
+        assert_eq!(x.len(), self.inverse_pivots.len());
+        // SAFETY: `by_level` has indexed a list of this length by every row and column.
+        unsafe { substitute::<true>(&self.multipliers, x) };
         for (x, inverse) in x.iter_mut().zip(&self.inverse_pivots) {
             *x *= inverse;
         }
-        if let Some(core) = &mut self.core {
+        if let Some(core) = self.core.as_mut().filter(|_| !cfg!(small_module)) {
             core.solve(x);
         }
-        for entry in self.multipliers.iter().rev() {
-            x[entry.column as usize] += entry.value * x[entry.row as usize];
-        }
+        // SAFETY: as above.
+        unsafe { substitute::<false>(&self.multipliers, x) };
+    }
+}
+
+/// One triangular solve. Checking each index would take a third of its time.
+///
+/// # Safety
+///
+/// Every row and column must be within `x`.
+#[inline(never)]
+unsafe fn substitute<const FORWARD: bool>(multipliers: &[Multiplier], x: &mut [f64]) {
+    let mut apply = |entry: &Multiplier| {
+        let (to, from) = if FORWARD { (entry.row, entry.column) } else { (entry.column, entry.row) };
+        // SAFETY: the caller's promise.
+        unsafe { *x.get_unchecked_mut(to as usize) += entry.value * *x.get_unchecked(from as usize) };
+    };
+    // Four at a time, since each round of a WebAssembly loop pays for a check of its own.
+    let (fours, rest) = multipliers.as_chunks::<4>();
+    if FORWARD {
+        fours.iter().for_each(|[a, b, c, d]| _ = (apply(a), apply(b), apply(c), apply(d)));
+        rest.iter().for_each(apply);
+    } else {
+        rest.iter().rev().for_each(&mut apply);
+        fours.iter().rev().for_each(|[a, b, c, d]| _ = (apply(d), apply(c), apply(b), apply(a)));
     }
 }

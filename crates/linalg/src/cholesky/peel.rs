@@ -32,6 +32,7 @@ pub(super) struct Peeler {
 }
 
 impl Peeler {
+    #[inline(never)]
     pub fn new(links: &[Link], row_sums: Vec<f64>, held: &[bool]) -> Self {
         let mut rows = vec![Row::default(); held.len()];
         for link in links {
@@ -70,6 +71,7 @@ impl Peeler {
     }
 
     /// Eliminates rows, shortest first, while one has at most `max_degree` neighbours.
+    #[inline(never)]
     pub fn eliminate(&mut self, max_degree: usize) -> Result<(), NotPositiveDefinite> {
         let last = max_degree.min(BUCKETS);
         let bucket_of = |row: &Row| (row.len as usize).min(BUCKETS);
@@ -101,6 +103,7 @@ impl Peeler {
         Ok(())
     }
 
+    #[inline(never)]
     fn eliminate_row(&mut self, v: usize, column: &mut Vec<(u32, f64)>) -> Result<(), NotPositiveDefinite> {
         self.tidy(v);
         self.unmark(v);
@@ -192,6 +195,7 @@ impl Peeler {
     }
 
     /// The Schur complement on the rows that are left.
+    #[inline(never)]
     pub fn core(&mut self) -> Core {
         let rows: Vec<u32> = (0..self.rows.len() as u32).filter(|&v| !self.gone[v as usize]).collect();
         let (mut index, mut offsets) = (vec![0; self.rows.len()], vec![0]);

@@ -13,6 +13,7 @@ pub(super) struct Basis {
 
 impl Basis {
     /// Leaves in `v` what is orthogonal to the columns, and gives Qᵀ·v.
+    #[inline(never)]
     pub fn split(&self, v: &mut [f64]) -> Vec<f64> {
         let mut along = vec![0.0; self.orthonormal.len()];
         // A second pass mends what cancellation spoilt in the first.
@@ -34,6 +35,7 @@ impl Basis {
     }
 
     /// Adds a column, given as `split` leaves it.
+    #[inline(never)]
     pub fn push(&mut self, mut rest: Vec<f64>, mut along: Vec<f64>) {
         let length = dot(&rest, &rest).sqrt();
         scale(1.0 / length, &mut rest);
@@ -42,6 +44,7 @@ impl Basis {
         self.triangle.push(along);
     }
 
+    #[inline(never)]
     pub fn remove(&mut self, column: usize) {
         self.triangle.remove(column);
         for j in column..self.triangle.len() {
@@ -56,11 +59,13 @@ impl Basis {
     }
 
     /// v += Q·parts
+    #[inline(never)]
     pub fn add_to(&self, parts: &[f64], v: &mut [f64]) {
         self.orthonormal.iter().zip(parts).for_each(|(column, &part)| axpy(part, column, v));
     }
 
     /// x ← R⁻¹·x
+    #[inline(never)]
     pub fn solve(&self, x: &mut [f64]) {
         for (j, column) in self.triangle.iter().enumerate().rev() {
             x[j] /= column[j];
@@ -69,6 +74,7 @@ impl Basis {
     }
 
     /// x ← R⁻ᵀ·x
+    #[inline(never)]
     pub fn solve_transposed(&self, x: &mut [f64]) {
         for (j, column) in self.triangle.iter().enumerate() {
             x[j] = (x[j] - dot(&column[..j], &x[..j])) / column[j];

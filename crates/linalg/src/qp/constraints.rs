@@ -59,6 +59,7 @@ impl Constraints<'_> {
     }
 
     /// Σ factor·a over the rows among `factors`, and the same sum of magnitudes.
+    #[inline(never)]
     pub fn combine_rows(&self, factors: &[(Constraint, f64)]) -> [Vec<f64>; 2] {
         let [mut sum, mut terms] = [(); 2].map(|()| vec![0.0; self.lower.len()]);
         for &(constraint, factor) in factors {
@@ -71,6 +72,7 @@ impl Constraints<'_> {
 
     /// Checks Farkas's lemma: no x within the bounds meets the sum of the rows among `factors`. Gives those rows and the
     /// bounds that this rests on, and the least mean excess of the rows.
+    #[inline(never)]
     pub fn refute(&self, factors: &[(Constraint, f64)]) -> Option<(Vec<(Constraint, f64)>, f64)> {
         let mut proof: Vec<_> = factors
             .iter()

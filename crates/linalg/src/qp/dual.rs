@@ -40,6 +40,7 @@ pub(super) struct Dual {
 
 impl Dual {
     /// Starts with as many of the constraints `active` as are independent.
+    #[inline(never)]
     pub fn new(factor: Factor, diagonal: &[f64], active: &[(Constraint, f64)], constraints: &Constraints) -> Self {
         let units = diagonal.iter().map(|entry| entry.sqrt()).collect();
         let mut dual = Self {
@@ -61,6 +62,7 @@ impl Dual {
     }
 
     /// L⁻¹·a scaled to length 1, and its length.
+    #[inline(never)]
     fn normal(&self, constraint: Constraint, constraints: &Constraints) -> (Vec<f64>, f64) {
         let mut normal = vec![0.0; self.units.len()];
         constraints.add_normal(constraint, 1.0, &mut normal);
@@ -83,6 +85,7 @@ impl Dual {
     }
 
     /// Moves `x`, where the gradient is `gradient`, to the minimum subject to those active constraints that hold it.
+    #[inline(never)]
     pub fn restart(&mut self, x: &mut [f64], gradient: &[f64], constraints: &Constraints) {
         loop {
             // What the multipliers leave of the gradient is small near the optimum, and so are its errors.
@@ -119,6 +122,7 @@ impl Dual {
     }
 
     /// Keeps the inactive constraints that `x` violates, each with its distance.
+    #[inline(never)]
     fn keep_violated(&self, suspects: &mut Vec<(Constraint, f64)>, x: &[f64], constraints: &Constraints) {
         let (mut is_active, least) = (vec![false; self.records.len()], ROUND_OFF * self.reach(x));
         self.active.iter().for_each(|own| is_active[constraints.place(own.0)] = true);
@@ -131,6 +135,7 @@ impl Dual {
     }
 
     /// Takes in violated constraints until none is left.
+    #[inline(never)]
     pub fn enforce(&mut self, x: &mut [f64], constraints: &Constraints, budget: &mut Budget) -> Result<(), Halt> {
         for constraint in constraints.all().skip(self.records.len()) {
             self.records.push(match constraint {
@@ -159,6 +164,7 @@ impl Dual {
         Err(Halt::Unfinished)
     }
 
+    #[inline(never)]
     fn take_in(&mut self, constraint: Constraint, x: &mut [f64], constraints: &Constraints) -> Result<(), Halt> {
         let ((normal, length), mut multiplier) = (self.normal(constraint, constraints), 0.0);
         loop {

@@ -112,6 +112,7 @@ impl Program<'_> {
     }
 
     /// What moving an unknown by its size costs, as a rule.
+    #[inline(never)]
     fn usual_cost(&self, gradient: &[f64]) -> f64 {
         let unknowns = || self.sizes.iter().enumerate();
         median_above_zero(unknowns().map(|(i, size)| gradient[i].abs() * size).collect())
@@ -120,6 +121,7 @@ impl Program<'_> {
     }
 
     /// Minimises from `start`, which need not be feasible.
+    #[inline(never)]
     pub fn minimise(&self, start: &[f64], model: &mut dyn Model, budget: &mut Budget) -> Outcome {
         let mut constraints = Constraints { lower: self.lower, upper: self.upper, rows: Vec::new() };
         let mut outcome = Outcome { x: start.to_vec(), verdict: Verdict::Open, residual: 1.0 };
@@ -173,6 +175,7 @@ impl Program<'_> {
 }
 
 /// One proximal step from `x`, to a point that violates no row of the model.
+#[inline(never)]
 fn step(
     dual: &mut Dual,
     x: &mut [f64],

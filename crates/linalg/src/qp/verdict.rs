@@ -31,6 +31,7 @@ pub(super) struct Round<'a> {
 
 impl Round<'_> {
     /// The verdict and the residual. `before` is the residual of the round before.
+    #[inline(never)]
     pub fn judge(
         &self,
         program: &Program,
@@ -68,6 +69,7 @@ impl Round<'_> {
     }
 
     /// What is left of the Lagrangian's gradient, unless a bound takes it up.
+    #[inline(never)]
     fn stationarity(&self, program: &Program, constraints: &Constraints, active: &[(Constraint, f64)]) -> f64 {
         // No cost is left to lower, so multipliers of 0 serve.
         if self.gradient.iter().all(|&slope| slope == 0.0) {
@@ -93,6 +95,7 @@ impl Round<'_> {
         max_abs((0..x.len()).map(error))
     }
 
+    #[inline(never)]
     fn excess(&self, program: &Program, constraints: &Constraints, active: &[(Constraint, f64)]) -> f64 {
         let (mut binds, peaks) = (vec![false; constraints.rows.len()], program.shared(|i| self.x[i].abs()));
         for &(constraint, multiplier) in active {
@@ -109,6 +112,7 @@ impl Round<'_> {
     }
 
     /// The largest move, relative to its own unknown or to what round-off leaves of that.
+    #[inline(never)]
     fn moved(&self, program: &Program) -> f64 {
         let unit = |i: usize| (program.diagonal(i) + self.weights[i]).sqrt();
         let reach = (0..self.x.len()).map(|i| self.x[i].abs() * unit(i)).fold(0.0, greater);
@@ -119,6 +123,7 @@ impl Round<'_> {
     }
 
     /// The step itself, if the objective falls along it without curvature and nothing stands in its way.
+    #[inline(never)]
     fn ray(&self, program: &Program, model: &mut dyn Model) -> Option<Vec<f64>> {
         let share = |i: usize| self.moves[i].abs() / program.sizes[i];
         let longest = (0..self.x.len()).map(share).fold(0.0, greater);

@@ -12,6 +12,7 @@ pub use table::Table;
 
 use crate::Error;
 use netpde_linalg::budget::{Budget, Status};
+use netpde_linalg::vector::sorted_by;
 use search::Search;
 
 /// What the controls `chosen` cost at their best, while each of the controls `open` may act or not.
@@ -93,8 +94,7 @@ pub fn place(
     let mut search = Search::new(candidates, size, budget)?;
     search.find_good_set()?;
     let bound = if effort == Effort::Proof { search.try_all()? } else { search.root_bound };
-    let (is_proved, cost, mut chosen) = (search.rules_out(bound), search.best_cost, search.best);
-    chosen.sort_unstable();
+    let (is_proved, cost, chosen) = (search.rules_out(bound), search.best_cost, sorted_by(&search.best, Ord::cmp));
     let status = match (is_proved, cost.is_finite()) {
         (true, true) => Status::Optimal,
         (true, false) => Status::Infeasible,

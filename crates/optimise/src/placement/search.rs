@@ -4,6 +4,7 @@ use super::sieve::Sieve;
 use super::{Assessment, Candidates};
 use crate::Error;
 use netpde_linalg::budget::Budget;
+use netpde_linalg::vector::sorted_by;
 
 /// A set must be better by this share to count as better.
 const GAP: f64 = 1e-9;
@@ -56,7 +57,7 @@ impl<'a, 'b> Search<'a, 'b> {
         };
         let Assessment { bound, uses, .. } = search.assess(&[], &all)?;
         let used = |c: usize| uses.get(c).copied().unwrap_or(0.0);
-        search.ranking.sort_unstable_by(|&a, &b| used(b).total_cmp(&used(a)).then(a.cmp(&b)));
+        search.ranking = sorted_by(&search.ranking, |&a, &b| used(b).total_cmp(&used(a)).then(a.cmp(&b)));
         (search.root_bound, search.best) = (bound, search.ranking[..size].to_vec());
         Ok(search)
     }

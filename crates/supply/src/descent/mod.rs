@@ -6,6 +6,7 @@
 mod buffers;
 mod maintenance;
 mod momentum;
+mod moves;
 mod patterns;
 mod restarts;
 mod simplex;
@@ -31,6 +32,9 @@ const FIRST_SMOOTHING: f64 = 0.5;
 const MOST_STAGES: usize = 16;
 const MULTIPLIER_ROUNDS: usize = 4;
 const LEAST_SMOOTHING: f64 = 1e-4;
+/// So many stages in a row that are this sharp and gain nothing end a descent with buffers.
+const IDLE_STAGES: usize = 2;
+const SHARP: f64 = 1e-3;
 
 /// Aims for an objective within about `tolerance` of a local minimum. Switches stay on, and a free inflow as it starts.
 pub fn adjoint_descent(problem: &Problem, tolerance: f64, budget: &mut Budget) -> Outcome {
@@ -133,7 +137,7 @@ impl Descent<'_> {
         if best.is_proved(gap) || self.momentum.choices.is_empty() {
             return best;
         }
-        let (mut last, began) = (f64::INFINITY, budget.iterations());
+        let (mut last, mut idle, began) = (f64::INFINITY, 0, budget.iterations());
         for _ in 0..MOST_STAGES {
             if budget.spent() {
                 break;
@@ -149,12 +153,16 @@ impl Descent<'_> {
             if let Some(dual) = &dual {
                 best.raise_bound(dual.at(&self.momentum.trajectory, &mut self.momentum.prices));
             }
-            let score = self.offer(&plan, &capacity, &mut best);
+            let (before, score) = (best.score, self.offer(&plan, &capacity, &mut best));
             let allowed = self.tolerance * score.objective.abs();
+            // Under a stiff penalty the last point jitters, and may never settle although the best plan has.
+            let is_idle = before.feasible && before.objective - best.score.objective <= allowed;
+            idle = if is_idle && smoothing < SHARP && problem.has_buffers() { idle + 1 } else { 0 };
             let settled = (last - score.objective).abs() <= allowed
                 && (best.score.objective - score.objective).abs() <= 10.0 * allowed;
             let close = best.is_proved(self.tolerance);
-            if !budget.spent() && (close || (settled && best.score.feasible && smoothing < 0.02)) {
+            if !budget.spent() && (close || idle == IDLE_STAGES || (settled && best.score.feasible && smoothing < 0.02))
+            {
                 break;
             }
             if !score.feasible {

@@ -7,7 +7,7 @@
 //! divided by what time is worth at that moment, so that late parts are routed as briskly as early ones.
 
 use super::buffers::{Penalised, Penalty};
-use super::simplex::project;
+use super::moves::Move;
 use crate::adjoint::{Routed, sweep_back};
 use crate::forward::{Setting, Trajectory};
 use crate::plan::Plan;
@@ -125,30 +125,21 @@ impl<'a> Momentum<'a> {
     /// Steps from `ahead` to `shares`, and moves `ahead` on past it. Returns the cost's first-order change along that
     /// move, and the move's squared length in the metric of the steps.
     fn step(&mut self, shares: &mut [f64], length: f64, momentum: f64) -> (f64, f64) {
-        let (problem, n) = (self.problem, self.problem.arcs.len());
-        let (mut slope, mut distance) = (0.0, 0.0);
-        let per_size: Vec<f64> = self.size.iter().map(|size| 1.0 / size).collect();
-        for (j, (shares, ahead)) in shares.chunks_exact_mut(n).zip(self.ahead.chunks_exact_mut(n)).enumerate() {
-            let (prices, previous) = (&self.prices[(j + 1) * n..][..n], &self.previous[j * n..][..n]);
-            for Junction { vertex, leaving } in &self.choices {
-                // Where next to nothing arrives, the shares still turn toward the cheapest arc, ready for parts to come.
-                let arriving = self.trajectory.arriving[j * problem.vertices + vertex];
-                let flow = greater(arriving, 1e-3 * self.size[leaving[0]]);
-                let (reach, base) = (length / (flow * self.worth[j]), prices[leaving[0]]);
-                for &e in leaving {
-                    shares[e] = ahead[e] - reach * self.size[e] * (prices[e] - base);
-                }
-                project(shares, leaving, &self.size);
-                let (mut along, mut squared) = (0.0, 0.0);
-                for &e in leaving {
-                    let next = shares[e] + momentum * (shares[e] - previous[e]);
-                    let moved = next - std::mem::replace(&mut ahead[e], next);
-                    (along, squared) = (along + moved * (prices[e] - base), squared + moved * moved * per_size[e]);
-                }
-                slope += arriving * along;
-                distance += arriving.abs() * flow * self.worth[j] * squared;
-            }
-        }
-        (problem.dt * slope, problem.dt * distance)
+        let Self { problem, trajectory, prices, size, worth, ahead, previous, .. } = self;
+        let mut step = Move {
+            problem,
+            arriving: &trajectory.arriving,
+            prices,
+            size,
+            worth,
+            previous,
+            length,
+            momentum,
+            shares,
+            ahead,
+            sums: [0.0; 2],
+        };
+        self.choices.iter().for_each(|junction| step.take(junction));
+        (problem.dt * step.sums[0], problem.dt * step.sums[1])
     }
 }

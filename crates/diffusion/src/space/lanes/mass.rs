@@ -29,6 +29,7 @@ impl MassMatrix {
         Self { at_vertices, ..Self::new(network, layout, &network.storage, step) }
     }
 
+    #[inline(never)]
     pub fn new(network: &Network, layout: &Layout, density: &Samples, step: usize) -> Self {
         let (mut groups, mut last) = (Vec::<Amounts>::with_capacity(layout.groups.len()), Vec::new());
         for group in &layout.groups {
@@ -67,6 +68,34 @@ impl MassMatrix {
                 Amounts::ByElement(amounts) => add_group(group, |k| Mass::new(amounts[k] * scale), x, vertices, rows),
             }
         }
+    }
+
+    /// xᵀ·M·x
+    #[inline(never)]
+    pub fn square(&self, layout: &Layout, x: View) -> f64 {
+        let mut sum = f64x4::ZERO;
+        for (group, amounts) in layout.groups.iter().zip(&self.groups) {
+            let (mut near, head) = (gather(x.vertices, &group.tail), gather(x.vertices, &group.head));
+            let mut unit_square = |far: f64x4| {
+                let (mass, near) = (Mass::new(f64x4::ONE), std::mem::replace(&mut near, far));
+                near * mass.row(0, near, far) + far * mass.row(1, far, near)
+            };
+            let rows = &x.rows[group.rows()];
+            sum += match amounts {
+                Amounts::Equal(amount) => {
+                    *amount
+                        * (rows.iter().fold(f64x4::ZERO, |sum, &row| sum + unit_square(row.into())) + unit_square(head))
+                }
+                Amounts::ByElement(amounts) => {
+                    let inner = rows
+                        .iter()
+                        .zip(&amounts[..])
+                        .fold(f64x4::ZERO, |sum, (&row, amount)| sum + *amount * unit_square(row.into()));
+                    inner + amounts[rows.len()] * unit_square(head)
+                }
+            };
+        }
+        self.at_vertices.iter().fold(sum.reduce_add(), |sum, &(v, mass)| sum + mass * x.vertices[v] * x.vertices[v])
     }
 
     /// The row sums.

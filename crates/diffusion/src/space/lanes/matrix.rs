@@ -70,6 +70,7 @@ pub(crate) struct Matrix {
 
 impl Chain {
     /// Each edge comes with the density of its mass matrix.
+    #[inline(never)]
     fn new(group: &Group, edges: &[(EdgeMatrix, Profile)], blend: Blend) -> Self {
         let element = |(edge, density): &(EdgeMatrix, Profile), k: usize| {
             let stiffness = blend.stiffness.map_or(Stiffness::default(), |_| edge.stiffness(k));
@@ -109,6 +110,7 @@ impl Chain {
 }
 
 impl Matrix {
+    #[inline(never)]
     pub fn new(network: &Network, layout: &Layout, blend: Blend) -> Result<Self, Error> {
         let vertex_shift = blend.diagonal.map_or(Vec::new(), |shift| shift.vertices.to_vec());
         let mut row_sums = vertex_shift.clone();
@@ -130,8 +132,8 @@ impl Matrix {
             scatter(chain.leaks[0], &group.tail, &mut row_sums);
             scatter(chain.leaks[1], &group.head, &mut row_sums);
             let link = |lane: usize| Link {
-                a: group.tail[lane],
-                b: group.head[lane],
+                a: group.tail.vertices[lane],
+                b: group.head.vertices[lane],
                 conductance: chain.conductance.to_array()[lane],
             };
             links.extend((0..group.edges.len()).map(link));
@@ -199,6 +201,7 @@ impl Matrix {
         self.substitute(layout, x);
     }
 
+    #[inline(never)]
     fn eliminate<const KEEP: bool, const LOAD: bool>(&mut self, layout: &Layout, rhs: &Rhs, x: &mut [f64]) {
         let (vertices, rows) = layout.split(x);
         let (load_factor, load) = rhs.load.unwrap_or((0.0, rhs.from));
@@ -230,6 +233,7 @@ impl Matrix {
         }
     }
 
+    #[inline(never)]
     fn substitute(&self, layout: &Layout, x: &mut [f64]) {
         let (vertices, rows) = layout.split(x);
         for (group, &chain) in layout.groups.iter().zip(&self.chain_of).rev() {
@@ -262,12 +266,18 @@ impl<const KEEP: bool, const LOAD: bool> Pass<'_, KEEP, LOAD> {
         };
         let (mut before, mut here, mut element) = (tail, if count > 0 { sum(from[0], rows[0]) } else { head }, mass(0));
         let (mut at_tail, mut carried) = (element.row(0, tail, here), f64x4::ZERO);
-        for i in 0..count {
-            let (after, next) = (if i + 1 < count { sum(from[i + 1], rows[i + 1]) } else { head }, mass(i + 1));
+        let mut take = |i: usize, after: f64x4, row: &mut [f64; LANES]| {
+            let next = mass(i + 1);
             let weighted = element.shared_row(next, [before, here, after]);
             let total = if LOAD { weighted + f64x4::from(load[i]) * self.load.0 } else { weighted };
-            factors[i].eliminate(total, &mut rows[i], &mut at_tail, &mut carried);
+            factors[i].eliminate(total, row, &mut at_tail, &mut carried);
             (before, here, element) = (here, after, next);
+        };
+        for i in 1..count {
+            take(i - 1, sum(from[i], rows[i]), &mut rows[i - 1]);
+        }
+        if count > 0 {
+            take(count - 1, head, &mut rows[count - 1]);
         }
         [at_tail, carried + element.row(1, head, before)]
     }

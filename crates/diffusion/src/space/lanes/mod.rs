@@ -11,8 +11,9 @@ pub(crate) use mass::MassMatrix;
 pub(crate) use matrix::{Blend, Matrix, Rhs};
 
 use super::Network;
-use crate::element::Moments;
+use crate::element::{Mass, Moments};
 use crate::model::{Error, Samples};
+use netpde_linalg::vector::sorted_by;
 use std::ops::Range;
 use wide::f64x4;
 
@@ -20,8 +21,8 @@ pub(crate) const LANES: usize = 4;
 
 pub(crate) struct Group {
     pub edges: Vec<usize>,
-    pub tail: [u32; LANES],
-    pub head: [u32; LANES],
+    pub tail: Ends,
+    pub head: Ends,
     /// Those of its first edge, which has the most.
     intervals: usize,
     first_row: usize,
@@ -40,15 +41,32 @@ pub(crate) fn by_lane<T>(items: &[T], value: impl Fn(&T) -> f64) -> f64x4 {
     f64x4::from_array(std::array::from_fn(|lane| items.get(lane).map_or(0.0, &value)))
 }
 
-#[inline(always)]
-pub(crate) fn gather(values: &[f64], at: &[u32; LANES]) -> f64x4 {
-    [values[at[0] as usize], values[at[1] as usize], values[at[2] as usize], values[at[3] as usize]].into()
+/// A vertex for each lane. One check of the last serves all four.
+pub(crate) struct Ends {
+    vertices: [u32; LANES],
+    last: u32,
+}
+
+impl Ends {
+    fn new(vertices: [u32; LANES]) -> Self {
+        Self { vertices, last: vertices.into_iter().fold(0, u32::max) }
+    }
 }
 
 #[inline(always)]
-pub(crate) fn scatter(added: f64x4, at: &[u32; LANES], values: &mut [f64]) {
-    for (&i, added) in at.iter().zip(added.to_array()) {
-        values[i as usize] += added;
+pub(crate) fn gather(values: &[f64], at: &Ends) -> f64x4 {
+    assert!((at.last as usize) < values.len());
+    // SAFETY: no vertex is above the last.
+    let value = |lane: usize| unsafe { *values.get_unchecked(at.vertices[lane] as usize) };
+    [value(0), value(1), value(2), value(3)].into()
+}
+
+#[inline(always)]
+pub(crate) fn scatter(added: f64x4, at: &Ends, values: &mut [f64]) {
+    assert!((at.last as usize) < values.len());
+    for (&i, added) in at.vertices.iter().zip(added.to_array()) {
+        // SAFETY: no vertex is above the last.
+        unsafe { *values.get_unchecked_mut(i as usize) += added };
     }
 }
 
@@ -70,6 +88,23 @@ pub(crate) struct Place {
 }
 
 impl Place {
+    /// Adds the load of `values` at the nodes of equal elements.
+    #[inline(never)]
+    fn add_nodal_load(&self, mass: Mass, values: &[f64], load: &mut [f64]) {
+        let last = values.len() - 1;
+        load[self.ends[0]] += mass.row(0, values[0], values[1]);
+        load[self.ends[1]] += mass.row(1, values[last], values[last - 1]);
+        for (i, three) in values.windows(3).enumerate() {
+            load[self.first + i * LANES] = mass.shared_row(mass, [three[0], three[1], three[2]]);
+        }
+    }
+
+    /// Adds what each element puts on each of its two nodes.
+    fn add_even_load(&self, each: f64, load: &mut [f64]) {
+        self.ends.iter().for_each(|&end| load[end] += each);
+        (0..self.interior).for_each(|i| load[self.first + i * LANES] = 2.0 * each);
+    }
+
     /// Of node `i` from the tail.
     #[inline(always)]
     pub fn node(&self, i: usize) -> usize {
@@ -98,18 +133,18 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
+    #[inline(never)]
     pub fn new(network: &Network, padding: Padding) -> Result<Self, Error> {
         let (domain, intervals) = (&*network.domain, &network.mesh.intervals);
         if network.mesh.is_exact() {
             return Err(Error::NeedsMesh);
         }
-        let mut order: Vec<usize> = (0..domain.edges()).collect();
-        order.sort_by_key(|&e| std::cmp::Reverse(intervals[e]));
+        let order = sorted_by(&(0..domain.edges()).collect::<Vec<_>>(), |&a, &b| intervals[b].cmp(&intervals[a]));
         let (mut groups, mut places, mut first_row) = (Vec::new(), vec![Place::default(); order.len()], 0);
         let runs = order.chunk_by(|&a, &b| padding == Padding::Allowed || intervals[a] == intervals[b]);
         for edges in runs.flat_map(|run| run.chunks(LANES)) {
             let n = intervals[edges[0]] as usize;
-            let ends = |all: &[u32]| std::array::from_fn(|lane| all[edges[lane.min(edges.len() - 1)]]);
+            let ends = |all: &[u32]| Ends::new(std::array::from_fn(|lane| all[edges[lane.min(edges.len() - 1)]]));
             for (lane, &e) in edges.iter().enumerate() {
                 let first = domain.vertices + first_row * LANES + lane;
                 places[e] =
@@ -139,10 +174,21 @@ impl Layout {
     }
 
     /// The integrals of `density`·`field` against each hat function. Each element takes the density's mean.
+    #[inline(never)]
     pub fn load(&self, network: &Network, field: &Samples, step: usize, density: &Samples) -> Vec<f64> {
         let mut load = vec![0.0; self.len];
         for (e, place) in self.places.iter().enumerate() {
             let (profile, elements, density) = (field.on(e, step), network.elements(e), density.on(e, step));
+            if let (Some(density), None) = (density.constant(), elements.grading) {
+                let mass = Mass::new(density * elements.width(0));
+                if let Some(value) = profile.constant() {
+                    place.add_even_load(mass.row(0, value, value), &mut load);
+                    continue;
+                } else if profile.0.len() == elements.count + 1 {
+                    place.add_nodal_load(mass, profile.0, &mut load);
+                    continue;
+                }
+            }
             let mut carried = 0.0;
             for k in
                 0..if profile.constant() == Some(0.0) || density.constant() == Some(0.0) { 0 } else { elements.count }
@@ -157,6 +203,7 @@ impl Layout {
     }
 
     /// Copies a lane vector to node order.
+    #[inline(never)]
     pub fn pack(&self, x: &[f64], nodes: &mut [f64]) {
         let (vertices, mut rest) = nodes.split_at_mut(self.vertices);
         vertices.copy_from_slice(&x[..self.vertices]);
