@@ -1,72 +1,189 @@
-/// <reference types="vite/client" />
+// Files become the problem's text, and that text is all that is solved.
 import { wrap } from "comlink";
-import { lShapeGraph } from "netpde";
-import { showDiffusion } from "./diffusion-view.js";
-import { element, tell, tellError } from "./page.js";
-import type { NamedFile, Solver } from "./solver.js";
-import { showSupply } from "./supply-view.js";
+import type { ProblemName } from "netpde";
+import type { ParsedProblem } from "netpde/formats";
+import { report } from "netpde/plot";
+import { messageOf } from "../dist/common/errors.js";
+import { jsonChunks } from "../dist/formats/documents/json-chunks.js";
+import { EXAMPLES } from "./examples.js";
+import { limitsOf } from "./limits.js";
+import { NetworkView } from "./network-view.js";
+import type { NamedFile } from "./offers/offer.js";
+import { showDetails, showFailure, showSolving, showVerdict, showWarnings } from "./outcome.js";
+import { box, download, element, input, latestOnly, make } from "./page.js";
+import type { Reader } from "./reader.js";
+import { type Edit, Settings } from "./settings.js";
+import { type AnyResult, Solver } from "./solver.js";
+import { formatted, jsonOf, slidTo } from "./text.js";
 
-const solver = wrap<Solver>(new Worker(new URL("./solver.ts", import.meta.url), { type: "module" }));
-const shipped = import.meta.glob<string>("../examples/*.{json,csv,swc}", {
-  query: "?raw",
-  import: "default",
-  eager: true,
+/** In ms: the pause in typing that starts a solve, the pause in dragging that draws the charts, and how long a change waits for the solve before it. */
+const WAIT = { typing: 400, charts: 120, solve: 700 };
+
+const reader = wrap<Reader>(new Worker(new URL("./reader.ts", import.meta.url), { type: "module" }));
+const [editor, example, offer] = [
+  element("problem", HTMLTextAreaElement),
+  element("example", HTMLSelectElement),
+  element("offer", HTMLSelectElement),
+];
+const solver = new Solver();
+/** The text that was read last, with the present files. */
+let read: (ParsedProblem<ProblemName> & { text: string }) | undefined;
+const timers = new Map<keyof typeof WAIT, number>();
+let [result, aboutFile, isOpening]: [AnyResult | undefined, string[], boolean] = [undefined, [], false];
+
+function after(wait: keyof typeof WAIT, action?: () => void): void {
+  clearTimeout(timers.get(wait));
+  if (action) timers.set(wait, window.setTimeout(action, WAIT[wait]));
+}
+
+function fail(error: unknown): void {
+  showFailure(messageOf(error));
+}
+
+function drawDetails(): void {
+  after("charts", () => {
+    if (result) showDetails(result, view.selectedId);
+  });
+}
+
+const solveLatest = latestOnly(async (hasNewerText) => {
+  const [began, isOutdated] = [performance.now(), () => hasNewerText() || isOpening];
+  let warnings = aboutFile;
+  try {
+    showSolving();
+    const text = editor.value;
+    const changes = read && slidTo(read.text, text);
+    if (!read || !changes) read = { text, ...(await reader.read(text)) };
+    const [base, problem] = [read.problem, { ...read.problem, ...changes }];
+    showWarnings((warnings = [...warnings, ...read.warnings]));
+    box("limits").replaceChildren(...limitsOf(problem).map((limit) => make("li", {}, limit)));
+    const solved = await solver.solve(base, changes).catch((error: unknown) => {
+      if (!isOutdated()) settings.show(problem);
+      throw error;
+    });
+    if (isOpening) return;
+    solved.warnings.unshift(...warnings);
+    await view.show(problem, (result = solved));
+    if (isOutdated()) return;
+    settings.show(problem, solved);
+    showWarnings(solved.warnings);
+    showVerdict(solved, performance.now() - began);
+    drawDetails();
+  } catch (error) {
+    if (isOutdated()) return;
+    showWarnings(warnings);
+    fail(error);
+  } finally {
+    after("solve");
+  }
 });
-const files = (...names: string[]): NamedFile[] =>
-  names.map((name) => ({ name, contents: shipped[`../examples/${name}`] }));
-const lShape = {
-  kind: "elliptic",
-  graph: lShapeGraph(),
-  reaction: 1,
-  source: 0.5,
-  target: 1,
-  beta: 0.01,
-  controls: ["1-8", "4-9", "7-7", "9-9", "9-4", "7-1"],
+
+function update(): void {
+  after("typing");
+  if (document.body.dataset.state === "solving" && !isOpening)
+    after("solve", () => {
+      solver.stop();
+    });
+  isOpening = false;
+  solveLatest();
+}
+
+const edit: Edit = (change) => {
+  try {
+    const json = jsonOf(editor.value);
+    if (json) editor.value = formatted(change(json));
+    update();
+  } catch (error) {
+    fail(error);
+  }
 };
+const settings = new Settings(edit);
+const view = new NetworkView((graph) => reader.shapesOf(graph), edit, drawDetails);
 
-const EXAMPLES = new Map([
-  ["Groundwater in fractures", files("groundwater.json", "fractures.csv")],
-  ["A neuron over time", files("neuron.json", "dendrite.swc", "voltage.csv")],
-  ["Heat on an L shape", [{ name: "l-shape.json", contents: JSON.stringify(lShape) }]],
-  ["A bottling line", files("bottling.json", "bottling.csv")],
-]);
-
-let shown = new AbortController();
-
-async function show(chosen: NamedFile[]): Promise<void> {
-  const { problem, warnings } = await solver.open(chosen);
-  shown.abort();
-  shown = new AbortController();
-  tell(warnings.join("\n"));
-  for (const id of ["diffusion-panel", "map"]) element(id, HTMLElement).hidden = problem.kind === "supply";
-  for (const id of ["supply-panel", "charts"]) element(id, HTMLElement).hidden = problem.kind !== "supply";
-  await (problem.kind === "supply"
-    ? showSupply(solver, problem, shown.signal)
-    : showDiffusion(solver, problem, shown.signal));
+/** Replaces the problem by the text that `find` gives, if it gives any. */
+async function replace(find: () => Promise<{ text?: string; madeUp?: string }>): Promise<void> {
+  if (document.body.dataset.state === "solving") solver.stop();
+  isOpening = true;
+  showSolving();
+  showWarnings([]);
+  try {
+    const { text, madeUp } = await find();
+    read = undefined;
+    if (text !== undefined) {
+      [editor.value, editor.scrollTop, box("made-up").hidden] = [text, 0, madeUp === undefined];
+      box("made-up").textContent =
+        `The file has only a network. For a start, the page made up ${madeUp ?? ""}. Put your own values into the problem below.`;
+      box("limits").replaceChildren();
+      settings.clear();
+      view.clear();
+    }
+    update();
+  } catch (error) {
+    isOpening = false;
+    fail(error);
+  }
 }
 
-const [example, picker] = [element("example", HTMLSelectElement), element("file", HTMLInputElement)];
+function open(files: () => NamedFile[] | Promise<NamedFile[]>, present = ""): void {
+  void replace(async () => {
+    const { text, offers, warnings } = await reader.open(await files(), present);
+    aboutFile = warnings;
+    offer.replaceChildren(...(offers ?? []).map((name) => new Option(name)));
+    box("offer-row").hidden = !offers;
+    return offers ? reader.start(0) : { text };
+  });
+}
 
-async function showFiles(list: FileList | null | undefined): Promise<void> {
-  if (!list?.length) return;
-  await show(
-    await Promise.all(Array.from(list, async (file) => ({ name: file.name, contents: await file.arrayBuffer() }))),
+function openFiles(list: FileList | null | undefined): void {
+  const chosen = Array.from(list ?? []);
+  if (chosen.length === 0) return;
+  const present = example.value === "" ? editor.value : "";
+  example.value = input("file").value = "";
+  open(
+    () => Promise.all(chosen.map(async (file) => ({ name: file.name, contents: await file.arrayBuffer() }))),
+    present,
   );
-  example.value = "";
 }
 
-const showExample = (): void => void show(EXAMPLES.get(example.value) ?? []).catch(tellError);
+function openExample(): void {
+  open(() => EXAMPLES.get(example.value) ?? []);
+}
+
+const ACTIONS: Record<string, () => unknown> = {
+  stop() {
+    solver.stop();
+  },
+  async "save-problem"() {
+    download("problem.json", [formatted((await reader.read(editor.value)).problem), "\n"], "application/json");
+  },
+  "save-result"() {
+    download("result.json", [...jsonChunks(result), "\n"], "application/json");
+  },
+  "save-report"() {
+    if (result) download("report.html", [report(result)], "text/html");
+  },
+};
+for (const [id, action] of Object.entries(ACTIONS))
+  box(id).addEventListener("click", () => void Promise.resolve().then(action).catch(fail));
+
 example.append(
   ...[...EXAMPLES.keys()].map((name) => new Option(name)),
-  Object.assign(new Option("Your file", ""), { hidden: true }),
+  Object.assign(new Option("Your files", ""), { hidden: true }),
 );
-example.addEventListener("change", showExample);
-picker.addEventListener("change", () => void showFiles(picker.files).catch(tellError));
+example.addEventListener("change", openExample);
+offer.addEventListener("change", () => void replace(() => reader.start(offer.selectedIndex)));
+editor.addEventListener("input", () => {
+  after("typing", update);
+});
+input("file").addEventListener("change", () => {
+  openFiles(input("file").files);
+});
 addEventListener("dragover", (event) => {
   event.preventDefault();
 });
 addEventListener("drop", (event) => {
   event.preventDefault();
-  showFiles(event.dataTransfer?.files).catch(tellError);
+  openFiles(event.dataTransfer?.files);
 });
-showExample();
+addEventListener("resize", drawDetails);
+openExample();

@@ -1,80 +1,169 @@
-// The network on a canvas, which redraws thousands of edges within a frame.
-import { piecesOf } from "../dist/graph/geometry.js";
-import { type Shapes, fitted } from "../dist/plot/shapes.js";
-import { short } from "./page.js";
+// The network on a canvas, which redraws thousands of edges within a frame. Its marks and names lie over it as SVG.
+import { type Point, piecesOf, walk } from "../dist/graph/geometry.js";
+import { swatch } from "../dist/plot/frame.js";
+import { HALO, placeNames, shadesOf } from "../dist/plot/map.js";
+import { fitted } from "../dist/plot/shapes.js";
+import { label, shortened } from "../dist/plot/svg.js";
+import { Camera } from "./camera.js";
+import { box, element, showTip } from "./page.js";
+import type { Scene } from "./scene.js";
 
-const SHADES = 48;
-const MARGIN = 44;
+const MARGIN = 36;
+/** In pixels, how near the pointer must come. */
 const REACH = 14;
-/** From dark violet through teal to yellow, growing lighter all the way. */
-const shade = (share: number): string => `oklch(${String(0.3 + 0.6 * share)} 0.15 ${String(305 - 205 * share)})`;
+/** With at most so many vertices in view, all get a name, and all get a dot. */
+const FEW = { named: 30, dotted: 300 };
 
-export class NetworkMap {
-  /** Pieces on each edge. */
-  readonly count: number;
-  readonly #canvas: HTMLCanvasElement;
-  readonly #shapes: Shapes;
-  readonly #pieces: (readonly number[])[][];
-  #toScreen = (point: readonly number[]): [number, number] => [point[0], point[1]];
-
-  constructor(canvas: HTMLCanvasElement, shapes: Shapes) {
-    const count = Math.max(1, Math.min(12, Math.floor(7000 / shapes.edges.length)));
-    this.count = count;
-    this.#canvas = canvas;
-    this.#shapes = shapes;
-    this.#pieces = shapes.edges.flatMap((line) => piecesOf(line, count));
-  }
-
-  /** The index of the vertex under the pointer, or −1. */
-  vertexAt({ offsetX, offsetY }: MouseEvent): number {
-    const distances = this.#shapes.vertices.map(this.#toScreen).map(([x, y]) => Math.hypot(x - offsetX, y - offsetY));
-    return distances.indexOf(distances.reduce((least, distance) => Math.min(least, distance), REACH));
-  }
-
-  draw(values: Float32Array, controls: { v: number; value: number }[], [least, most]: [number, number]): void {
-    const { clientWidth: width, clientHeight: height } = this.#canvas;
-    const [[left, right], [, top]] = fitted(this.#shapes.box, width - 2 * MARGIN, height - 3 * MARGIN);
-    const scale = (width - 2 * MARGIN) / (right - left);
-    this.#toScreen = ([x, y]) => [MARGIN + scale * (x - left), MARGIN + scale * (top - y)];
-    [this.#canvas.width, this.#canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
-    const pen = this.#canvas.getContext("2d");
-    if (!pen) return;
-    pen.scale(devicePixelRatio, devicePixelRatio);
-    const share = (value: number): number => Math.min(Math.max((value - least) / (most - least || 1), 0), 0.999);
-    const paths = Array.from({ length: SHADES }, () => new Path2D());
-    this.#pieces.forEach((points, i) => {
-      const path = paths[Math.floor(SHADES * share(values[i]))];
-      path.moveTo(...this.#toScreen(points[0]));
-      for (let k = 1; k < points.length; k++) path.lineTo(...this.#toScreen(points[k]));
-    });
-    const thickness = Math.max(0.7, Math.min(6, 110 / Math.sqrt(this.#shapes.edges.length)));
-    Object.assign(pen, { lineWidth: thickness, lineCap: thickness > 2.5 ? "round" : "butt", lineJoin: "bevel" });
-    paths.forEach((path, i) => {
-      pen.strokeStyle = shade((i + 0.5) / SHADES);
-      pen.stroke(path);
-    });
-    const dot = (v: number, radius: number, fill: string, stroke: string, lineWidth: number): void => {
-      Object.assign(pen, { fillStyle: fill, strokeStyle: stroke, lineWidth });
-      pen.beginPath();
-      pen.arc(...this.#toScreen(this.#shapes.vertices[v]), radius, 0, 2 * Math.PI);
-      pen.fill();
-      pen.stroke();
-    };
-    if (this.#shapes.vertices.length <= 400)
-      for (const v of this.#shapes.vertices.keys()) dot(v, 3, "white", "#555", 1);
-    for (const { v, value } of controls) dot(v, Math.max(4, 1.4 * thickness), shade(share(value)), "#d6272e", 2.5);
-    drawScale(pen, width / 2, height - MARGIN, least, most);
-  }
+function distanceTo([x, y]: Point, [a, b]: Point, [c, d]: Point = [a, b]): number {
+  const share = Math.max(0, Math.min(((x - a) * (c - a) + (y - b) * (d - b)) / ((c - a) ** 2 + (d - b) ** 2 || 1), 1));
+  return Math.hypot(x - a - share * (c - a), y - b - share * (d - b));
 }
 
-function drawScale(pen: CanvasRenderingContext2D, centre: number, y: number, least: number, most: number): void {
-  const cell = 4;
-  for (let i = 0; i < SHADES; i++) {
-    pen.fillStyle = shade((i + 0.5) / SHADES);
-    pen.fillRect(centre + cell * (i - SHADES / 2), y, cell + 0.5, 12);
+function nearest(distances: number[]): number {
+  return distances.indexOf(distances.reduce((least, distance) => Math.min(least, distance), REACH));
+}
+
+export class NetworkMap {
+  readonly camera: Camera;
+  readonly #canvas = element("map", HTMLCanvasElement);
+  #scene?: Scene;
+  #selected = -1;
+  #pieces: Point[][] = [];
+  #toScreen = (point: Point): [number, number] => [point[0], point[1]];
+
+  constructor(onSelect: (v: number) => void) {
+    const draw = (): void => {
+      this.#draw();
+    };
+    this.camera = new Camera(this.#canvas, draw, (event) => {
+      showTip(this.#tell(event), event);
+      onSelect(this.#vertexAt(event));
+    });
+    this.#canvas.addEventListener("pointermove", (event) => {
+      showTip(this.camera.isDragging ? undefined : this.#tell(event), event);
+    });
+    new ResizeObserver(draw).observe(this.#canvas);
+    for (const [id, factor] of Object.entries({ "zoom-in": 1.5, "zoom-out": 1 / 1.5 }))
+      box(id).addEventListener("click", () => {
+        this.camera.zoomBy(factor);
+      });
+    box("zoom-fit").addEventListener("click", () => {
+      this.camera.fit();
+    });
   }
-  Object.assign(pen, { fillStyle: "#222", font: "13px system-ui, sans-serif", textAlign: "right" });
-  pen.fillText(`state ${short(least)}`, centre - (cell * SHADES) / 2 - 8, y + 11);
-  pen.textAlign = "left";
-  pen.fillText(short(most), centre + (cell * SHADES) / 2 + 8, y + 11);
+
+  show(scene: Scene, selected = -1): void {
+    if (scene.shapes !== this.#scene?.shapes)
+      this.#pieces = scene.shapes.edges.flatMap((line) =>
+        piecesOf(line, scene.pieces.length / scene.shapes.edges.length),
+      );
+    [this.#scene, this.#selected] = [scene, selected];
+    this.#draw();
+  }
+
+  #vertexAt({ offsetX, offsetY }: MouseEvent): number {
+    return nearest(
+      this.#scene?.shapes.vertices.map((point) => distanceTo([offsetX, offsetY], this.#toScreen(point))) ?? [],
+    );
+  }
+
+  #tell(event: MouseEvent): string | undefined {
+    const [scene, v, pointer] = [this.#scene, this.#vertexAt(event), [event.offsetX, event.offsetY]];
+    if (!scene || v >= 0) return scene?.tellVertex(v);
+    const away = (points: Point[]): number =>
+      points
+        .slice(1)
+        .reduce(
+          (least, to, k) => Math.min(least, distanceTo(pointer, this.#toScreen(points[k]), this.#toScreen(to))),
+          Infinity,
+        );
+    const i = nearest(this.#pieces.map(away));
+    return i < 0
+      ? undefined
+      : scene.tellPiece(Math.floor((i * scene.shapes.edges.length) / this.#pieces.length), scene.pieces[i]);
+  }
+
+  #draw(): void {
+    const [scene, pen, { clientWidth: width, clientHeight: height }] = [
+      this.#scene,
+      this.#canvas.getContext("2d"),
+      this.#canvas,
+    ];
+    if (!scene || !pen || width === 0) return;
+    const room = [width - 2 * MARGIN, height - 2 * MARGIN];
+    const even = fitted(scene.shapes.box, room[0], room[1]);
+    // A flow chart has no scale, so it may be stretched.
+    const [[left, right], [bottom, top]] = scene.shapes.box.map(([least, most], axis) => {
+      const half = Math.max((most - least) / 2, (even[axis][1] - even[axis][0]) / (scene.arcNames ? 7 : 2));
+      return [(least + most) / 2 - half, (least + most) / 2 + half];
+    });
+    const [across, down] = [room[0] / (right - left), room[1] / (top - bottom)];
+    this.#toScreen = ([x, y]) => this.camera.place([MARGIN + across * (x - left), MARGIN + down * (top - y)]);
+    [this.#canvas.width, this.#canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
+    pen.scale(devicePixelRatio, devicePixelRatio);
+    const points = scene.shapes.vertices.map(this.#toScreen);
+    const inView = [...points.keys()].filter(
+      (v) => points[v][0] > 0 && points[v][0] < width && points[v][1] > 0 && points[v][1] < height,
+    );
+    const { colours, shadeOf } = shadesOf(scene.scale);
+    const paths = colours.map(() => new Path2D());
+    this.#pieces.forEach((line, i) => {
+      const path = paths[shadeOf(scene.pieces[i])];
+      path.moveTo(...this.#toScreen(line[0]));
+      for (let k = 1; k < line.length; k++) path.lineTo(...this.#toScreen(line[k]));
+      if (!scene.arcNames) return;
+      const [[a, b], [c, d]] = [0.74, 0.76].map(walk(line.map(this.#toScreen)));
+      const back = (turn: number): [number, number] => [
+        c - 10 * Math.cos(Math.atan2(d - b, c - a) + turn),
+        d - 10 * Math.sin(Math.atan2(d - b, c - a) + turn),
+      ];
+      path.moveTo(...back(0.5));
+      path.lineTo(c, d);
+      path.lineTo(...back(-0.5));
+    });
+    const density = (scene.shapes.edges.length * Math.max(inView.length, 1)) / points.length;
+    const thickness = Math.max(
+      0.7,
+      Math.min(scene.arcNames ? 3.5 : 5, (0.18 * Math.min(width, height)) / Math.sqrt(density)),
+    );
+    Object.assign(pen, { lineWidth: thickness, lineCap: thickness > 2.5 ? "round" : "butt", lineJoin: "bevel" });
+    paths.forEach((path, i) => {
+      pen.strokeStyle = colours[i];
+      pen.stroke(path);
+    });
+    // `label` escapes every name.
+    element("overlay", SVGElement).innerHTML = this.#overlay(scene, points, inView, width);
+  }
+
+  #overlay(
+    { marks, shapes, arcNames = [], vertexName }: Scene,
+    points: Point[],
+    inView: number[],
+    width: number,
+  ): string {
+    const [seen, at] = [new Set(inView), (v: number): [number, number] => [points[v][0], points[v][1]]];
+    const shown = marks.filter(({ v }) => seen.has(v));
+    const marked = [...new Set(shown.map(({ v }) => v))];
+    const named =
+      inView.length <= FEW.named ? [...new Set([...marked, ...inView])] : marked.length <= FEW.named ? marked : [];
+    const names = placeNames(
+      named.map((v) => ({ text: shortened(vertexName(v), 14), at: points[v] })),
+      0,
+      width,
+    );
+    const middles =
+      inView.length > FEW.named
+        ? []
+        : arcNames.map((text, e) => ({
+            text: shortened(text, 14),
+            at: walk(shapes.edges[e].map(this.#toScreen))(shapes.edges[e].length > 2 ? 0.35 + 0.25 * (e % 2) : 0.45),
+          }));
+    return [
+      ...(inView.length <= FEW.dotted ? inView : []).map((v) => swatch("dot", "#444", ...at(v), "", 0.6)),
+      seen.has(this.#selected) ? swatch("ring", "#3b64c9", ...at(this.#selected), "", 2.2) : "",
+      ...shown.map(({ v, key }) => swatch(key.swatch, key.colour, ...at(v), "", marked.length > 80 ? 0.8 : 1.3)),
+      ...names.map(({ text, at: [x, y] }) => label(text, x, y, `${HALO} font-weight="600"`)),
+      ...middles.map(({ text, at: [x, y] }) => label(text, x, y + 4, HALO)),
+    ].join("");
+  }
 }

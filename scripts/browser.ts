@@ -1,8 +1,9 @@
 // Chromium for tests and benchmarks: the one in CHROMIUM, or else the one on the PATH.
-import { existsSync } from "node:fs";
+import { existsSync, mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { type Browser, type Page, chromium } from "playwright-core";
-import { createServer } from "vite";
+import { build, preview } from "vite";
 
 export function launchChromium(): Promise<Browser> {
   const folders = (process.env.PATH ?? "").split(delimiter);
@@ -17,19 +18,32 @@ export function launchChromium(): Promise<Browser> {
   });
 }
 
+/** The playground as it is published: built to a folder, and served from there under a path of its own. */
 export async function openPlayground(): Promise<{ page: Page; close(): Promise<void> }> {
-  const server = await createServer({ root: "playground", logLevel: "error", server: { host: "127.0.0.1" } });
-  await server.listen();
+  const config = {
+    root: "playground",
+    logLevel: "error",
+    build: { outDir: mkdtempSync(join(tmpdir(), "netpde-")) },
+  } as const;
+  await build(config);
+  const server = await preview({ ...config, base: "/somewhere/", preview: { host: "127.0.0.1", port: 0 } });
   const browser = await launchChromium();
-  const page = await browser.newPage({ viewport: { width: 1280, height: 800 } });
+  const page = await browser.newPage({ viewport: { width: 1280, height: 800 }, hasTouch: true });
+  // This only catches a hang.
+  page.setDefaultTimeout(180_000);
   await page.goto(server.resolvedUrls?.local[0] ?? "");
   await page.waitForSelector("#status[data-elapsed]");
-  return { page, close: async () => void (await Promise.all([browser.close(), server.close()])) };
+  const close = async (): Promise<void> => {
+    await Promise.all([browser.close(), server.close()]);
+    rmSync(config.build.outDir, { recursive: true });
+  };
+  return { page, close };
 }
 
-/** Does something in the playground, and waits for the picture that follows. */
+/** Does something in the playground, and waits for the picture or the error that follows. */
 export async function redrawn(page: Page, action: () => Promise<unknown>): Promise<void> {
   await page.$eval("#status", (status) => delete status.dataset.elapsed);
+  await page.$eval("#message", (message) => (message.textContent = ""));
   await action();
-  await page.waitForSelector("#status[data-elapsed]");
+  await page.waitForSelector("#status[data-elapsed], #message:not(:empty)");
 }

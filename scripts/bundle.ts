@@ -1,48 +1,71 @@
-// What the build adds to the compiler's output: the JSON Schema, and bundles for pages without a bundler.
+// Bundles the compiler's output: for the command line and workers, and for pages without a bundler.
+import { execFileSync } from "node:child_process";
 import { chmodSync, rmSync, writeFileSync } from "node:fs";
-import { build } from "esbuild";
-import * as z from "zod/mini";
-import {
-  graphFileSchema,
-  modelFileSchema,
-  networkFileSchema,
-  ordersFileSchema,
-  plannedNetworkFileSchema,
-  sensorsFileSchema,
-  targetFileSchema,
-} from "../dist/formats/network/options.js";
-import { plannedNetworkSchema, plannedSchema } from "../dist/planning/schema.js";
-import { graphSchema, networkSchema, problemSchemas, sensorSchema } from "../dist/problem/schema.js";
-import { list, object } from "../dist/problem/schema-parts.js";
+import { type BuildOptions, type Plugin, build } from "esbuild";
 
-const graph = z.union([graphSchema, graphFileSchema]);
-const sensor = object({ ...sensorSchema.shape, target: z.union([sensorSchema.shape.target, targetFileSchema]) });
-const sensors = z.optional(z.union([list(sensor), sensorsFileSchema]));
-const problemFile = z.union([
-  object({ ...problemSchemas.elliptic.shape, graph, sensors }),
-  object({ ...problemSchemas.parabolic.shape, graph, sensors }),
-  object({
-    ...problemSchemas.transport.shape,
-    graph: z.union([problemSchemas.transport.shape.graph, modelFileSchema]),
-    sensors,
-  }),
-  object({ ...problemSchemas.supply.shape, network: z.union([networkSchema, networkFileSchema]) }),
-  object({
-    ...plannedSchema.shape,
-    network: z.union([plannedNetworkSchema, plannedNetworkFileSchema]),
-    orders: z.optional(z.union([plannedSchema.shape.orders, ordersFileSchema])),
-  }),
-]);
-const schema = z.toJSONSchema(problemFile, {
-  target: "draft-7",
-  io: "input",
-  // Functions and infinite bounds exist only in TypeScript, so those alternatives match nothing in a file.
-  unrepresentable: "any",
-  override: ({ zodSchema, jsonSchema }) => {
-    if (zodSchema._zod.def.type === "custom") jsonSchema.not = {};
+const BUNDLED = {
+  bundle: true,
+  minify: true,
+  format: "esm",
+  target: "es2022",
+  logLevel: "warning",
+  allowOverwrite: true,
+} as const;
+
+// Node takes longer to find and open many small modules than to run them.
+await build({ ...BUNDLED, entryPoints: ["dist/problem/zod.js"], outdir: "dist/problem" });
+
+/** The libraries that draw. They are two thirds of the command's code, so they get a file of their own. */
+const DRAWING = ["@observablehq/plot", "d3-force", "linkedom"];
+
+/** An import runs before all else, and loads every part of one of Node's own modules. A `require` waits until it is reached. */
+const required: Plugin = {
+  name: "required",
+  setup(bundler) {
+    const filter = new RegExp(`^(node:.*|${["bullmq", "ioredis", ...DRAWING].join("|")})$`);
+    bundler.onResolve({ filter }, ({ path, namespace }) =>
+      namespace === "required" ? { path, external: true } : { path, namespace: "required" },
+    );
+    bundler.onLoad({ filter: /./, namespace: "required" }, ({ path }) => ({
+      contents: `module.exports = ${DRAWING.includes(path) ? `require("./drawing.cjs")["${path}"]` : `require("${path}")`};`,
+    }));
   },
+};
+const FOR_NODE = { ...BUNDLED, platform: "node", mainFields: ["module", "main"] } satisfies BuildOptions;
+rmSync("dist/command", { recursive: true, force: true });
+const libraries = DRAWING.map((name) => `export * as "${name}" from "${name}";`).join("\n");
+await build({
+  ...FOR_NODE,
+  format: "cjs",
+  stdin: { contents: libraries, resolveDir: "." },
+  outfile: "dist/command/drawing.cjs",
 });
-writeFileSync("dist/schema.json", `${JSON.stringify({ title: "netpde problem", ...schema }, null, 1)}\n`);
+const REQUIRING = { ...FOR_NODE, external: ["epanet-js", "./drawing.cjs"], plugins: [required] };
+await build({
+  ...REQUIRING,
+  entryPoints: ["dist/batch/worker-node.js"],
+  outdir: "dist/command",
+  banner: { js: 'import{createRequire as requireFrom}from"node:module";const require=requireFrom(import.meta.url);' },
+});
+writeFileSync("dist/batch/worker-node.js", 'import "../command/worker-node.js";\n');
+
+// Only a script can run from compiled code in Node 20, and a script has no imports of its own.
+const asScript = {
+  format: "iife",
+  globalName: "command",
+  define: { "import.meta.url": "bundleUrl" },
+  write: false,
+} as const;
+const [{ text }] = (await build({ ...REQUIRING, ...asScript, entryPoints: ["dist/cli/main.js"] })).outputFiles;
+const body = text.replace('import("epanet-js")', 'importModule("epanet-js")');
+writeFileSync("dist/command/netpde.script", `((require,bundleUrl,importModule)=>{${body}\nreturn command})`);
+// Functions are compiled when they first run, so a solve comes before the compiled code is saved.
+const rehearsal = `import { writeFileSync } from "node:fs";
+  import { COMPILED, launch } from "./dist/cli/launch.js";
+  const { main, script } = launch();
+  for (const name of ["groundwater", "neuron", "bottling"]) await main(["solve", \`examples/\${name}.json\`]);
+  writeFileSync(COMPILED, script.createCachedData());`;
+execFileSync(process.execPath, ["--input-type=module"], { input: rehearsal, stdio: "pipe" });
 chmodSync("dist/cli/bin.js", 0o755);
 
 // Every file lands two folders below the package, so that the modules' relative URLs still hold.
@@ -56,10 +79,6 @@ await build({
     "worker-web": "dist/batch/worker-web.js",
   },
   outdir: "standalone/esm",
-  bundle: true,
   splitting: true,
-  minify: true,
-  format: "esm",
-  target: "es2022",
-  logLevel: "warning",
+  ...BUNDLED,
 });

@@ -2,12 +2,14 @@
 # Formatters, linters, type checkers, and whether pkg/ matches the Rust sources.
 set -euo pipefail
 cd "$(dirname "$0")/.."
-[ "${1:-}" = ready ] || exec bash scripts/with-toolchain.sh bash scripts/lint.sh ready
+source scripts/tools.sh
+need_rust
+need_python
 
 cargo clippy --version >/dev/null 2>&1 && cargo fmt --version >/dev/null 2>&1 || rustup component add clippy rustfmt
 tsx scripts/wasm-sources.ts
 cargo fmt --check
-cargo clippy --locked --workspace --all-targets -- -D warnings
+cargo clippy --locked --workspace --all-targets --all-features -- -D warnings
 prettier --log-level warn --check .
 eslint --max-warnings 0 .
 tsc

@@ -1,16 +1,19 @@
 #!/usr/bin/env bash
-# All tests, Rust and TypeScript, with whatever they need installed first. Arguments go to vitest.
+# All tests, Rust and TypeScript. With arguments, only the TypeScript tests that vitest picks by them.
+# It installs what those tests need, and nothing else.
 set -euo pipefail
 cd "$(dirname "$0")/.."
-source scripts/apt.sh
+source scripts/tools.sh
 
 if [ -d node_modules ]; then npm run --silent build; else npm ci; fi
-command -v redis-server >/dev/null || apt_install redis-server
-[ -n "${CHROMIUM:-}" ] || command -v chromium chromium-browser google-chrome >/dev/null || apt_install chromium
+tsx scripts/wasm-sources.ts 2>/dev/null || [ -n "${CI:-}" ] || { npm run --silent build:wasm && npm run --silent build; }
 
-exec bash scripts/with-toolchain.sh bash -euc '
-  tsx scripts/wasm-sources.ts 2>/dev/null || [ -n "${CI:-}" ] || { npm run --silent build:wasm && npm run --silent build; }
-  cargo build --locked --release -p netpde-native
-  cargo test --locked --workspace
-  vitest run "$@"
-' test "$@"
+mapfile -t picked < <(vitest list "$@" --filesOnly)
+uses() { grep -qE "$1" "${picked[@]}" </dev/null; }
+if uses 'servers\.js'; then need_redis; fi
+if uses 'scripts/browser\.js'; then need_chromium; fi
+if uses 'python|support/(reference|water)\.js'; then need_python; fi
+if uses 'scripts/native\.js'; then need_rust; cargo build --locked --release -p netpde-native; fi
+
+if [ $# = 0 ]; then need_rust; cargo test --locked --workspace; fi
+vitest run "$@"

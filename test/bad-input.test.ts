@@ -108,3 +108,16 @@ test.each([
   expect(code).toBe("out-of-memory");
   expectNear(objectives, Array(2).fill(expectedOf("l-shape").objective), 1e-10);
 });
+
+test.each([
+  [{ bta: 1 }, 'Did you mean "beta"?'],
+  [{ tagret: 1 }, 'Did you mean "target"?'],
+  [{ state_bounds: [] }, 'Did you mean "stateBounds"?'],
+  [{ stateBounds: [{ vertices: "all", kind: 1 }] }, "The valid keys here are vertices, lower, upper, from."],
+  [{ solver: { x: 1 } }, "The valid keys here are method,"],
+  [{ controls: ["hubb"] }, 'The nearest id is "hub".'],
+  [{ controls: ["well"] }, 'The ids are "hub", "tip".'],
+])("only what is close is suggested for %j", async (changes, advice) => {
+  const problem = { kind: "elliptic", graph: { edges: [{ from: "hub", to: "tip" }] }, controls: ["hub"], beta: 1 };
+  await expect(solve({ ...problem, ...changes })).rejects.toThrow(advice);
+});

@@ -30,7 +30,7 @@ test("results are written as JSON, CSV, GeoJSON and a page, and the model as an 
     "FeatureCollection",
   ]);
   expect(readFileSync(path("out.csv"), "utf8")).toMatch(/^vertex,x,y,state/);
-  expect(readFileSync(path("out.html"), "utf8").match(/<svg/g)).toHaveLength(4);
+  expect(readFileSync(path("out.html"), "utf8").match(/<svg/g)).toHaveLength(10);
   expect(readFileSync(path("out.lp"), "utf8")).toMatch(/Minimize[^]*End\n$/);
 });
 

@@ -11,7 +11,7 @@ import { jobs } from "./jobs.js";
 import { type Named, againstPeer, generated } from "./peer.js";
 import { type NamedPlan, maintenance, planning } from "./planning.js";
 import { plans } from "./plans.js";
-import { throughput } from "./throughput.js";
+import { command, throughput } from "./throughput.js";
 import { downloads, slider } from "./web.js";
 
 const { values, positionals: files } = parseArgs({
@@ -39,6 +39,7 @@ const sections = new Map<string, () => string | Promise<string>>([
   ["sweeps", sweeps],
   ["plans", plans],
   ["throughput", throughput],
+  ["command", command],
   ["downloads", downloads],
   ["slider", () => slider(values.network ?? [])],
 ]);

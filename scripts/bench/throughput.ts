@@ -1,8 +1,11 @@
-// Many small solves.
-import { prepare, solve } from "netpde";
+// Small solves: many in a sweep, and one from the command line.
+import { execFileSync } from "node:child_process";
+import { type Problem, prepare, solve } from "netpde";
 import { type BatchSource, solveBatch } from "netpde/batch";
 import { loadCase, roads, steadyOn, varying } from "../experiments/problems.js";
-import { inTurn, median, rounded, table, timed, times, warmMs } from "../measure.js";
+import { duration, inTurn, median, rounded, table, timed, times, whole } from "../measure.js";
+
+const BIN = "dist/cli/bin.js";
 
 const betas = (count: number): { beta: number }[] =>
   Array.from({ length: count }, (_, i) => ({ beta: 10 ** (-5 + (4 * i) / count) }));
@@ -11,36 +14,47 @@ async function drain(source: BatchSource, workers: number): Promise<void> {
   for await (const { error } of solveBatch(source, { workers })) if (error) throw error;
 }
 
+/** The median time of each way over three rounds, in which the ways take turns. */
+async function race(...ways: (() => Promise<unknown>)[]): Promise<number[]> {
+  const rounds = await inTurn([0, 1, 2], () => inTurn(ways, async (way) => (await timed(way)).ms));
+  return ways.map((_, i) => median(rounds.map((round) => round[i])));
+}
+
+async function sweep(name: string, problem: Problem, variations: object[]): Promise<string[]> {
+  const loop = async (): Promise<void> => {
+    const prepared = problem.kind === "supply" ? undefined : await prepare(problem);
+    for (const changes of variations) await (prepared ? prepared.solve(changes) : solve({ ...problem, ...changes }));
+    prepared?.dispose();
+  };
+  const [plain, batch] = await race(loop, () => drain({ problem, variations }, 2));
+  const rates = [plain, batch].map((ms) => rounded((1000 * variations.length) / ms));
+  return [name, whole(variations.length), ...rates, `**${times(plain / batch)}**`];
+}
+
 export async function throughput(): Promise<string> {
-  const [problem, sweep] = [loadCase("l-shape-bounded", "elliptic"), betas(500)];
-  const prepared = await prepare(problem);
-  const plainMs = await warmMs(() => inTurn(sweep, (changes) => solve({ ...problem, ...changes })));
-  const preparedMs = await warmMs(() => inTurn(sweep, (changes) => prepared.solve(changes)));
-  prepared.dispose();
-  const [large, factory] = [varying(steadyOn(roads(52), 100, 64)), loadCase("factory", "supply")];
-  const batches: [string, number, BatchSource][] = [
-    [
-      "`factory` by `adjoint`",
-      100,
-      { problem: factory, variations: Array(100).fill({ solver: { method: "adjoint" } }) },
-    ],
-    ["Roads, a new target each", 600, { problem: large, variations: betas(600).map(({ beta }) => ({ target: beta })) }],
-    ["`l-shape-bounded`, a sweep over β", 30_000, { problem, variations: betas(30_000) }],
+  const [small, large] = [loadCase("l-shape-bounded", "elliptic"), varying(steadyOn(roads(52), 100, 64))];
+  const factory = { ...loadCase("factory", "supply"), solver: { method: "adjoint" } } as const;
+  const targets = betas(1500).map(({ beta }) => ({ target: beta }));
+  const rows = [
+    await sweep("`factory` by `adjoint`", factory, Array<object>(60).fill({})),
+    await sweep("Roads, a new target each", large, targets),
+    ...(await inTurn([30_000, 200_000], (count) => sweep("`l-shape-bounded`, over β", small, betas(count)))),
   ];
-  const rows = await inTurn(batches, async ([name, count, source]) => {
-    const rounds = await inTurn([0, 1, 2], () =>
-      inTurn([1, 2], async (workers) => (await timed(() => drain(source, workers))).ms),
-    );
-    const [one, two] = [0, 1].map((i) => (1000 * count) / median(rounds.map((round) => round[i])));
-    return [`\`solveBatch\`: ${name}`, rounded(one), rounded(two), times(two / one)];
-  });
-  const alone = (name: string, ms: number): string[] => [name, rounded((1000 * sweep.length) / ms), "", ""];
+  return table(["Sweep", "Solves", "A loop, each second", "Two workers, each second", "Ratio"], rows);
+}
+
+export async function command(): Promise<string> {
+  const run = (args: string[]): Promise<number> =>
+    timed(() => execFileSync(process.execPath, args, { stdio: "ignore" })).then(({ ms }) => ms);
+  const commands = [
+    ["-e", "0"],
+    ...[["--version"], ["solve", "examples/groundwater.json"]].map((own) => [BIN, ...own]),
+  ];
+  const rounds = await inTurn([...Array(31).keys()], () => inTurn(commands, run));
+  const ms = commands.map((_, i) => median(rounds.map((round) => round[i])));
+  const name = (args: string[]): string => `\`${["node", ...args].join(" ").replace(`node ${BIN}`, "netpde")}\``;
   return table(
-    ["Solves a second", "One core", "Two workers", "Ratio"],
-    [
-      alone("`solve`: `l-shape-bounded`", plainMs),
-      alone("`prepare`: `l-shape-bounded`, a sweep over β", preparedMs),
-      ...rows,
-    ],
+    ["Command", "Time", "Over Node alone"],
+    commands.map((args, i) => [name(args), duration(ms[i]), times(ms[i] / ms[0])]),
   );
 }

@@ -1,7 +1,7 @@
 // What a page downloads, and how quickly the playground follows a slider.
 import { readFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
-import { build } from "esbuild";
+import { build, transform } from "esbuild";
 import { roads } from "../experiments/problems.js";
 import { openPlayground, redrawn } from "../browser.js";
 import { duration, inTurn, median, rounded, table } from "../measure.js";
@@ -29,9 +29,14 @@ export async function downloads(): Promise<string> {
       outputFiles.filter(({ path }) => needed.some((end) => path.endsWith(end))).map(({ contents }) => contents),
     );
   };
+  const module = async (name: string): Promise<Uint8Array[]> => [
+    Buffer.from((await transform(readFileSync(`pkg/${name}.js`), { minify: true })).code),
+    readFileSync(`pkg/${name}_bg.wasm`),
+  ];
   const parts: [string, Uint8Array[]][] = [
-    ["`solve`, with the core module", [await script("solve", "index.js"), readFileSync("pkg/core_bg.wasm")]],
-    ["The MIP module, on first use", [readFileSync("pkg/mip.js"), readFileSync("pkg/mip_bg.wasm")]],
+    ["`solve` for diffusion, with its module", [await script("solve", "index.js"), ...(await module("diffusion"))]],
+    ["The core module, on first use", await module("core")],
+    ["The MIP module, on first use", await module("mip")],
     ["`parseGraph`", [await script("parseGraph", "formats/index.js")]],
     ["`plotNetwork`", [await script("plotNetwork", "plot/index.js")]],
   ];
@@ -59,7 +64,8 @@ export async function slider(files: string[]): Promise<string> {
             observer.disconnect();
             document.querySelector("canvas")?.getContext("2d")?.getImageData(0, 0, 1, 1);
             resolve(performance.now() - began);
-          }).observe(document.querySelector("#status") as Element, { attributes: true });
+          }).observe(document.querySelector("#status") as Element, { attributeFilter: ["data-elapsed"] });
+          input.focus();
           input.valueAsNumber = Number(input.min) + share * (Number(input.max) - Number(input.min));
           input.dispatchEvent(new Event("input"));
         }),

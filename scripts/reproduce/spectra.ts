@@ -2,7 +2,8 @@
 import { writeFileSync } from "node:fs";
 import * as Plot from "@observablehq/plot";
 import { type DiffusionSolver, lShapeGraph } from "netpde";
-import { render } from "../../dist/plot/svg.js";
+import { framed } from "../../dist/plot/frame.js";
+import { draw } from "../../dist/plot/svg.js";
 import { steadyOn } from "../experiments/problems.js";
 import { inTurn, rounded, table, whole } from "../measure.js";
 import { runNative } from "../native.js";
@@ -70,13 +71,11 @@ export async function preconditionedSpectra(): Promise<string> {
       y: `${schur}, β = ${power(beta)}`,
     })),
   );
-  const frame = { width: 760, height: 300, marginTop: 40, marginLeft: 110, marginRight: 30 };
+  const frame = { width: 760, marginTop: 10, marginLeft: 110, marginRight: 30 };
   const marks = [Plot.tickX(ticks, { x: "x", y: "y", stroke: "#4269d0" })];
   const x = { label: null, grid: true, nice: true };
-  const picture = render(
-    { ...frame, x, y: { label: null }, marks },
-    "Eigenvalues of the preconditioned system",
-    () => "",
+  const picture = framed({ title: "Eigenvalues of the preconditioned system", width: frame.width }, 270, (height) =>
+    draw({ ...frame, height, x, y: { label: null }, marks }),
   );
   writeFileSync("docs/spectra.svg", `${picture}\n`);
   return `### Figure 4.1: preconditioned spectra

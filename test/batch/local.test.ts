@@ -90,6 +90,8 @@ test("a bad source or option is refused", async () => {
   await expect(collect(solveBatch(rod))).rejects.toMatchObject({ path: "source" });
   await expect(collect(solveBatch([rod], { workers: 0 }))).rejects.toMatchObject({ path: "workers" });
   expect(await collect(solveBatch([]))).toEqual([]);
+  const broken = { [Symbol.iterator]: () => ({ next: () => JSON.parse("{") }) };
+  await expect(collect(solveBatch(broken))).rejects.toThrow(SyntaxError);
 });
 
 test("results have their methods, whatever each variation changes", async () => {
@@ -128,4 +130,23 @@ test("results have their methods, whatever each variation changes", async () => 
   }
   const [{ result }] = await collect(solveBatch([loadCase("seven-arcs")]));
   expect(parseResult(JSON.stringify(result)).arcs[0].queue).toBeInstanceOf(Array);
+});
+
+test.each(["never", "at once", "afterwards"])("a long sweep's states are right when they are read %s", async (when) => {
+  // On a rod without reaction, the state is the control everywhere, and that is 1/(1 + beta).
+  const problem = { kind: "elliptic", graph: { edges: [{ from: "a", to: "b" }] }, controls: ["a"], target: 1, beta: 1 };
+  const variations = Array.from({ length: 6000 }, (_, beta) => ({ beta, ...(beta % 1000 === 999 && { hold: 0 }) }));
+  const [results, failed] = [[], []];
+  const expectState = ({ state }, beta) => expectNear([...state], Array(5).fill(1 / (1 + beta)), 1e-10);
+  const source = { problem: { ...problem, mesh: { intervals: 4 } }, variations };
+  for await (const { index, result, error } of solveBatch(source, { workers: 2 })) {
+    if (error) failed.push(index % 1000);
+    else results[index] = result;
+    if (result && when === "at once") expectState(result, index);
+  }
+  expect(failed).toEqual(Array(6).fill(999));
+  results.forEach((result, beta) => {
+    expectNear(result.controls[0].value, 1 / (1 + beta), 1e-10);
+    if (when === "afterwards") expectState({ ...result }, beta);
+  });
 });

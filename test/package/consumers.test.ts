@@ -1,14 +1,16 @@
 // The packed tarball, installed into a fresh project and used as people use it.
 import { once } from "node:events";
-import { cpSync, existsSync, mkdirSync, readFileSync, renameSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, readFileSync, renameSync, symlinkSync, writeFileSync } from "node:fs";
 import { createServer as createHttpServer } from "node:http";
 import { dirname, extname, join, resolve } from "node:path";
 import { promisify } from "node:util";
+import { gzipSync } from "node:zlib";
 import { build, createServer } from "vite";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import webpack from "webpack";
 import { launchChromium } from "../../scripts/browser.js";
 import { outputOf, run, scratch } from "../support/files.js";
+import { blocksOf, brokenLinksIn, pagesIn } from "../support/manual.js";
 import { DOSING, PROBLEMS, PROGRAM, expectAnswers } from "./answers.js";
 
 const [source, project] = [scratch(), scratch()];
@@ -27,8 +29,11 @@ const imports = (place = (entry) => entry) =>
     .join("\n");
 const PRINT = "answers.then((found) => console.log(JSON.stringify(found)));";
 let tarball;
+const withoutRust = { ...process.env, PATH: `${path("no-rust")}:${process.env.PATH}` };
 
 beforeAll(async () => {
+  for (const name of ["cargo", "rustc", "wasm-pack"])
+    cpSync("/bin/false", path(`no-rust/${name}`), { dereference: true });
   // Packing builds, so it happens in a copy, away from the other tests.
   const files = await outputOf("git", ["ls-files", "-z", "--cached", "--others", "--exclude-standard"]);
   for (const file of files.split("\0").filter(existsSync)) cpSync(file, source.path(file));
@@ -40,7 +45,7 @@ beforeAll(async () => {
   await outputOf("npm", ["ci", "--ignore-scripts", ...INSTALL.slice(1)], { cwd: source.folder });
   tarball = source.path((await outputOf("npm", ["pack", "--silent"], { cwd: source.folder })).trim());
   write("package.json", { name: "consumer", private: true, type: "module" });
-  await outputOf("npm", [...INSTALL, tarball], { cwd: folder });
+  await outputOf("npm", [...INSTALL, tarball], { cwd: folder, env: withoutRust });
 });
 
 const node = async (...args) => JSON.parse(await outputOf(process.execPath, args, { cwd: folder }));
@@ -52,11 +57,51 @@ test.runIf(process.features.require_module)("Node requires it", async () => {
   await expectAnswers(await node(write("common.cjs", requires + PROGRAM + PRINT)));
 });
 
-test("the bin solves a shipped example, and says what a queue needs", async () => {
-  const bin = path("node_modules/.bin/netpde");
-  expect(await outputOf(bin, ["solve", path("node_modules/netpde/examples/neuron.json")])).toMatch(/optimal/);
-  expect((await run(bin, ["worker", "--redis", "unused"])).stderr).toMatch(/npm install bullmq ioredis/);
+async function expectEachKindSolved(cwd) {
+  for (const name of ["groundwater", "neuron", "chlorine", "bottling", "week"]) {
+    const args = ["solve", `node_modules/netpde/examples/${name}.json`];
+    expect(await outputOf(join(cwd, "node_modules/.bin/netpde"), args, { cwd, env: withoutRust })).toMatch(
+      /^status +optimal/,
+    );
+  }
+}
+
+test("the bin solves each kind of problem, and says what a queue needs", async () => {
+  await expectEachKindSolved(folder);
+  expect((await run(path("node_modules/.bin/netpde"), ["worker", "--redis", "unused"])).stderr).toMatch(
+    /npm install bullmq ioredis/,
+  );
 });
+
+test("the manual's links stay within the package", () =>
+  expect(brokenLinksIn(path("node_modules/netpde"))).toEqual([]));
+
+test.each(pagesIn(".").filter(({ name }) => /README|guide-/.test(name)))(
+  "$name can be followed in an empty project",
+  async ({ name, text }) => {
+    const cwd = path(name.replace(/\W/g, "-"));
+    mkdirSync(cwd);
+    writeFileSync(join(cwd, "package.json"), "{}");
+    symlinkSync(path("node_modules"), join(cwd, "node_modules"));
+    // The README's commands are for a clone.
+    const steps = blocksOf(text).filter(
+      ({ language }) => language === "js" || (name !== "README.md" && language !== "console"),
+    );
+    expect(steps.length).toBeGreaterThan(0);
+    for (const { file, language, code, printed } of steps) {
+      if (file) writeFileSync(join(cwd, file), code);
+      if (language !== "js" && language !== "sh") continue;
+      const output = await outputOf(
+        ...(language === "sh" ? ["bash", ["-e"]] : [process.execPath, ["--input-type=module"]]),
+        { input: code, cwd, env: withoutRust },
+      );
+      // A line of dots stands for lines that the guide leaves out.
+      for (const part of printed?.split("…\n") ?? []) expect(output).toContain(part);
+    }
+    for (const [, picture] of text.matchAll(/--report ([\w.-]+)/g))
+      expect(readFileSync(join(cwd, picture), "utf8")).toContain("<svg");
+  },
+);
 
 test("without epanet-js, the error says what to install", async () => {
   const program = `import { solve } from "netpde";
@@ -101,15 +146,10 @@ test("publint and are-the-types-wrong find nothing", async () => {
 
 test("a git URL installs with no Rust", async () => {
   const cwd = path("from-git");
-  mkdirSync(path("from-git/bin"), { recursive: true });
+  mkdirSync(cwd);
   write("from-git/package.json", { private: true });
-  for (const name of ["cargo", "rustc", "wasm-pack"])
-    cpSync("/bin/false", join(cwd, "bin", name), { dereference: true });
-  const env = { ...process.env, PATH: `${join(cwd, "bin")}:${process.env.PATH}` };
-  await outputOf("npm", [...INSTALL, `git+file://${source.folder}`], { cwd, env });
-  expect(await outputOf(join(cwd, "node_modules/.bin/netpde"), ["solve", resolve("test/cases/star.json")])).toMatch(
-    /optimal/,
-  );
+  await outputOf("npm", [...INSTALL, `git+file://${source.folder}`], { cwd, env: withoutRust });
+  await expectEachKindSolved(cwd);
 });
 
 describe("in Chromium", () => {
@@ -215,7 +255,7 @@ describe("in Chromium", () => {
   });
 
   test.each(["vite", "standalone"])(
-    "a %s page for diffusion downloads no MIP solver, parser or plots",
+    "a %s page for diffusion stays under 300 kB, without MIP solver, parser or plots",
     async (kind) => {
       const program = `import { solve } from "${kind === "vite" ? "netpde" : standalone("netpde")}";
       const answers = solve(${JSON.stringify(PROBLEMS[0])}).then(({ status }) => status);`;
@@ -223,7 +263,11 @@ describe("in Chromium", () => {
       if (kind === "vite") await viteBuild(page);
       const { answers, requested } = await visit(`${origin}/lean-${kind}/${kind === "vite" ? "dist/" : ""}index.html`);
       expect(answers).toBe("optimal");
-      expect(requested.filter((name) => name.endsWith(".wasm"))).toEqual([expect.stringMatching(/core/)]);
+      expect(requested.filter((name) => name.endsWith(".wasm"))).toEqual([expect.stringMatching(/diffusion/)]);
+      const zipped = requested
+        .filter((name) => existsSync(path(name)))
+        .map((name) => gzipSync(readFileSync(path(name))));
+      expect(Buffer.concat(zipped).length).toBeLessThan(300_000);
       const scripts = requested.filter((name) => name.endsWith(".js")).map((name) => readFileSync(path(name), "utf8"));
       // Words from the CSV, XML, formula and plotting libraries.
       const marks = ["UndetectableDelimiter", "unclosed tag", "IVARNAME", "tabular-nums"];

@@ -36,6 +36,11 @@ for await (const item of solveBatch({ problem, variations: [{ beta: 2 }] })) {
   else numbers.push(item.result.objective);
 }
 
+const wells = await solve({ ...problem, controls: [1, 2].map((vertex) => ({ vertex, kind: "flux" })) });
+const lastForm: (given: Problem) => ReturnType<typeof solve> = solve;
+const week = await solve(await readProblem("week.json", { kind: "planned" }));
+numbers.push(wells.controls[0].flux, (await lastForm(read)).iterations, week.orders[0].short);
+
 // @ts-expect-error An elliptic control has one value.
 numbers.push(steady.controls[0].values[0]);
 // @ts-expect-error A supply result has no state.

@@ -247,3 +247,9 @@ describe("tables", () => {
     ]);
   });
 });
+
+test("a row of totals among the orders gives a warning", () => {
+  expect(parseOrders("customer,due,quantity\nnorth,1,5\nTotal,1,5").warnings).toEqual([
+    expect.stringMatching(/total.*line 3/),
+  ]);
+});

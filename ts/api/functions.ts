@@ -3,6 +3,7 @@ import {
   type DiffusionStatement,
   type DiffusionModel,
   buildModel,
+  isBasic,
   refuseExact,
   reviseModel,
 } from "../diffusion/model.js";
@@ -10,7 +11,7 @@ import { type Matrices, assembleModel } from "../diffusion/matrices.js";
 import type { ControlProblem, Model } from "../control/model.js";
 import { buildTransport, reviseTransport, waterOf } from "../transport/model.js";
 import { type Modes, checkCount, findModes } from "../diffusion/modes.js";
-import { type ControlValues, differentiateModel, simulateModel, solveModel } from "../control/operations.js";
+import { type ControlValues, differentiateModel, simulateModel, solveAlone } from "../control/operations.js";
 import { Prepared, type Revisable, detach } from "../control/prepared.js";
 import type {
   ControlKind,
@@ -37,7 +38,7 @@ import { exportPlanned, simulatePlanned, solvePlanned } from "../planning/operat
 import type { PlannedResult, PlannedSimulation, SavedPlannedResult } from "../planning/results.js";
 import { type PlannedDecisions, type PlannedProblem, isPlanned } from "../planning/types.js";
 import { checkSolveOptions, validateProblem } from "../problem/validate.js";
-import { core, mip } from "../runtime/modules.js";
+import { core, loadForDiffusion, mip } from "../runtime/modules.js";
 import { type Decisions, planInput } from "../supply/decisions.js";
 import { explainer } from "../supply/messages.js";
 import { loadMipFor, requireLinear, solveSupply } from "../supply/methods.js";
@@ -74,9 +75,9 @@ export type SavedResult<Kind extends ProblemName = Problem["kind"]> = Kind exten
     ? SavedPlannedResult
     : SavedSupplyResult;
 
-async function diffusionModel(problem: DiffusionStatement): Promise<DiffusionModel> {
+async function diffusionModel(problem: DiffusionStatement, needsCore = false): Promise<DiffusionModel> {
   const model = await buildModel(problem);
-  await core.load();
+  await loadForDiffusion(!needsCore && isBasic(model));
   return model;
 }
 
@@ -101,9 +102,29 @@ function validateDiffusion(problem: unknown, action: string): asserts problem is
     throw invalid("kind", `${action} takes "elliptic" and "parabolic" problems. Use solve for "${problem.kind}".`);
 }
 
-/** Finds the cheapest plan for a plant with stock, orders and maintenance. */
+/**
+ * Finds the optimal controls, doses or routing. Check the result's `status` and `warnings`. It needs no freeing.
+ *
+ * @example
+ * const result = await solve({ kind: "elliptic", graph: starGraph(3), controls: ["hub"], target: 1, beta: 0.1 });
+ * console.log(result.status, result.controls[0].value);
+ */
+export function solve<Kind extends AnyKind>(problem: OfKind<Kind>, options?: SolveOptions): Promise<Result<Kind>>;
+/**
+ * Finds the cheapest plan for a plant with stock, orders and maintenance.
+ *
+ * @example
+ * const { status, orders, maintenance } = await solve(week);
+ */
 export function solve(problem: PlannedProblem, options?: SolveOptions): Promise<PlannedResult>;
-/** Finds the optimal controls. The result needs no freeing. */
+// An argument is typed by the first form, and the function as a value by the last.
+/**
+ * Finds the optimal controls, doses or routing. Check the result's `status` and `warnings`. It needs no freeing.
+ *
+ * @example
+ * const result = await solve({ kind: "elliptic", graph: starGraph(3), controls: ["hub"], target: 1, beta: 0.1 });
+ * console.log(result.status, result.controls[0].value);
+ */
 export function solve<Kind extends AnyKind>(problem: OfKind<Kind>, options?: SolveOptions): Promise<Result<Kind>>;
 export function solve(problem: unknown, options?: SolveOptions): Promise<unknown> {
   return solveAny(problem, options);
@@ -114,11 +135,18 @@ export async function solveAny(problem: unknown, options?: SolveOptions): Promis
   checkSolveOptions(options);
   if (isPlanned(problem)) return solvePlanned(problem, options);
   if (problem.kind === "supply") return solveSupply(await buildSupplyModel(problem), options);
-  const model = await loadedModel(problem);
-  return once((session) => solveModel(session, model, options)) as Result<ControlKind>;
+  return (await solveAlone(await loadedModel(problem), options)) as Result<ControlKind>;
 }
 
-/** Factorises a diffusion problem or runs a transport problem's hydraulics once, for many solves. Call `dispose()` when done. */
+/**
+ * Factorises a diffusion problem or runs a transport problem's hydraulics once, for many solves. Call `dispose()` when
+ * done.
+ *
+ * @example
+ * const prepared = await prepare(heat);
+ * for (const beta of [0.1, 0.01]) console.log((await prepared.solve({ beta })).objective);
+ * prepared.dispose();
+ */
 export async function prepare<Kind extends ControlKind>(problem: OfKind<Kind>): Promise<Prepared<Kind>> {
   const checked: unknown = problem;
   validateProblem(checked);
@@ -127,13 +155,30 @@ export async function prepare<Kind extends ControlKind>(problem: OfKind<Kind>): 
   return new Prepared(await revisable(checked));
 }
 
-/** Holds a plan to the rules of the planned model, and prices it. */
-export function simulate(problem: PlannedProblem, plan: PlannedDecisions): Promise<PlannedSimulation>;
-/** The forward problem: the state for given controls, or the queues and flows for given decisions. */
+/**
+ * The state for given controls. Their bounds are not applied.
+ *
+ * @example
+ * const simulation = await simulate({ kind: "elliptic", graph: pathGraph(2), controls: [0], reaction: 1 }, [5]);
+ * console.log(simulation.stateAt(2));
+ */
 export function simulate<Kind extends ControlKind>(
   problem: OfKind<Kind>,
   controls?: ControlValues,
 ): Promise<DiffusionSimulation<Kind>>;
+/**
+ * Holds a plan to the rules of the planned model, and prices it.
+ *
+ * @example
+ * const { feasible, violations, objective } = await simulate(week, plan);
+ */
+export function simulate(problem: PlannedProblem, plan: PlannedDecisions): Promise<PlannedSimulation>;
+/**
+ * The queues and flows of the paper's supply model for given decisions. By default parts are shared evenly.
+ *
+ * @example
+ * const { objective, balance } = await simulate(line, { routing: [{ arc: "fast", values: 0.7 }] });
+ */
 export function simulate(problem: SupplyProblem, decisions?: Decisions): Promise<SupplySimulation>;
 export async function simulate(problem: unknown, given?: unknown): Promise<unknown> {
   validateProblem(problem);
@@ -143,23 +188,35 @@ export async function simulate(problem: unknown, given?: unknown): Promise<unkno
     return once((session) => simulateModel(session, model, (given ?? []) as ControlValues));
   }
   const model = await buildSupplyModel(problem);
-  const plan = planInput(model, (given ?? {}) as Decisions);
+  const plan = planInput(model, given ?? {});
   return readSimulation(
     model,
     core.instance().call((wasm) => wasm.simulateSupply(model.input, plan), { explain: explainer(model) }),
   );
 }
 
+/** How the gradient of a supply problem is taken. */
 export interface GradientOptions {
   /** Rounds the kink of the release over this share of the capacity, from 0 (the default: sharp) to 1. */
   smoothing?: number;
 }
 
-/** The objective and its exact gradient, by the adjoint method. */
+/**
+ * The objective and its exact derivative by each control, by the adjoint method.
+ *
+ * @example
+ * const { objective, gradient: slopes } = await gradient(heat, [0.5]);
+ */
 export function gradient<Kind extends ControlKind>(
   problem: OfKind<Kind>,
   controls: ControlValues,
 ): Promise<DiffusionGradient<Kind>>;
+/**
+ * The objective of the paper's supply model, and its exact derivatives by the shares and the capacities.
+ *
+ * @example
+ * const { capacity } = await gradient(line, routed, { smoothing: 0.1 });
+ */
 export function gradient(
   problem: SupplyProblem,
   decisions?: Decisions,
@@ -201,17 +258,27 @@ export async function modes(problem: DiffusionStatement, count: number): Promise
   checkCount(count);
   // The method is for solves, and only they need a mesh over time.
   const mesh = problem.mesh === "exact" ? undefined : problem.mesh;
-  return findModes(await diffusionModel({ ...problem, mesh, solver: undefined }), count);
+  return findModes(await diffusionModel({ ...problem, mesh, solver: undefined }, true), count);
 }
 
-/** The finite element matrices and load vectors of a diffusion problem. */
+/**
+ * The finite element matrices and load vectors of a diffusion problem.
+ *
+ * @example
+ * const { stiffness, mass } = await assemble({ kind: "elliptic", graph: pathGraph(2), mesh: { intervals: 4 } });
+ */
 export async function assemble(problem: DiffusionStatement): Promise<Matrices> {
   validateDiffusion(problem, "assemble");
   refuseExact(problem, "assemble");
-  return assembleModel(await diffusionModel(problem));
+  return assembleModel(await diffusionModel(problem, true));
 }
 
-/** The mixed-integer model of a supply problem in CPLEX LP format, which Gurobi and HiGHS read too. */
+/**
+ * The mixed-integer model of a supply problem in CPLEX LP format, which Gurobi and HiGHS read too.
+ *
+ * @example
+ * const model = await exportLp(week);
+ */
 export async function exportLp(problem: SupplyProblem | PlannedProblem): Promise<string> {
   const checked: unknown = problem;
   validateProblem(checked);

@@ -8,14 +8,14 @@ export async function* runLocally<Item>(
   taskOf: (item: Item) => Task | Promise<Task>,
   options: BatchOptions,
 ): AsyncGenerator<BatchItem<BatchResult | SavedText>, void> {
-  const pool = await Pool.open(options.workers);
+  const pool = new Pool(options.workers);
   const close = (): void => {
     pool.close();
   };
   // A generator may refill one object for every item, so a task that is ready goes out before the next is drawn.
   const run = async (item: Item): Promise<BatchResult | SavedText> => {
     const task = taskOf(item);
-    return pool.run(task instanceof Promise ? await task : task);
+    return await pool.run(task instanceof Promise ? await task : task);
   };
   // The signal stops the workers at once, even while the caller is not asking for results.
   options.signal?.addEventListener("abort", close);

@@ -5,7 +5,7 @@ import type { Held } from "../control/controls.js";
 import { FieldSpec } from "../diffusion/fields.js";
 import type { Model } from "../control/model.js";
 import type { DiffusionModel } from "../diffusion/model.js";
-import { DiffusionResult } from "../control/results.js";
+import { DiffusionResult, type Origin } from "../control/results.js";
 import type { Solved } from "../control/verdicts.js";
 import { FIELD_NAMES, type FlatGraph } from "../graph/flat.js";
 import { IdIndex } from "../problem/id-index.js";
@@ -13,6 +13,7 @@ import { type SavedPlannedResult, asPlannedResult } from "../planning/results.js
 import { isPlanned } from "../planning/types.js";
 import type { Field, Id } from "../problem/types.js";
 import { type SupplyResult, withToJSON } from "../supply/results.js";
+import { NumberWriter, areAlike, isPlain, readNumbers } from "./sweeps.js";
 
 /** The large parts of a model. A sweep changes few of them, so each is sent only when it is another than the last. */
 interface Parts {
@@ -25,7 +26,9 @@ interface Parts {
   discretisation: Wasm.Discretisation;
 }
 
+/** A number says where the numbers of a result start that is otherwise like the one before it. */
 export type Packed =
+  | number
   | { planned: SavedPlannedResult }
   | { supply: Omit<SupplyResult, "toJSON"> }
   | {
@@ -36,18 +39,44 @@ export type Packed =
       warnings: string[];
     };
 
+/** What goes with the packs of one message: the numbers, and the state of each pack that is a number, if states are sent. */
+export interface Cargo {
+  numbers: Float64Array;
+  states: ArrayBufferLike[];
+}
+
+const NO_STATE = new Float64Array(0);
+
 /** The worker's end. Its packs must be opened in order, by one `Unpacker`. */
 export class Packer {
   #sent: Partial<Record<keyof Parts, unknown>> = {};
+  /** The last result that was packed whole, if it is plain. */
+  #pattern?: Origin;
+  readonly #numbers = new NumberWriter();
+  readonly #states: ArrayBufferLike[] = [];
+  readonly #movable: ArrayBufferLike[] = [];
 
-  /** The pack, and the buffers that can move with it. */
-  pack(result: Result<ProblemName>): [Packed, ArrayBufferLike[]] {
-    if (isPlanned(result)) return [{ planned: result }, []];
+  /** Ends a message. Returns its cargo, and the buffers that can move with it. */
+  seal(): [Cargo, ArrayBufferLike[]] {
+    const cargo = { numbers: this.#numbers.take(), states: this.#states.splice(0) };
+    return [cargo, [...this.#movable.splice(0), ...cargo.states, cargo.numbers.buffer]];
+  }
+
+  pack(result: Result<ProblemName>): Packed {
+    if (isPlanned(result)) return { planned: result };
     if (result.kind === "supply") {
       const { queue, release, outflow } = result.arcs[0];
-      return [{ supply: result }, [queue.buffer, release.buffer, outflow.buffer]];
+      this.#movable.push(queue.buffer, release.buffer, outflow.buffer);
+      return { supply: result };
     }
-    const { model: whole, solution, outcome } = result.origin();
+    const origin = result.origin();
+    const plain = isPlain(origin, result.warnings);
+    if (plain && this.#pattern && areAlike(origin, this.#pattern)) {
+      if (origin.outcome.state.length > 0) this.#states.push(origin.outcome.state.buffer);
+      return this.#numbers.write(origin);
+    }
+    this.#pattern = plain ? origin : undefined;
+    const { model: whole, solution, outcome } = origin;
     const { graph, fields, held, operator, data, ...model } = { fields: null, ...whole };
     const [{ vertices, ...flat }, { state, discretisation }] = [graph, outcome];
     const [sent, now] = [this.#sent, { graph, fields, held, operator, data, discretisation }];
@@ -61,7 +90,9 @@ export class Packer {
     );
     this.#sent = now;
     const bare = { ...solution, answer: { ...solution.answer, discretisation: undefined } };
-    return [{ parts, model, solution: bare, state, warnings: result.warnings }, [state.buffer]];
+    // An empty state is shared by all results that lack one.
+    if (state.length > 0) this.#movable.push(state.buffer);
+    return { parts, model, solution: bare, state, warnings: result.warnings };
   }
 }
 
@@ -79,8 +110,22 @@ function withIndex({ ids, aliases, ...flat }: Parts["graph"]): FlatGraph {
 export class Unpacker {
   #parts?: Parts;
   #built?: Pick<DiffusionModel, "graph" | "fields">;
+  #pattern?: Origin;
 
-  unpack(packed: Packed): Result {
+  /** Whether a state that was left out has been asked for since. */
+  wantsStates = false;
+  readonly #onRead = (): void => {
+    this.wantsStates = true;
+  };
+
+  /** It takes what it needs out of the `cargo` of the pack's message. */
+  unpack(packed: Packed, cargo: Cargo): Result {
+    if (typeof packed === "number") {
+      const buffer = cargo.states.shift();
+      const given = buffer ? { state: new Float64Array(buffer) } : { state: NO_STATE, onRead: this.#onRead };
+      const { model, solution, outcome } = readNumbers(this.#pattern as Origin, cargo.numbers, packed, given);
+      return new DiffusionResult(model, solution, outcome) as Result;
+    }
     if ("planned" in packed) return asPlannedResult(packed.planned) as Result<ProblemName> as Result;
     if ("supply" in packed) return withToJSON(packed.supply);
     const { parts: changed, solution, state, warnings } = packed;
@@ -101,6 +146,13 @@ export class Unpacker {
       cost: { ...packed.model.cost, warnings: [] },
     } as Model;
     const answer = { ...solution.answer, warnings: [] };
-    return new DiffusionResult(model, solution, { answer, state, discretisation }) as Result;
+    const outcome = {
+      answer,
+      state,
+      discretisation,
+      onRead: state.length > 0 || answer.deferred ? undefined : this.#onRead,
+    };
+    this.#pattern = { model, solution: { ...solution, answer }, outcome };
+    return new DiffusionResult(model, solution, outcome) as Result;
   }
 }

@@ -5,6 +5,10 @@ import type { Thread } from "./thread.js";
 
 export const cores = availableParallelism;
 
+export function soon(action: () => void): void {
+  setImmediate(action);
+}
+
 export function spawn(onDeath: (reason: string) => void): Thread {
   // Some flags of the main program, such as --input-type, would stop a worker from starting.
   const worker = new Worker(new URL("./worker-node.js", import.meta.url), { execArgv: [] });

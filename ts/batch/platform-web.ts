@@ -4,6 +4,10 @@ export function cores(): number {
   return navigator.hardwareConcurrency || 2;
 }
 
+export function soon(action: () => void): void {
+  setTimeout(action);
+}
+
 export function spawn(onDeath: (reason: string) => void): Thread {
   // Bundlers look for exactly this form.
   const worker = new Worker(new URL("./worker-web.js", import.meta.url), { type: "module" });

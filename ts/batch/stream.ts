@@ -52,7 +52,8 @@ export async function* stream<Item, Result>(
     source.drawing = true;
     try {
       while (!source.ended && source.drawn - progress.completed < capacity()) {
-        const next = await iterator.next();
+        const drawn = iterator.next();
+        const next = "then" in drawn ? await drawn : drawn;
         if (next.done === true || source.ended) {
           source.ended = true;
           break;
@@ -87,7 +88,7 @@ export async function* stream<Item, Result>(
       if (item) {
         onProgress?.({ ...progress });
         yield item;
-      } else {
+      } else if (!source.ended || progress.completed < source.drawn) {
         await new Promise<void>((resolve) => (wake = resolve));
       }
     }

@@ -8,9 +8,9 @@ import { isChangeable } from "../problem/parts.js";
 import type { EveryProblem } from "../planning/types.js";
 import type { AnyKind } from "../problem/types.js";
 import { isObject } from "../problem/validate.js";
-import { core, mip } from "../runtime/modules.js";
+import { ENGINE_NAMES, type EngineName, choice, engines } from "../runtime/modules.js";
 import { Packer } from "./packing.js";
-import type { Reply, Request } from "./types.js";
+import type { Replies, Reply, Request } from "./types.js";
 
 export class TaskRunner {
   #base?: EveryProblem;
@@ -20,10 +20,12 @@ export class TaskRunner {
   #last: Promise<unknown> = Promise.resolve();
 
   /** The main thread compiles each module once for all workers. */
-  start(module: WebAssembly.Module, compileMip: () => Promise<WebAssembly.Module>, maxMemory: number): void {
-    core.source = module;
-    mip.source = () => compileMip();
-    core.maxMemory = mip.maxMemory = maxMemory;
+  start(compile: (name: EngineName) => Promise<WebAssembly.Module>, maxMemory: number, usesCore: boolean): void {
+    for (const name of ENGINE_NAMES) {
+      engines[name].maxMemory = maxMemory;
+      engines[name].source = () => compile(name);
+    }
+    choice.alwaysCore = usesCore;
   }
 
   /** Sets the problem that later variations apply to. */
@@ -34,24 +36,30 @@ export class TaskRunner {
     });
   }
 
-  run(task: Request): Promise<Reply> {
-    const reply = this.#last.then(() => this.#reply(task));
-    this.#last = reply;
-    return reply;
+  /** Without states, the main thread computes the state of a variation if it is read. */
+  run(tasks: Request[], withStates: boolean): Promise<Replies> {
+    const answer = this.#last.then(async () => {
+      const replies: Reply[] = [];
+      for (const task of tasks) replies.push(await this.#reply(task, withStates));
+      const [cargo, movable] = this.#packer.seal();
+      return transfer({ replies, cargo }, movable);
+    });
+    this.#last = answer;
+    return answer;
   }
 
-  async #reply(task: Request): Promise<Reply> {
+  async #reply(task: Request, withState: boolean): Promise<Reply> {
     try {
-      const result = await ("problem" in task ? solveAny(task.problem) : this.#vary(task.variation));
-      if (task.saved) return { result: [...jsonChunks(result)] };
-      const [packed, buffers] = this.#packer.pack(result);
-      return transfer({ result: packed }, buffers);
+      const result = await ("problem" in task
+        ? solveAny(task.problem)
+        : this.#vary(task.variation, withState || task.saved));
+      return task.saved ? [...jsonChunks(result)] : this.#packer.pack(result);
     } catch (error) {
       return { error: asNetpdeError(error).toJSON() };
     }
   }
 
-  async #vary(variation: unknown): Promise<Result<ProblemName>> {
+  async #vary(variation: unknown, withState: boolean): Promise<Result<ProblemName>> {
     const problem = this.#base as EveryProblem;
     if (!isObject(variation)) throw invalid("variation", `must be an object, but is ${show(variation)}.`);
     if (problem.kind === "supply" || !Object.keys(variation).every((key) => isChangeable(key, problem.kind))) {
@@ -59,8 +67,8 @@ export class TaskRunner {
     }
     // A variation may mend a problem that cannot be prepared as it stands.
     this.#prepared ??= await prepare(problem).catch(() => undefined);
-    return (this.#prepared ? this.#prepared.solve(variation) : solveAny({ ...problem, ...variation })) as Promise<
-      Result<ProblemName>
-    >;
+    return (
+      this.#prepared ? this.#prepared.vary(variation, undefined, withState) : solveAny({ ...problem, ...variation })
+    ) as Promise<Result<ProblemName>>;
   }
 }

@@ -3,7 +3,7 @@ import type { OfKind, Result } from "../api/functions.js";
 import type { NetpdeError } from "../common/errors.js";
 import type { EveryProblem, PlannedProblem } from "../planning/types.js";
 import type { AnyKind, SupplyProblem } from "../problem/types.js";
-import type { Packed } from "./packing.js";
+import type { Cargo, Packed } from "./packing.js";
 
 export type Many<Item> = Iterable<Item> | AsyncIterable<Item>;
 
@@ -27,9 +27,11 @@ export type SavedText = string[];
 export type BatchItem<Result = BatchResult> =
   { index: number; result: Result; error?: undefined } | { index: number; result?: undefined; error: NetpdeError };
 
+/** How far a batch has come. */
 export interface BatchProgress {
   /** Items that are done, the failed ones included. */
   completed: number;
+  /** Items that ended in an error. */
   failed: number;
   /** Known where the source is an array. */
   total?: number;
@@ -38,9 +40,11 @@ export interface BatchProgress {
 export interface CommonBatchOptions {
   /** Stops the batch, which then throws an `aborted` error. */
   signal?: AbortSignal;
+  /** Called as each item is yielded. */
   onProgress?: (progress: BatchProgress) => void;
 }
 
+/** How to run a batch on this machine. */
 export interface BatchOptions extends CommonBatchOptions {
   /** The most workers to start. By default, one for each core. */
   workers?: number;
@@ -52,4 +56,10 @@ export type Task = ({ problem: unknown } | { variation: unknown; base: EveryProb
 export type Request = ({ problem: unknown } | { variation: unknown }) & { saved: boolean };
 
 /** With `saved`, the result comes as the text of a result file. */
-export type Reply = { result: Packed | SavedText } | { error: ReturnType<NetpdeError["toJSON"]> };
+export type Reply = Packed | SavedText | { error: ReturnType<NetpdeError["toJSON"]> };
+
+/** The answer to the tasks of one message, in their order. */
+export interface Replies {
+  replies: Reply[];
+  cargo: Cargo;
+}

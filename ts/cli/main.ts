@@ -20,6 +20,7 @@ const HELP = `Usage:
   netpde modes PROBLEM.json      Find the slowest modes
     --count K                      How many; 6 by default
     --json  --out FILE             With their shapes, as .json or .csv
+    --report FILE.html             Write a page with pictures of them
 
   netpde inspect NETWORK-FILE    Count vertices, edges and components
     --json  --format NAME  --encoding NAME  --delimiter C  --decimal C
@@ -62,7 +63,7 @@ export async function main(args: string[]): Promise<number> {
     } else {
       const command = COMMANDS.get(name);
       if (!command)
-        throw usageError(`Unknown command ${show(name)}. Did you mean "${suggestion(name, [...COMMANDS.keys()])}"?`);
+        throw usageError(`Unknown command ${show(name)}. ${suggestion(name, [...COMMANDS.keys()], "commands")}`);
       return await (await command()).run(rest);
     }
     return EXIT.solved;

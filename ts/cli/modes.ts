@@ -5,8 +5,8 @@ import { byteOrderMark, jsonLine } from "../formats/documents/result-files.js";
 import { csvOf } from "../formats/documents/writers.js";
 import { inFile } from "../formats/text/report.js";
 import type { DiffusionProblem } from "../problem/types.js";
-import { figure } from "../common/words.js";
-import { checkOutputs, deliver, print, save, table } from "./output.js";
+import { modeTable } from "../results/summary.js";
+import { checkOutputs, deliver, print, save, saveReport, table } from "./output.js";
 import { openProblem } from "./problem-file.js";
 import { EXIT, numberFlag, readArguments, usageError, warn } from "./terminal.js";
 
@@ -20,15 +20,15 @@ function* spreadsheet(found: Modes): Generator<string> {
     yield* csvOf(vertices.map(({ id, shapes }) => [k, eigenvalue, id, shapes[k]]));
 }
 
-function describe({ eigenvalues }: Modes): string {
-  const rows = eigenvalues.map((value, k) => [String(k), figure(value, 10), value > 0 ? figure(1 / value) : "∞"]);
-  return table([["mode", "eigenvalue", "time constant"], ...rows]);
-}
-
 export async function run(args: string[]): Promise<number> {
-  const options = { count: { type: "string" }, json: { type: "boolean" }, out: { type: "string" } } as const;
+  const options = {
+    count: { type: "string" },
+    json: { type: "boolean" },
+    out: { type: "string" },
+    report: { type: "string" },
+  } as const;
   const {
-    flags: { count, json, out },
+    flags: { count, json, out, report },
     path,
   } = readArguments(args, options, "problem file");
   const write = new Map([
@@ -38,13 +38,14 @@ export async function run(args: string[]): Promise<number> {
   if (!write) throw usageError("--out must end in .json or .csv.");
   const wanted = numberFlag("count", count) ?? DEFAULT_COUNT;
   const { problem, warnings: aboutFiles, files } = await openProblem(path);
-  await checkOutputs({ out }, files);
+  await checkOutputs({ out, report }, files);
   const found = await inFile(path, () => modes(problem as DiffusionProblem, wanted));
   found.warnings.forEach(warn);
   found.warnings.unshift(...aboutFiles);
   await deliver(
-    print(json ? jsonLine(found) : describe(found)),
+    print(json ? jsonLine(found) : table(modeTable(found))),
     ...(out === undefined ? [] : [save(out, write(found))]),
+    ...(report === undefined ? [] : [saveReport(report, found, path)]),
   );
   return EXIT.solved;
 }

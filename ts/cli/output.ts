@@ -3,6 +3,7 @@ import { accessSync, constants, fstatSync, realpathSync, statSync, writeFileSync
 import { basename, dirname, join } from "node:path";
 import { inFile } from "../formats/text/report.js";
 import { writeWhole } from "../formats/documents/whole-file.js";
+import type { report } from "../plot/report.js";
 import { onFile, printable, usageError } from "./terminal.js";
 
 /** False once the reader has left, as `head` does. */
@@ -79,4 +80,13 @@ export async function checkOutputs(
 
 export function save(path: string, pieces: Iterable<string>): Promise<void> {
   return inFile(path, () => writeWhole(path, pieces));
+}
+
+/** The page takes its title from the problem file. */
+export async function saveReport(
+  path: string,
+  result: Parameters<typeof report>[0],
+  problemFile: string,
+): Promise<void> {
+  await save(path, [(await import("../plot/report.js")).report(result, { title: basename(problemFile) })]);
 }

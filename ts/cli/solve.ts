@@ -1,11 +1,10 @@
-import { basename } from "node:path";
 import { type ProblemName, type Result, exportLp, solveAny } from "../api/functions.js";
 import { inFile } from "../formats/text/report.js";
 import { toEpanet } from "../formats/documents/epanet-plan.js";
 import { jsonLine, writerFor } from "../formats/documents/result-files.js";
 import type { EveryProblem } from "../planning/types.js";
 import { tablesOf, headline } from "../results/summary.js";
-import { checkOutputs, deliver, print, save, summary } from "./output.js";
+import { checkOutputs, deliver, print, save, saveReport, summary } from "./output.js";
 import { openProblem } from "./problem-file.js";
 import { exitFor, numberFlag, readArguments, usageError, warn, withoutUndefined } from "./terminal.js";
 
@@ -15,13 +14,13 @@ async function saveFiles(
   problem: EveryProblem,
   result: Result<ProblemName>,
   { out, report }: { out?: string; report?: string },
-  title: string,
+  path: string,
 ): Promise<void> {
   if (out !== undefined) {
     const isPlan = isEpanet(out) && problem.kind === "transport" && result.kind === "transport";
     await save(out, isPlan ? [await toEpanet(problem, result)] : (writerFor(out)?.(result) ?? []));
   }
-  if (report !== undefined) await save(report, [(await import("../plot/index.js")).report(result, { title })]);
+  if (report !== undefined) await saveReport(report, result, path);
 }
 
 export async function run(args: string[]): Promise<number> {
@@ -62,7 +61,7 @@ export async function run(args: string[]): Promise<number> {
   result.warnings.unshift(...aboutFiles);
   await deliver(
     print(flags.json ? jsonLine(result) : summary(headline(result), tablesOf(result))),
-    saveFiles(problem, result, flags, basename(path)),
+    saveFiles(problem, result, flags, path),
   );
   return exitFor(result.status);
 }

@@ -85,7 +85,7 @@ export async function loadQueue<Module>(load: () => Promise<Module>): Promise<Mo
   try {
     return await load();
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code !== "ERR_MODULE_NOT_FOUND") throw error;
+    if ((error as NodeJS.ErrnoException).code !== "MODULE_NOT_FOUND") throw error;
     throw usageError("A queue needs two more packages. Run: npm install bullmq ioredis");
   }
 }

@@ -1,3 +1,4 @@
+/** The kind of a failure. */
 export type ErrorCode =
   /** A problem, a decision or an option is wrong. */
   | "invalid-input"
@@ -26,7 +27,9 @@ export interface ErrorDetails {
 
 /** Every failure that netpde reports. The next call works as if it had not happened. */
 export class NetpdeError extends Error {
+  /** Always `"NetpdeError"`. */
   override readonly name = "NetpdeError";
+  /** The kind of the failure, for programs to tell apart. */
   readonly code: ErrorCode;
   /** The key at fault, such as `graph.edges[3].length`. */
   readonly path?: string;
@@ -40,6 +43,7 @@ export class NetpdeError extends Error {
     this.line = line;
   }
 
+  /** The error as a batch's output has it. */
   toJSON(): { code: ErrorCode; message: string; path?: string; line?: number } {
     return { code: this.code, message: this.message, path: this.path, line: this.line };
   }

@@ -1,4 +1,5 @@
 import { NetpdeError } from "./errors.js";
+import { grouped } from "./words.js";
 
 /** docs/limits.md explains each. */
 export const LIMITS = {
@@ -27,7 +28,7 @@ export const LIMITS = {
 } as const;
 
 export function pastLimit(path: string, count: number, limit: number, what: string, advice: string): NetpdeError {
-  const amount = (n: number): string => (n < 1e15 ? n.toLocaleString("en") : n.toPrecision(2));
+  const amount = (n: number): string => (n < 1e15 ? grouped(n) : n.toPrecision(2));
   const message = `${path}: ${amount(count)} ${what} are past the limit of ${amount(limit)}. ${advice}`;
   return new NetpdeError("limit", message, { path });
 }

@@ -4,14 +4,16 @@ import { invalid, show } from "../common/errors.js";
 import type { FlatGraph } from "../graph/flat.js";
 import { IdIndex } from "../problem/id-index.js";
 import type { Id } from "../problem/types.js";
-import { core } from "../runtime/modules.js";
+import { diffusionInstance } from "../runtime/modules.js";
 
 /** A vertex, or the point at distance `x` from an edge's `from` end. An edge without an id goes by its position. */
 export type Place = Id | { edge: Id; x: number };
 
 /** Values along an edge, at the distances `x` from its `from` end. */
 export interface EdgeProfile {
+  /** The distances from the edge's `from` end, in rising order. */
   x: Float64Array;
+  /** The value at each of them. */
   values: Float64Array;
 }
 
@@ -73,7 +75,7 @@ export class EdgeMesh {
   /** One step of a state at `shares` of the way along the edge. */
   interpolate(e: number, step: Float64Array, shares: Float64Array): Float64Array {
     const [positions, nodal] = [this.#positions.get(e) ?? EVEN, this.values(e, step)];
-    return core.instance().call((wasm) => wasm.interpolate(positions, nodal, shares));
+    return diffusionInstance().call((wasm) => wasm.interpolate(positions, nodal, shares));
   }
 
   /** The values at the edge's nodes, ends included, out of one step of a state. */

@@ -2,7 +2,7 @@
 import type { Wasm } from "../../pkg/core.js";
 import type { DiffusionModel } from "../diffusion/model.js";
 import type { FlatGraph } from "../graph/flat.js";
-import type { DiffusionProblem, DiffusionSolver, Statement, TransportProblem } from "../problem/types.js";
+import type { DiffusionProblem, DiffusionSolver, Statement, TransportProblem, Units } from "../problem/types.js";
 import type { TransportModel } from "../transport/model.js";
 import { type Held, onlyControls } from "./controls.js";
 import { type Cost, onlyCosts } from "./cost.js";
@@ -18,6 +18,7 @@ export interface ModelBase {
   warnings: readonly string[];
   cost: Cost;
   solver: DiffusionSolver;
+  units: Units;
 }
 
 /** A checked problem in the parts that Rust takes. It shares nothing mutable with the user's problem. */

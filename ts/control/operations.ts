@@ -1,4 +1,5 @@
 // Solving, simulating and differentiating a model, through a one-off call or a prepared session.
+import { reserve } from "#runtime-platform";
 import { invalid, show } from "../common/errors.js";
 import type { Id, SolveOptions } from "../problem/types.js";
 import { isList, isObject } from "../problem/validate.js";
@@ -12,7 +13,7 @@ import {
   type Origin,
   byControl,
 } from "./results.js";
-import { type Outcome, type Session, once } from "./session.js";
+import { type Outcome, Session, once } from "./session.js";
 import { type Solved, wordOutcome } from "./verdicts.js";
 
 /**
@@ -58,11 +59,16 @@ function flatControls(model: Model, given: ControlValues): Float64Array {
   return u;
 }
 
-function solveOnce(session: Session, model: Model, options?: SolveOptions): { solution: Solved; outcome: Outcome } {
+function solveOnce(
+  session: Session,
+  model: Model,
+  options?: SolveOptions,
+  stateLater = false,
+): { solution: Solved; outcome: Outcome } {
   return session.run(
     model,
     (raw, caller) => {
-      const solution = raw.solve(solveRequest(model), caller);
+      const solution = raw.solve({ ...solveRequest(model), stateLater }, caller);
       return { solution, outcome: session.outcome(solution.answer, caller) };
     },
     options,
@@ -93,13 +99,46 @@ export function solveModel<Kind extends ControlKind>(
   session: Session,
   given: Model,
   options?: SolveOptions,
+  stateLater = false,
 ): DiffusionResult<Kind> {
   const { choose, missing } = given.cost;
   if (missing) throw invalid(missing.key, missing.complaint);
   const { model, solution, outcome } =
     choose === undefined || choose === given.held.controls.length
-      ? { model: given, ...solveOnce(session, given, options) }
+      ? { model: given, ...solveOnce(session, given, options, stateLater) }
       : solveChosen(session, given, choose, options);
+  return resultOf({ model, solution, outcome });
+}
+
+/** `solveModel` in a session of its own, while the memory for its state is made ready. */
+export async function solveAlone<Kind extends ControlKind>(
+  model: Model,
+  options?: SolveOptions,
+): Promise<DiffusionResult<Kind>> {
+  const { choose, missing, sensorIds } = model.cost;
+  // With sensors, the state may never be needed.
+  if (model.kind === "transport" || choose !== undefined || missing || sensorIds.length > 0)
+    return once((session) => solveModel(session, model, options));
+  const session = new Session();
+  try {
+    const room = session.run(model, (raw, caller) => reserve(raw.likelyLength(model.solver, caller)), options);
+    const { solution, outcome } = solveOnce(session, model, options, room !== undefined);
+    if (!room) return resultOf({ model, solution, outcome });
+    const reserved = await room;
+    // Another solve may have trapped meanwhile, and taken this one's factorisation with it.
+    if (!session.available) return once((own) => solveModel(own, model, options));
+    const state = session.run(model, (raw, caller) => {
+      caller.streamed = reserved;
+      raw.sendState(caller);
+      return caller.streamed;
+    });
+    return resultOf({ model, solution, outcome: { ...outcome, state } });
+  } finally {
+    session.free();
+  }
+}
+
+function resultOf<Kind extends ControlKind>({ model, solution, outcome }: Origin): DiffusionResult<Kind> {
   const said = wordOutcome(model, solution);
   return new DiffusionResult(
     said.length > 0 ? { ...model, warnings: [...model.warnings, ...said] } : model,

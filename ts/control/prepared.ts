@@ -1,9 +1,11 @@
 import { NetpdeError } from "../common/errors.js";
+import { type DiffusionModel, isBasic } from "../diffusion/model.js";
 import { FIELD_NAMES, snapshot } from "../graph/flat.js";
 import type { ChangeableKey } from "../problem/parts.js";
 import { changesSchemas } from "../problem/schema.js";
 import type { DiffusionProblem, ParabolicProblem, SolveOptions, TransportProblem } from "../problem/types.js";
 import { check, checkProtoEntries, checkSolveOptions, isObject, refuseFiles } from "../problem/validate.js";
+import { choice, core } from "../runtime/modules.js";
 import type { ControlProblem, Model } from "./model.js";
 import { type ControlValues, differentiateModel, simulateModel, solveModel } from "./operations.js";
 import type { ControlKind, DiffusionGradient, DiffusionKind, DiffusionResult, DiffusionSimulation } from "./results.js";
@@ -53,12 +55,21 @@ export class Prepared<Kind extends ControlKind = DiffusionKind> {
   }
 
   /** Gives what `solve({ ...problem, ...changes })` does. Only other conditions at the vertices need a new factorisation. */
-  async solve(changes: Changes<Kind> = {}, options?: SolveOptions): Promise<DiffusionResult<Kind>> {
+  solve(changes: Changes<Kind> = {}, options?: SolveOptions): Promise<DiffusionResult<Kind>> {
+    return this.vary(changes, options, true);
+  }
+
+  /** @internal `solve`, whose result may lack its state unless `withState` is set. */
+  async vary(
+    changes: Changes<Kind>,
+    options: SolveOptions | undefined,
+    withState: boolean,
+  ): Promise<DiffusionResult<Kind>> {
     this.#checkAlive();
     checkSolveOptions(options);
     const base = this.#model;
     if (isObject(changes)) refuseFiles(changes);
-    check<unknown>(changesSchemas[base.kind], changes, isObject(changes) ? [] : ["changes"]);
+    check<unknown>(changesSchemas[base.kind](), changes, isObject(changes) ? [] : ["changes"]);
     checkProtoEntries(changes);
     const given = Object.entries(changes).filter(
       ([key, value]) => value !== undefined || (key !== "beta" && key !== "controls"),
@@ -68,7 +79,13 @@ export class Prepared<Kind extends ControlKind = DiffusionKind> {
       given.map(([key]) => key),
     );
     const model = revised instanceof Promise ? await revised : revised;
-    if (model.operator === base.operator) return solveModel(this.#open(), model, options);
+    if (!choice.alwaysCore && model.kind !== "transport" && !isBasic(model) && isBasic(base as DiffusionModel)) {
+      // The prepared session may be in the small module.
+      await core.load();
+      return once((session) => solveModel(session, model, options));
+    }
+    if (model.operator === base.operator)
+      return solveModel(this.#open(), model, options, !withState && model.kind !== "transport");
     return once((session) => solveModel(session, model, options));
   }
 
@@ -82,6 +99,7 @@ export class Prepared<Kind extends ControlKind = DiffusionKind> {
     return differentiateModel(this.#open(), this.#model, controls);
   }
 
+  /** Frees its WebAssembly memory. Its results stay usable. */
   dispose(): void {
     this.#session?.free();
     this.#session = undefined;

@@ -10,19 +10,27 @@ import { boundsOf } from "./cost.js";
 /** The bound at which a control rests. */
 export type ActiveBound = "lower" | "upper" | null;
 
+/** A control of a steady result. */
 export interface SteadyControl {
+  /** Where it acts. */
   vertex: Id;
+  /** The state that it holds, or for a flux control the flux. */
   value: number;
   /** What flows into the network at this vertex. */
   flux: number;
+  /** The bound at which it rests, or `null`. */
   active: ActiveBound;
 }
 
-/** Each list has one entry a step. */
+/** A control of a result over time. Each list has one entry a step. */
 export interface TransientControl {
+  /** Where it acts. */
   vertex: Id;
+  /** The state that it holds, or for a flux control or a dose the flux. */
   values: number[];
+  /** What flows into the network at this vertex. */
   flux: number[];
+  /** The bound at which it rests, or `null`. */
   active: ActiveBound[];
 }
 
@@ -39,8 +47,11 @@ export type ValueOf<Kind extends ControlKind> = Kinds[Kind]["value"];
 
 /** The state at a sensor, beside what it should be. */
 export interface SensorReading<Kind extends ControlKind = DiffusionKind> {
+  /** Where it reads the state. */
   vertex: Id;
+  /** What it reads: one number, or one a step. */
   state: ValueOf<Kind>;
+  /** What it should read. */
   target: ValueOf<Kind>;
 }
 
@@ -113,6 +124,7 @@ export function savedVertices<Kind extends ControlKind>(
 
 /** The state for given controls. */
 export class DiffusionSimulation<Kind extends ControlKind> extends DiffusionState {
+  /** As in the problem. */
   readonly kind: Kind;
   /** The time of each step, for a problem over time. */
   readonly times: Kinds[Kind]["times"];
@@ -139,8 +151,11 @@ export interface Origin {
 }
 
 export class DiffusionResult<Kind extends ControlKind> extends DiffusionSimulation<Kind> {
+  /** How the solve ended. Only `optimal` and `local` have a solution. */
   readonly status: Status;
+  /** The method that ran. */
   readonly method: "cg" | "minres" | "gmres";
+  /** The length of `history`. */
   readonly iterations: number;
   /** The optimality residual, recomputed from the returned controls. `optimal` means that it meets the tolerance. */
   readonly residual: number;
@@ -201,11 +216,16 @@ export class DiffusionResult<Kind extends ControlKind> extends DiffusionSimulati
 /** A simulation or a result, of any of these kinds. */
 export type Diffusion =
   DiffusionSimulation<"elliptic"> | DiffusionSimulation<"parabolic"> | DiffusionSimulation<"transport">;
+/** The optimal controls of a steady problem, with their state. */
 export type EllipticResult = DiffusionResult<"elliptic">;
+/** The optimal controls of a diffusion problem over time, with their state. */
 export type ParabolicResult = DiffusionResult<"parabolic">;
+/** The optimal doses, with the concentrations at the vertices. */
 export type TransportResult = DiffusionResult<"transport">;
 
+/** What `gradient` returns for diffusion and transport. */
 export interface DiffusionGradient<Kind extends ControlKind> {
+  /** The cost of the given controls. */
   objective: number;
   /** The objective's derivative by each control's value, in the problem's order. */
   gradient: ValueOf<Kind>[];

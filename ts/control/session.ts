@@ -1,10 +1,11 @@
 // One operator in Rust, with its factorisations or the recorded moves of its water.
-import type { Wasm } from "../../pkg/core.js";
+import type { Wasm, createBindings } from "../../pkg/core.js";
 import type { NetpdeError } from "../common/errors.js";
 import { FIELD_NAMES } from "../graph/flat.js";
 import type { SolveOptions } from "../problem/types.js";
 import type { Caller, Sampler } from "../runtime/caller.js";
-import { core } from "../runtime/modules.js";
+import type { Instance } from "../runtime/instance.js";
+import { diffusionInstance } from "../runtime/modules.js";
 import { explainFailure } from "./messages.js";
 import type { Model } from "./model.js";
 
@@ -12,6 +13,8 @@ import type { Model } from "./model.js";
 export interface Outcome {
   answer: Wasm.Answer;
   state: Float64Array;
+  /** Set where a worker left the state out. It hears when that is computed after all. */
+  onRead?: () => void;
   discretisation: Wasm.Discretisation;
 }
 
@@ -31,7 +34,8 @@ export function callbacksFor(model: Model): {
 type Raw<Of extends Model> = Of extends { kind: "transport" } ? Wasm.TransportSession : Wasm.Session;
 
 export class Session {
-  readonly #instance = core.instance();
+  /** The small module lacks some of the core's exports, and is never asked for them. */
+  readonly #instance = diffusionInstance() as Instance<ReturnType<typeof createBindings>>;
   #raw?: Raw<Model>;
   /** The data that Rust holds now. */
   #loaded?: Model["data"];

@@ -5,7 +5,7 @@ import type { DiffusionModel } from "../diffusion/model.js";
 import { type FieldName, unflatten } from "../graph/flat.js";
 import type { Graph, Id } from "../problem/types.js";
 import { isObject } from "../problem/validate.js";
-import { core } from "../runtime/modules.js";
+import { diffusionInstance } from "../runtime/modules.js";
 import { EdgeMesh, type EdgeProfile, type Place, checkedIndex, evenShares } from "./edge-mesh.js";
 import { wordWarnings } from "./messages.js";
 import type { Model } from "./model.js";
@@ -30,6 +30,7 @@ function frozen(model: DiffusionModel, { mesh, sampled }: Wasm.Discretisation): 
 
 /** `step` counts from 0, like a control's `values`, and defaults to the last. */
 export class DiffusionState {
+  /** The cost that is minimised. */
   readonly objective: number;
   /** Sentences about whatever may make this answer less than it seems. */
   readonly warnings: string[];
@@ -46,24 +47,29 @@ export class DiffusionState {
   readonly #u: Float64Array;
   /** The sensors' readings, while they are all that is known of the state. */
   #readings?: Float64Array;
+  #computed?: Float64Array;
+  readonly #onRead?: () => void;
   #adjoint?: Float64Array;
   #graph?: Graph;
   readonly #discretisation: Wasm.Discretisation;
   #edgeMesh?: EdgeMesh;
 
+  /** One function for all results keeps them quick to make. */
+  static readonly #stateWhenRead = function (this: DiffusionState): Float64Array {
+    this.#readings = undefined;
+    this.#onRead?.();
+    return (this.#computed ??= this.#compute("state"));
+  };
+
   /** @internal */
-  constructor(model: Model, u: Float64Array, { answer, state, discretisation }: Outcome) {
+  constructor(model: Model, u: Float64Array, { answer, state, onRead, discretisation }: Outcome) {
     this.objective = answer.tracking + answer.controlCost;
     this.warnings = wordWarnings(model, answer.warnings);
     this.cost = { tracking: answer.tracking, control: answer.controlCost };
-    if (answer.deferred) {
-      let computed: Float64Array | undefined;
+    if (answer.deferred || onRead) {
       this.#readings = answer.readings;
-      const get = (): Float64Array => {
-        this.#readings = undefined;
-        return (computed ??= this.#compute("state"));
-      };
-      Object.defineProperty(this, "state", { get });
+      this.#onRead = onRead;
+      Object.defineProperty(this, "state", { enumerable: !answer.deferred, get: DiffusionState.#stateWhenRead });
     } else this.state = state;
     this.nodes = discretisation.nodes;
     this.#discretisation = discretisation;
@@ -102,6 +108,7 @@ export class DiffusionState {
     return this.#model;
   }
 
+  /** The state at a vertex or at a point of an edge. `step` counts from 0, and is the last by default. */
   stateAt(place: Place, step?: number): number {
     const { cost, steps } = this.#model;
     const sensors = this.#readings && !isObject(place) ? cost.message.sensors?.vertices : undefined;
@@ -110,15 +117,17 @@ export class DiffusionState {
     return this.#readings[checkedIndex("step", step ?? steps - 1, steps) * cost.sensorIds.length + sensor];
   }
 
+  /** Like `stateAt`, for the adjoint state: how the cost responds to a source there. */
   adjointAt(place: Place, step?: number): number {
     return this.#at("adjoint", place, step);
   }
 
-  /** At the edge's mesh nodes, ends included. Those of the default mesh need not be evenly spaced. */
+  /** The state at an edge's mesh nodes, ends included. Those of the default mesh need not be evenly spaced. */
   stateAlong(edge: Id, step?: number): EdgeProfile {
     return this.#along("state", this.#edges.find(edge), step);
   }
 
+  /** Like `stateAlong`, for the adjoint state. */
   adjointAlong(edge: Id, step?: number): EdgeProfile {
     return this.#along("adjoint", this.#edges.find(edge), step);
   }
@@ -131,6 +140,15 @@ export class DiffusionState {
   /** @internal By the edge's position, whatever the ids are, at `count` evenly spaced points. */
   sampleEdge(e: number, count: number, step?: number): Float64Array {
     return this.#values("state", e, evenShares(count), step);
+  }
+
+  /** @internal The target at `shares` of the way along some edges: step after step, and within one edge after edge. */
+  targetOn(edges: Uint32Array, steps: Uint32Array, shares: Float64Array): Float64Array {
+    const model = this.#diffusion("edge");
+    const values = once((session) => session.run(model, (raw, caller) => raw.target(edges, steps, shares, caller)));
+    return values.map(
+      (value, i) => value * (model.data.targetSchedule?.[steps[Math.floor(i / (edges.length * shares.length))]] ?? 1),
+    );
   }
 
   get #edges(): EdgeMesh {
@@ -183,6 +201,6 @@ export class DiffusionState {
       state: ends(this.state),
       adjoint: field === "adjoint" ? ends(values) : undefined,
     };
-    return core.instance().call((wasm) => wasm.exactPoints(edge, graph.length[e], shares));
+    return diffusionInstance().call((wasm) => wasm.exactPoints(edge, graph.length[e], shares));
   }
 }

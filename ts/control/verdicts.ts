@@ -14,13 +14,17 @@ export type Solved = Wasm.DiffusionSolution & { candidates?: number; bound?: num
 export interface StateLimit {
   /** Its position in `stateBounds`. */
   index: number;
+  /** Where it holds. */
   vertex: Id;
+  /** Whether it is the least or the greatest value. */
   side: "lower" | "upper";
+  /** That value, in the state's unit. */
   limit: number;
   /** Counted from 0, for a problem over time. */
   step?: number;
 }
 
+/** A state bound that the optimum just keeps, and what that costs. */
 export interface BindingBound extends StateLimit {
   /** What the objective would fall by for each unit that this bound gave way. */
   cost: number;
@@ -28,7 +32,9 @@ export interface BindingBound extends StateLimit {
 
 /** Bounds that cannot all hold. */
 export interface Conflict {
+  /** The state bounds that take part. */
   stateBounds: StateLimit[];
+  /** The controls' bounds that take part. */
   controls: { vertex: Id; side: "lower" | "upper"; limit: number }[];
   /** Whatever the controls do within their bounds, one of these state bounds is missed by at least this much. */
   miss: number;

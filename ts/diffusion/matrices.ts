@@ -5,9 +5,13 @@ import type { DiffusionModel } from "./model.js";
 
 /** Compressed sparse rows, in the order of a result's `state`. */
 export interface CsrMatrix {
+  /** The number of rows, and of columns. */
   size: number;
+  /** Where each row starts in `columns` and `values`, and their length last. */
   rowOffsets: Uint32Array;
+  /** The column of each entry. */
   columns: Uint32Array;
+  /** The value of each entry. */
   values: Float64Array;
 }
 

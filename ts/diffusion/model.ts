@@ -26,6 +26,14 @@ function isSaddleMethod({ method }: DiffusionSolver): boolean {
   return method === "minres" || method === "gmres";
 }
 
+/** Beyond so many cycles, a factor needs the dense kernels that only the core module has. */
+const BASIC_CYCLES = 5000;
+
+/** Whether the small module can solve it. */
+export function isBasic({ graph, solver }: DiffusionModel): boolean {
+  return !isSaddleMethod(solver) && graph.length.length - graph.vertices.ids.length <= BASIC_CYCLES;
+}
+
 /** `need` is what rules out the exact solution. */
 export function refuseExact({ mesh }: DiffusionStatement, need: string): void {
   if (mesh === "exact")
@@ -107,7 +115,7 @@ export async function buildModel(problem: DiffusionStatement, flat?: FlatGraph):
     fieldSpecs(problem, graph),
   ];
   const [sourceSchedule, targetSchedule] = [schedule(problem, "sourceSchedule"), schedule(problem, "targetSchedule")];
-  const mesh = meshChoice(problem);
+  const [mesh, units] = [meshChoice(problem), { ...graph.units, ...problem.units }];
 
   const formulas = await parseFormulas(Object.values(fields));
   const operator: Wasm.Operator = {
@@ -141,7 +149,7 @@ export async function buildModel(problem: DiffusionStatement, flat?: FlatGraph):
     ...held.warnings,
     ...(formulas.size === 0 ? [] : doubtsAbout(Object.values(fields), formulas, kind)),
   ];
-  return { kind, graph, held, steps, fields, warnings, operator, data, cost, solver };
+  return { kind, graph, held, steps, fields, warnings, operator, data, cost, solver, units };
 }
 
 const sameEntries = (a: ArrayLike<number> = [], b: ArrayLike<number> = []): boolean =>

@@ -6,14 +6,17 @@ import { count as countSchema } from "../problem/schema-parts.js";
 import type { Id } from "../problem/types.js";
 import { check, isObject } from "../problem/validate.js";
 import { core } from "../runtime/modules.js";
-import { EdgeMesh, type EdgeProfile, type Place, checkedIndex } from "../control/edge-mesh.js";
+import { EdgeMesh, type EdgeProfile, type Place, checkedIndex, evenShares } from "../control/edge-mesh.js";
 import type { DiffusionModel } from "./model.js";
 import { callbacksFor } from "../control/session.js";
 
 /** Without `mesh`, an estimated error above this gives a warning. */
 const NOTABLE_ERROR = 1e-5;
 
-/** `mode` counts from 0. Each shape has ∫storage·y² = 1, lumped storage included, and its largest value is positive. */
+/**
+ * The slowest modes of a network. Each shape y has ∫storage·y² = 1, lumped storage included, and its largest value is
+ * positive.
+ */
 export class Modes {
   /** In rising order, each as often as its multiplicity. A mode decays like exp(−λt). */
   readonly eigenvalues: number[];
@@ -36,6 +39,7 @@ export class Modes {
     this.#edges = new EdgeMesh(model.graph, found.mesh);
   }
 
+  /** The value of a mode at a vertex or on an edge. `mode` counts from 0. */
   shapeAt(place: Place, mode: number): number {
     if (!isObject(place)) return this.#shape(mode)[this.#model.graph.vertices.require(place, "vertex", "vertex")];
     const [e, share] = this.#edges.locate(place);
@@ -56,6 +60,16 @@ export class Modes {
       shapes: eigenvalues.map((_, k) => shapes[k * nodes + v]),
     }));
     return { eigenvalues, warnings, vertices };
+  }
+
+  /** @internal */
+  model(): DiffusionModel {
+    return this.#model;
+  }
+
+  /** @internal By the edge's position, whatever the ids are, at `count` evenly spaced points. */
+  sampleEdge(e: number, count: number, mode: number): Float64Array {
+    return this.#edges.interpolate(e, this.#shape(mode), evenShares(count));
   }
 
   #shape(mode: number): Float64Array {

@@ -13,7 +13,12 @@ function onCircle(id: Vertex["id"], i: number, count: number): Vertex {
   return { id, x: Math.cos((2 * Math.PI * i) / count), y: Math.sin((2 * Math.PI * i) / count) };
 }
 
-/** Vertices 0 to `edges` in a row. */
+/**
+ * Vertices 0 to `edges` in a row.
+ *
+ * @example
+ * const rod = pathGraph(4);
+ */
 export function pathGraph(edges: number): Graph {
   checkSize("edges", edges, 1);
   return {
@@ -22,7 +27,12 @@ export function pathGraph(edges: number): Graph {
   };
 }
 
-/** `"hub"`, joined to `"leaf0"`, `"leaf1"` and so on. */
+/**
+ * `"hub"`, joined to `"leaf0"`, `"leaf1"` and so on.
+ *
+ * @example
+ * const star = starGraph(3);
+ */
 export function starGraph(leaves: number): Graph {
   checkSize("leaves", leaves, 1);
   const tips = Array.from({ length: leaves }, (_, i) => onCircle(`leaf${String(i)}`, i, leaves));
@@ -43,20 +53,35 @@ function lattice(columns: number, rows: number, has: (x: number, y: number) => b
   return { vertices, edges };
 }
 
-/** `columns` × `rows` vertices with ids such as `"3-0"`, for x = 3 and y = 0. */
+/**
+ * `columns` × `rows` vertices with ids such as `"3-0"`, for x = 3 and y = 0.
+ *
+ * @example
+ * const grid = gridGraph(10, 5);
+ */
 export function gridGraph(columns: number, rows = columns): Graph {
   checkSize("columns", columns, 1);
   checkSize("rows", rows, 1, 2 * columns * rows);
   return lattice(columns, rows, () => true);
 }
 
-/** A square grid less the corner at the origin, of half its side rounded up. The default is Stoll and Winkler's. */
+/**
+ * A square grid less the corner at the origin, of half its side rounded up. The default is Stoll and Winkler's.
+ *
+ * @example
+ * const shape = lShapeGraph();
+ */
 export function lShapeGraph(side = 11): Graph {
   checkSize("side", side, 2, 2 * side * side);
   return lattice(side, side, (x, y) => Math.max(x, y) >= Math.ceil(side / 2));
 }
 
-/** Erdős and Rényi's graph on the vertices 0 to `vertices` − 1. One seed always gives one graph. */
+/**
+ * Erdős and Rényi's graph on the vertices 0 to `vertices` − 1. One seed always gives one graph.
+ *
+ * @example
+ * const tangle = randomGraph(100, 0.05, 7);
+ */
 export function randomGraph(vertices: number, probability: number, seed = 1): Graph {
   if (!(probability >= 0 && probability <= 1))
     throw invalid("probability", `must be from 0 to 1, but is ${show(probability)}.`);

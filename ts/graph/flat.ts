@@ -1,15 +1,18 @@
 // A graph as flat arrays. This loop sees every edge of every solve, so it checks the usual entries itself and asks the
 // schema only about the rest.
-import { invalid, show } from "../common/errors.js";
+import { type NetpdeError, invalid, show } from "../common/errors.js";
 import { LIMITS, checkLimit } from "../common/limits.js";
 import { IdIndex, isId } from "../problem/id-index.js";
 import { edgeSchema, graphSchema, vertexSchema } from "../problem/schema.js";
-import type { Edge, EdgeInfo, Field, Graph, Id, Vertex } from "../problem/types.js";
+import type { Edge, EdgeInfo, Field, Graph, Id, Units, Vertex } from "../problem/types.js";
 import { check, isObject, withoutEntries } from "../problem/validate.js";
 import { orientGeometry } from "./orientation.js";
 
 export const FIELD_NAMES = ["diffusion", "reaction", "storage", "weight", "source", "target", "initial"] as const;
 export type FieldName = (typeof FIELD_NAMES)[number];
+
+/** Entries are read so many to a call. The engine optimises a function between its calls sooner than within one. */
+const RUN = 128;
 
 export interface FlatGraph {
   vertices: IdIndex;
@@ -21,6 +24,7 @@ export interface FlatGraph {
   geographic: boolean;
   crs?: string;
   rest?: number;
+  units?: Units;
   /** The vertices with terms of their own. */
   lumps: { vertex: number; storage: number; reaction: number }[];
   tail: Uint32Array;
@@ -45,28 +49,32 @@ function isPlainField(value: unknown): boolean {
     : Number.isFinite(value);
 }
 
-function readVertices(listed: readonly Vertex[], flat: FlatGraph): void {
-  const claim = (id: Id, v: number): void => {
-    if (flat.vertices.find(id) >= 0)
-      throw invalid(`graph.vertices[${String(v)}]`, `the id ${show(id)} is listed twice. Give each vertex its own.`);
-  };
-  for (let v = 0; v < listed.length; v++) {
+function listedTwice(id: Id, v: number): NetpdeError {
+  return invalid(`graph.vertices[${String(v)}]`, `the id ${show(id)} is listed twice. Give each vertex its own.`);
+}
+
+function readVertexExtras(vertex: Vertex, v: number, flat: FlatGraph): void {
+  if (vertex.storage || vertex.reaction)
+    flat.lumps.push({ vertex: v, storage: vertex.storage ?? 0, reaction: vertex.reaction ?? 0 });
+  for (const alias of vertex.aliases ?? []) {
+    if (flat.vertices.find(alias) >= 0) throw listedTwice(alias, v);
+    flat.vertices.alias(alias, v);
+  }
+}
+
+function readVertices(listed: readonly Vertex[], first: number, end: number, flat: FlatGraph): void {
+  const { vertices, x, y } = flat;
+  for (let v = first; v < end; v++) {
     const vertex = listed[v];
     let usual = isObject(vertex) && isId(vertex.id);
     for (const key in vertex)
       usual &&= key === "id" || ((key === "x" || key === "y" || key === "z") && Number.isFinite(vertex[key]));
     if (!usual) check(vertexSchema, vertex, ["graph", "vertices", v]);
-    claim(vertex.id, v);
-    flat.vertices.intern(vertex.id);
-    flat.x[v] = vertex.x ?? NaN;
-    flat.y[v] = vertex.y ?? NaN;
+    if (vertices.intern(vertex.id) !== v) throw listedTwice(vertex.id, v);
+    x[v] = vertex.x ?? NaN;
+    y[v] = vertex.y ?? NaN;
     if (vertex.z !== undefined) flat.z[v] = vertex.z;
-    if (!usual && (vertex.storage || vertex.reaction))
-      flat.lumps.push({ vertex: v, storage: vertex.storage ?? 0, reaction: vertex.reaction ?? 0 });
-    for (const alias of vertex.aliases ?? []) {
-      claim(alias, v);
-      flat.vertices.alias(alias, v);
-    }
+    if (!usual) readVertexExtras(vertex, v, flat);
   }
 }
 
@@ -99,13 +107,14 @@ export function flattenGraph(graph: Graph): FlatGraph {
   checkLimit("graph.edges", edges.length, LIMITS.edges, "edges", "Solve a part of the network.");
   checkLimit("graph.vertices", vertices.length, LIMITS.edges, "vertices", "Solve a part of the network.");
   const flat: FlatGraph = {
-    vertices: new IdIndex(),
+    vertices: new IdIndex(vertices.length),
     x: new Float64Array(vertices.length),
     y: new Float64Array(vertices.length),
     z: [],
     geographic: graph.geographic ?? false,
     crs: graph.crs,
     rest: graph.rest,
+    units: graph.units && { ...graph.units },
     lumps: [],
     tail: new Uint32Array(edges.length),
     head: new Uint32Array(edges.length),
@@ -115,27 +124,24 @@ export function flattenGraph(graph: Graph): FlatGraph {
     overrides: { diffusion: [], reaction: [], storage: [], weight: [], source: [], target: [], initial: [] },
     turned: [],
   };
-  readVertices(vertices, flat);
-  readEdges(edges, flat);
+  for (let v = 0; v < vertices.length; v += RUN) readVertices(vertices, v, Math.min(v + RUN, vertices.length), flat);
+  for (let e = 0; e < edges.length; e += RUN) readEdges(edges, e, Math.min(e + RUN, edges.length), flat);
   flat.turned = orientGeometry(flat);
   return flat;
 }
 
-function readEdges(edges: readonly Edge[], flat: FlatGraph): void {
+function readEdges(edges: readonly Edge[], first: number, end: number, flat: FlatGraph): void {
   const { vertices, tail, head, length } = flat;
-  for (let e = 0; e < edges.length; e++) {
+  for (let e = first; e < end; e++) {
     const edge = edges[e];
-    if (
-      !isObject(edge) ||
-      !isId(edge.from) ||
-      !isId(edge.to) ||
-      (edge.length !== undefined && !(Number.isFinite(edge.length) && edge.length > 0))
-    ) {
+    if (!isObject(edge)) check(edgeSchema, edge, ["graph", "edges", e]);
+    const { from, to, length: own = 1 } = edge;
+    if (!(isId(from) && isId(to) && typeof own === "number" && own > 0 && own < Infinity))
       check(edgeSchema, edge, ["graph", "edges", e]);
-    }
-    tail[e] = vertices.intern(edge.from);
-    head[e] = vertices.intern(edge.to);
-    length[e] = edge.length ?? 1;
+    // Files often list a vertex's edges in a row.
+    tail[e] = e > first && from === edges[e - 1].from ? tail[e - 1] : vertices.intern(from);
+    head[e] = vertices.intern(to);
+    length[e] = own;
     for (const key in edge) {
       if (key !== "from" && key !== "to" && key !== "length") {
         readExtras(edge, e, flat);

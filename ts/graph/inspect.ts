@@ -2,19 +2,29 @@ import type { Graph, Id } from "../problem/types.js";
 import { Components } from "./components.js";
 import { type FlatGraph, degrees, flattenGraph } from "./flat.js";
 
+/** What `inspect` finds out about a graph. */
 export interface GraphSummary {
+  /** The number of vertices. */
   vertices: number;
+  /** The number of edges. */
   edges: number;
+  /** The number of parts that no edge joins. */
   components: number;
+  /** The sum of the edges' lengths. */
   totalLength: number;
   /** The vertices in the largest component. */
   largestComponent: number;
+  /** The number of edges whose two ends are one vertex. */
   loops: number;
   /** Edges that repeat the ends of an earlier edge, in either direction. */
   parallelEdges: number;
+  /** The ids of the vertices without an edge. */
   isolatedVertices: Id[];
+  /** The number of vertices with one edge. */
   leaves: number;
+  /** The length of the shortest edge. */
   minLength: number;
+  /** The length of the longest edge. */
   maxLength: number;
 }
 
@@ -29,6 +39,12 @@ function componentsOf(flat: FlatGraph): { components: Components; count: number;
   return { components, count: sizes.filter((size) => size > 0).length, largest, size: sizes.at(largest) ?? 0 };
 }
 
+/**
+ * Counts a graph's vertices, edges and components, and measures its lengths.
+ *
+ * @example
+ * const { components, totalLength } = inspect(gridGraph(5));
+ */
 export function inspect(graph: Graph): GraphSummary {
   const flat = flattenGraph(graph);
   const { tail, head, length, vertices } = flat;
@@ -50,7 +66,12 @@ export function inspect(graph: Graph): GraphSummary {
   };
 }
 
-/** The component with the most vertices. */
+/**
+ * The component with the most vertices.
+ *
+ * @example
+ * const connected = largestComponent(randomGraph(100, 0.02));
+ */
 export function largestComponent(graph: Graph): Graph {
   const flat = flattenGraph(graph);
   const { components, largest } = componentsOf(flat);

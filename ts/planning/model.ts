@@ -2,6 +2,7 @@
 import type { Wasm } from "../../pkg/mip.js";
 import { invalid, show } from "../common/errors.js";
 import { LIMITS, checkLimit } from "../common/limits.js";
+import type { SupplyUnits } from "../problem/types.js";
 import { type Topology, inflowInput, readTopology } from "../supply/topology.js";
 import { Schedules } from "../supply/schedules.js";
 import type { Order, PlannedProblem } from "./types.js";
@@ -16,6 +17,9 @@ export interface PlannedModel extends Topology {
   orders: Order[];
   limits: Wasm.Limits;
   warnings: string[];
+  units?: SupplyUnits;
+  /** For each arc, the times between which its maintenance must lie. */
+  windows: [number, number][];
   input: Wasm.PlannedInput;
 }
 
@@ -71,6 +75,11 @@ export function buildPlannedModel(problem: PlannedProblem): PlannedModel {
     orders: (problem.orders ?? []).map(({ vertex, due, quantity }) => ({ vertex, due, quantity })),
     limits: { tolerance, maxIterations, timeLimit },
     warnings: warnPastHorizon(problem),
+    units: problem.units && { ...problem.units },
+    windows: network.arcs.map(({ maintenance: own }) => [
+      own?.earliest ?? 0,
+      Math.min(own?.latest ?? horizon, horizon),
+    ]),
     input: {
       horizon,
       steps,

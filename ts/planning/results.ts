@@ -1,7 +1,7 @@
 // What solving and simulating a planned problem return.
 import type { Wasm } from "../../pkg/mip.js";
 import { toList } from "../common/lists.js";
-import type { Id, Status } from "../problem/types.js";
+import type { Id, Status, SupplyUnits } from "../problem/types.js";
 import { row } from "../supply/topology.js";
 import { wordBreach, wordDelays, wordOutcome } from "./messages.js";
 import type { PlannedModel } from "./model.js";
@@ -27,6 +27,8 @@ export interface PlannedArcHistory {
   capacity: (number | null)[];
   /** The most that its queue may hold. Absent where there is no limit. */
   buffer?: number;
+  /** The times between which its maintenance had to lie. Absent where it has none. */
+  window?: [number, number];
   /** The parts that it starts over those that it could, from 0 to 1. */
   utilisation: number;
   /** What the cost would fall by for each part per unit of time that its capacity gains while it is above 0. */
@@ -89,6 +91,8 @@ export interface PlannedSimulation {
   inflow: { vertex: Id; amounts: number[] }[];
   /** In the problem's order. */
   arcs: PlannedArcHistory[];
+  /** As in the problem. */
+  units?: SupplyUnits;
 }
 
 /** A result file of the planned model: what `JSON.stringify` makes of a result. */
@@ -142,6 +146,7 @@ export function readSimulation(
     cost: { processing, queued, underWay, early, late },
     steps,
     dt,
+    ...(model.units && { units: model.units }),
     maintenance: model.maintained.map((e) => ({ arc: arcs.ids[e], start: plan.starts[e], steps: replayed.pauses[e] })),
     orders: model.orders.map((order, o) => {
       const [due, completed, short, missing] = row(replayed.deliveries, o, 4);
@@ -156,6 +161,7 @@ export function readSimulation(
       utilisation: replayed.utilisation[e],
       ...(savings && { capacitySaving: savings[2 * e], bufferSaving: savings[2 * e + 1] }),
       ...(buffers[e] < Infinity && { buffer: buffers[e] }),
+      ...(model.maintained.includes(e) && { window: model.windows[e] }),
       sent: listOf(plan.sent, e),
       started: listOf(plan.started, e),
       queue: listOf(replayed.queue, e),

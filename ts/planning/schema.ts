@@ -1,92 +1,88 @@
 // The planned model's schema, and the keys that only one of the two supply models takes.
-import * as z from "zod/mini";
+import * as z from "../problem/zod.js";
 import { invalid, show } from "../common/errors.js";
 import {
-  about,
   count,
   expecting,
   filledList,
   id,
   isObject,
+  lazily,
   list,
   nonNegative,
   number,
   object,
   oneOf,
-  optional,
   positive,
   schedule,
   type ShapeOf,
   text,
 } from "../problem/schema-parts.js";
-import { solverLimits, versioned } from "../problem/schema.js";
+import { solverLimits, supplyUnits, versioned } from "../problem/schema.js";
 import type { FreeInflow } from "../problem/types.js";
 import type { Order, PlannedArc, PlannedMaintenance, PlannedProblem } from "./types.js";
 
 const limit = z.union([nonNegative, z.custom<number>((value) => value === Infinity)], expecting("a number"));
 
-export const plannedNetworkSchema = object({
-  arcs: filledList(
-    object({
-      id,
-      from: id,
-      to: id,
-      capacity: optional("Parts per unit time. By default there is no limit.", schedule(limit)),
-      length: optional("A part arrives length/velocity after it is started. Default 1.", nonNegative),
-      velocity: optional("Default 1.", positive),
-      buffer: optional("The most that the queue may hold.", limit),
-      stock: optional("The parts in the queue at the start. Default 0.", nonNegative),
-      cost: optional("The cost of starting one part. Default 0.", number),
-      maintenance: optional(
-        "One stop, at a time that the solver picks.",
-        object({
-          duration: nonNegative,
-          earliest: optional("It starts at this time or later. Default 0.", nonNegative),
-          latest: optional("It ends by this time. By default, the horizon.", nonNegative),
-        } satisfies ShapeOf<PlannedMaintenance>),
-      ),
-    } satisfies ShapeOf<PlannedArc>),
-  ),
-});
-
-export const plannedInflowSchema = z.union(
-  [
-    schedule(nonNegative),
-    object({
-      lower: z.optional(schedule(nonNegative)),
-      upper: schedule(limit),
-      total: z.optional(nonNegative),
-    } satisfies ShapeOf<FreeInflow>),
-  ],
-  expecting('a schedule, or {"lower", "upper", "total"}'),
+const network = lazily(() =>
+  object({
+    arcs: filledList(
+      object({
+        id,
+        from: id,
+        to: id,
+        capacity: z.optional(schedule(limit)),
+        length: z.optional(nonNegative),
+        velocity: z.optional(positive),
+        buffer: z.optional(limit),
+        stock: z.optional(nonNegative),
+        cost: z.optional(number),
+        maintenance: z.optional(
+          object({
+            duration: nonNegative,
+            earliest: z.optional(nonNegative),
+            latest: z.optional(nonNegative),
+          } satisfies ShapeOf<PlannedMaintenance>),
+        ),
+      } satisfies ShapeOf<PlannedArc>),
+    ),
+  }),
 );
 
-export const plannedSchema = object({
-  kind: oneOf("supply"),
-  model: oneOf("planned"),
-  ...versioned,
-  network: plannedNetworkSchema,
-  inflow: optional(
-    "Parts per unit time, by vertex id.",
-    z.record(text, plannedInflowSchema, expecting("an object of inflows by vertex id")),
+export const plannedInflowSchema = lazily(() =>
+  z.union(
+    [
+      schedule(nonNegative),
+      object({
+        lower: z.optional(schedule(nonNegative)),
+        upper: schedule(limit),
+        total: z.optional(nonNegative),
+      } satisfies ShapeOf<FreeInflow>),
+    ],
+    expecting('a schedule, or {"lower", "upper", "total"}'),
   ),
-  orders: optional(
-    "Parts that are wanted at vertices which no arc leaves.",
-    list(object({ vertex: id, due: nonNegative, quantity: nonNegative } satisfies ShapeOf<Order>)),
-  ),
-  horizon: positive,
-  steps: count,
-  crews: optional(
-    "The most arcs in maintenance at once.",
-    z.int(expecting("a whole number")).check(z.minimum(0, expecting("at least 0"))),
-  ),
-  objective: object({
-    kind: oneOf("cost"),
-    holding: optional("For a part that is queued, under way or early, per unit time. Default 0.", nonNegative),
-    backlog: about("For a part that is late, per unit time.", z.optional(nonNegative)),
-  }),
-  solver: z.optional(object({ method: z.optional(oneOf("auto", "mip")), ...solverLimits })),
-} satisfies ShapeOf<PlannedProblem>);
+);
+
+export const plannedSchema = lazily(() =>
+  object({
+    kind: oneOf("supply"),
+    model: oneOf("planned"),
+    ...versioned,
+    network: network(),
+    inflow: z.optional(z.record(text, plannedInflowSchema(), expecting("an object of inflows by vertex id"))),
+    orders: z.optional(list(object({ vertex: id, due: nonNegative, quantity: nonNegative } satisfies ShapeOf<Order>))),
+    units: supplyUnits,
+    horizon: positive,
+    steps: count,
+    crews: z.optional(z.int(expecting("a whole number")).check(z.minimum(0, expecting("at least 0")))),
+    objective: object({
+      kind: oneOf("cost"),
+      holding: z.optional(nonNegative),
+      backlog: z.optional(nonNegative),
+    }),
+    solver: z.optional(object({ method: z.optional(oneOf("auto", "mip")), ...solverLimits })),
+  } satisfies ShapeOf<PlannedProblem>),
+);
 
 /** By where they stand: in the problem, on an arc, in its maintenance, or as the objective's kind. */
 const OWN_KEYS = {

@@ -1,5 +1,5 @@
 // The planned supply model's problems and plans.
-import type { AnyProblem, FreeInflow, Id, Schedule, SolverLimits } from "../problem/types.js";
+import type { AnyProblem, FreeInflow, Id, Schedule, SolverLimits, SupplyUnits } from "../problem/types.js";
 
 /** One stop of a machine, at a time that the solver picks. Its times are in the unit of the horizon. */
 export interface PlannedMaintenance {
@@ -47,7 +47,7 @@ export interface Order {
 
 /** A plant with stock, orders and maintenance, whose machines may hold parts back. */
 export interface PlannedProblem {
-  /** The address of the JSON Schema, for editors. */
+  /** The address of the JSON Schema, for editors. By default there is none. */
   $schema?: string;
   /** The version of the file format. Default 1. */
   version?: 1;
@@ -84,6 +84,8 @@ export interface PlannedProblem {
     /** Both names run the same exact method. Default `"auto"`. */
     method?: "auto" | "mip";
   };
+  /** Labels for pictures. By default amounts are called parts, and times have no unit. */
+  units?: SupplyUnits;
 }
 
 /** A plan to check and price. A result will do. */

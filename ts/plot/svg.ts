@@ -1,21 +1,6 @@
-// Observable Plot draws into a DOM. This makes standalone SVG text of it, with a title and a legend inside.
+// Observable Plot draws into a DOM. This makes standalone SVG text of it.
 import { createDocument } from "#plot-platform";
 import * as Plot from "@observablehq/plot";
-
-const PALETTE = [
-  "#4269d0",
-  "#e49a0b",
-  "#ff725c",
-  "#2fa596",
-  "#3ca951",
-  "#ff8ab7",
-  "#a463f2",
-  "#97bbf5",
-  "#9c6b4e",
-  "#7b8089",
-];
-export const LEGEND_ENTRIES = PALETTE.length;
-export const seriesColour = (i: number): string => PALETTE[i % PALETTE.length];
 
 export function shortened(text: string, length = 18): string {
   return text.length > length ? `${text.slice(0, length - 1)}…` : text;
@@ -44,19 +29,22 @@ export function label(text: string, x: number, y: number, style = ""): string {
   return `<text x="${x.toFixed(1)}" y="${y.toFixed(1)}"${style}>${escapeXml(text)}</text>`;
 }
 
-export const TITLE_HEIGHT = 30;
+/** About the width of a text in pixels. Wide scripts take twice the room of Latin letters. */
+export function widthOf(text: string, size = 12): number {
+  return 0.58 * size * (text.length + (text.match(/[\u2e80-\ud7ff\uff00-\uff60]/g)?.length ?? 0));
+}
 
-/** `overlay` is SVG to draw on top, and may use the plot's scales. */
-export function render(
-  options: Plot.PlotOptions & { width: number; height: number },
-  title: string,
-  overlay: (plot: Plot.Plot) => string,
-): string {
+/** The marks of a plot, as SVG text. */
+export function draw(options: Plot.PlotOptions): string {
   const plot = Plot.plot({ ...options, document: createDocument() });
-  const [width, height] = [String(options.width), String(options.height)];
+  return `<g text-anchor="middle">${Array.from(plot.childNodes, serialise).join("")}</g>`;
+}
+
+/** A picture that stands by itself. `description` is what a screen reader says. */
+export function standalone(body: string, width: number, height: number, description: string): string {
+  const [w, h] = [String(width), String(height)];
   return (
-    `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" role="img" aria-label="${escapeXml(title)}" ` +
-    `font-family="system-ui, sans-serif" font-size="12" color="#222" fill="currentColor"><rect width="100%" height="100%" fill="white"/>` +
-    `<g text-anchor="middle">${Array.from(plot.childNodes, serialise).join("")}</g>${label(title, 12, 20, ' font-size="15" font-weight="600"')}${overlay(plot)}</svg>`
+    `<svg xmlns="http://www.w3.org/2000/svg" width="${w}" height="${h}" viewBox="0 0 ${w} ${h}" role="img" aria-label="${escapeXml(description)}" ` +
+    `font-family="system-ui, sans-serif" font-size="12" color="#222" fill="currentColor"><rect width="100%" height="100%" fill="white"/>${body}</svg>`
   );
 }

@@ -1,5 +1,6 @@
 import { invalid, show } from "../common/errors.js";
-import { suggestion } from "./schema-parts.js";
+import { someOf } from "../common/words.js";
+import { closeTo } from "./schema-parts.js";
 import { StringTable } from "./string-table.js";
 import type { Id } from "./types.js";
 
@@ -31,8 +32,13 @@ export class IdIndex {
   /** The other ids, each with its index. */
   readonly aliases: [Id, number][] = [];
   /** Holds index + 1. */
-  #table = new Int32Array(0);
+  #table: Int32Array;
   readonly #map = new StringTable();
+
+  /** `expected` is about how many ids there will be. */
+  constructor(expected = 0) {
+    this.#table = new Int32Array(Math.min(expected + 2, TABLE_LIMIT));
+  }
 
   static of(ids: readonly Id[], aliases: readonly [Id, number][]): IdIndex {
     const index = new IdIndex();
@@ -49,8 +55,9 @@ export class IdIndex {
   }
 
   intern(id: Id): number {
-    // Every end of every edge comes through here, and most are small numbers that were seen before.
-    if (typeof id === "number" && id >= 0 && id < this.#table.length && this.#table[id] > 0) return this.#table[id] - 1;
+    // Every end of every edge comes through here, and most are small numbers.
+    const slot = slotOf(id);
+    if (slot >= 0 && slot < this.#table.length) return (this.#table[slot] ||= this.ids.push(id)) - 1;
     const known = this.find(id);
     if (known >= 0) return known;
     this.#enter(id, this.ids.length);
@@ -81,10 +88,10 @@ export class IdIndex {
     if (!isId(id)) throw invalid(path, `must be the id of a ${what}, but is ${show(id)}.`);
     const index = this.find(id);
     if (index >= 0) return index;
-    const hint =
-      this.ids.length > 0
-        ? ` The nearest id is ${show(suggestion(String(id), this.ids.slice(0, SUGGESTED_AMONG).map(String)))}.`
-        : "";
+    const close = closeTo(String(id), this.ids.slice(0, SUGGESTED_AMONG).map(String));
+    const some =
+      this.ids.length > 0 ? ` The ids are ${someOf(this.ids.slice(0, 5).map(show), 5, this.ids.length)}.` : "";
+    const hint = close === undefined ? some : ` The nearest id is ${show(close)}.`;
     throw invalid(path, `unknown ${what} ${show(id)}.${hint}`);
   }
 }

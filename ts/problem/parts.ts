@@ -12,6 +12,7 @@ const PART_OF = {
   version: "operator",
   kind: "operator",
   graph: "operator",
+  units: "operator",
   mesh: "operator",
   diffusion: "operator",
   reaction: "operator",

@@ -1,15 +1,34 @@
 // Building blocks of the schemas. Each carries the words for what it expects.
-import { closest } from "fastest-levenshtein";
-import * as z from "zod/mini";
+import { distance } from "fastest-levenshtein";
+import * as z from "./zod.js";
 import { show } from "../common/errors.js";
 
 export function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
-export function suggestion(word: string, known: readonly string[]): string {
-  const short = word.slice(0, 100);
-  return known.find((key) => key.toLowerCase() === short.trim().toLowerCase()) ?? closest(short, known);
+/** A known word that is at most one slip in three letters away. Case and separators do not count, nor do swapped neighbours count twice. */
+export function closeTo(word: string, known: readonly string[]): string | undefined {
+  const plain = (text: string): string =>
+    text
+      .slice(0, 100)
+      .toLowerCase()
+      .replace(/[\s_-]/g, "");
+  const own = plain(word);
+  const swaps = new Set(Array.from(own.slice(1), (_, i) => own.slice(0, i) + own[i + 1] + own[i] + own.slice(i + 2)));
+  let [best, least] = [undefined as string | undefined, Infinity];
+  for (const candidate of known) {
+    const other = plain(candidate);
+    const slips = other !== own && swaps.has(other) ? 1 : distance(own, other);
+    if (slips < least && 3 * slips <= Math.max(own.length, other.length)) [best, least] = [candidate, slips];
+  }
+  return best;
+}
+
+/** A sentence for an unknown `word`. `plural` says what the known ones are. */
+export function suggestion(word: string, known: readonly string[], plural: string): string {
+  const close = closeTo(word, known);
+  return close === undefined ? `The ${plural} are ${known.join(", ")}.` : `Did you mean "${close}"?`;
 }
 
 export const expecting = (what: string): { error: string } => ({ error: `must be ${what}` });
@@ -20,7 +39,7 @@ export function object<Shape extends z.core.$ZodLooseShape>(shape: Shape): z.Zod
   return z.strictObject(shape, {
     error: (issue) =>
       issue.code === "unrecognized_keys"
-        ? `unknown key ${show(issue.keys[0])}. Did you mean "${suggestion(issue.keys[0], known)}"?`
+        ? `unknown key ${show(issue.keys[0])}. ${suggestion(issue.keys[0], known, "valid keys here")}`
         : "must be an object",
   });
 }
@@ -37,16 +56,11 @@ export function filledList<Item extends z.core.SomeType>(item: Item): z.ZodMiniA
   return list(item).check(z.minLength(1, expecting("a list with at least one entry")));
 }
 
-export function about<Schema extends z.ZodMiniType>(description: string, schema: Schema): Schema {
-  const described = schema.clone();
-  z.globalRegistry.add(described, { description });
-  return described;
+/** Builds a schema when it is first needed. All of them together take longer to build than a small solve takes. */
+export function lazily<Schema>(build: () => Schema): () => Schema {
+  let built: Schema | undefined;
+  return () => (built ??= build());
 }
-
-export const optional = <Schema extends z.ZodMiniType>(
-  description: string,
-  schema: Schema,
-): z.ZodMiniOptional<Schema> => about(description, z.optional(schema));
 
 export const number = z.number(expecting("a finite number"));
 export const positive = number.check(z.positive(expecting("above 0")));

@@ -1,9 +1,11 @@
 // Turns the schema's findings into one message that names the key.
-import type * as z from "zod/mini";
+import type * as z from "./zod.js";
 import { invalid, show } from "../common/errors.js";
 import { plannedInflowSchema, plannedSchema, refuseOtherModel } from "../planning/schema.js";
 import type { EveryProblem } from "../planning/types.js";
-import { inflowSchema, lumpedSchema, problemSchemas } from "./schema.js";
+import { isId } from "./id-index.js";
+import { inflowSchema, supplySchema } from "../supply/schema.js";
+import { lumpedSchema, problemSchemas } from "./schema.js";
 import { isObject, number } from "./schema-parts.js";
 
 type Issue = z.core.$ZodIssue;
@@ -111,11 +113,18 @@ export function validateProblem(problem: unknown): asserts problem is EveryProbl
   refuseFiles(problem);
   const planned = kind === "supply" && problem.model !== undefined;
   check<unknown>(
-    planned ? plannedSchema : problemSchemas[kind],
-    isObject(graph) ? { ...problem, graph: withoutEntries(graph) } : problem,
+    planned ? plannedSchema() : kind === "supply" ? supplySchema() : problemSchemas[kind](),
+    isObject(graph) ? withoutLongLists(problem, graph) : problem,
   );
   checkProtoEntries(problem);
-  checkProtoEntry(problem.inflow, planned ? plannedInflowSchema : inflowSchema, "inflow");
+  if (kind === "supply") checkProtoEntry(problem.inflow, planned ? plannedInflowSchema() : inflowSchema(), "inflow");
+}
+
+/** Plain ids need no schema, which takes longer over them than the solver does. */
+function withoutLongLists(problem: Record<string, unknown>, graph: object): object {
+  const { controls } = problem;
+  const areIds = Array.isArray(controls) && controls.findIndex((control) => !isId(control)) < 0;
+  return { ...problem, graph: withoutEntries(graph), ...(areIds && { controls: [] }) };
 }
 
 export function withoutEntries(graph: object): object {

@@ -8,12 +8,33 @@ export { startWorker } from "./worker.js";
 export type { QueueBatchOptions } from "./producer.js";
 export type { QueueWorker, WorkerOptions } from "./worker.js";
 
-/** Like `solveBatch`, for problems of the planned model on the workers of a queue. */
+/**
+ * Like `solveBatch`, on the workers that `startWorker` or `netpde worker` runs. Results are those of a result file.
+ *
+ * @example
+ * for await (const { result } of solveBatchOnQueue([heat], { redis: "redis://127.0.0.1:6379" })) console.log(result?.status);
+ */
+export function solveBatchOnQueue(
+  source: BatchSource,
+  options: QueueBatchOptions,
+): AsyncGenerator<BatchItem<SavedResult>, void>;
+/**
+ * Like `solveBatch`, for problems of the planned model on the workers of a queue.
+ *
+ * @example
+ * for await (const { result } of solveBatchOnQueue([week], { redis: "redis://127.0.0.1:6379" })) console.log(result?.status);
+ */
 export function solveBatchOnQueue(
   source: PlannedSource,
   options: QueueBatchOptions,
 ): AsyncGenerator<BatchItem<SavedResult<"planned">>, void>;
-/** Like `solveBatch`, on the workers that `startWorker` or `netpde worker` runs. Results are those of a result file. */
+// An argument is typed by the first form, and the function as a value by the last.
+/**
+ * Like `solveBatch`, on the workers that `startWorker` or `netpde worker` runs. Results are those of a result file.
+ *
+ * @example
+ * for await (const { result } of solveBatchOnQueue([heat], { redis: "redis://127.0.0.1:6379" })) console.log(result?.status);
+ */
 export function solveBatchOnQueue(
   source: BatchSource,
   options: QueueBatchOptions,

@@ -11,6 +11,7 @@ import { PATIENCE_MS, connect, ignore, within } from "./connection.js";
 import { type Answer, type JobData, type QueueOptions, decodeAnswer, jobId, queueName, toText } from "./protocol.js";
 import { KEPT_EVENTS, KEPT_SECONDS, Store } from "./store.js";
 
+/** How to run a batch on a queue. */
 export interface QueueBatchOptions extends QueueOptions, CommonBatchOptions {
   /** The most items that wait or run at a time. Keep it above the number of workers. Default 256. */
   window?: number;

@@ -17,6 +17,7 @@ import {
 } from "./protocol.js";
 import { KEPT_SECONDS, Store } from "./store.js";
 
+/** How to serve a queue. */
 export interface WorkerOptions extends QueueOptions {
   /** Threads to solve on. By default, one for each core. */
   workers?: number;
@@ -24,6 +25,7 @@ export interface WorkerOptions extends QueueOptions {
   stallSeconds?: number;
 }
 
+/** A running worker of a queue. */
 export interface QueueWorker {
   /** Finishes the running items, and disconnects. While Redis is away, it drops them for their batch to send again. */
   close(): Promise<void>;
@@ -57,11 +59,17 @@ async function answerTo(task: Task, pool: Pool, signal: AbortSignal): Promise<An
   }
 }
 
-/** Takes items from the queue until it is closed. Solves run on threads, so that its locks are renewed meanwhile. */
+/**
+ * Takes items from the queue until it is closed. Solves run on threads, so that its locks are renewed meanwhile.
+ *
+ * @example
+ * const worker = await startWorker({ redis: "redis://127.0.0.1:6379" });
+ * await worker.close();
+ */
 export async function startWorker({ redis, queue, workers, stallSeconds = 15 }: WorkerOptions): Promise<QueueWorker> {
   if (!(stallSeconds >= 0.1 && stallSeconds < 1e6))
     throw invalid("stallSeconds", `must be at least 0.1, but is ${show(stallSeconds)}.`);
-  const [name, pool] = [queueName(queue), await Pool.open(workers)];
+  const [name, pool] = [queueName(queue), new Pool(workers)];
   const [connection, listener] = await connect(redis);
   const [store, running] = [new Store(connection, name), new Map<AbortController, string>()];
   const drop = (batch?: string): void => {

@@ -2,12 +2,13 @@
 import type { Result } from "../api/functions.js";
 import type { AnyKind } from "../problem/types.js";
 import { extent } from "../common/extent.js";
-import { figure } from "../common/words.js";
+import { figure, grouped } from "../common/words.js";
 import type { PlannedResult, PlannedSimulation } from "../planning/results.js";
 import { planFigures, planTables } from "../planning/summary.js";
 import { isPlanned } from "../planning/types.js";
 import type { Diffusion } from "../control/results.js";
 import type { BindingBound } from "../control/verdicts.js";
+import type { Modes } from "../diffusion/modes.js";
 import type { SupplySimulation } from "../supply/results.js";
 
 /** Pairs of a name and a value. */
@@ -29,7 +30,7 @@ export function headline(result: Result<AnyKind> | PlannedResult): string[][] {
       ...rows,
       ["cost", parts],
       ["residual", residual.toExponential(1)],
-      ["unknowns", (nodes * (times?.length ?? 1)).toLocaleString("en")],
+      ["unknowns", grouped(nodes * (times?.length ?? 1))],
     ];
   }
   const { balance, overflow, maintenance, dt } = result;
@@ -122,4 +123,9 @@ export function tablesOf(
   if (isPlanned(result)) return planTables(result);
   const observed = result.kind === "supply" ? [] : [sensorTable(result), bindingTable(result.binding ?? [])];
   return [details(result), ...observed].filter((table) => table.length > 1);
+}
+
+export function modeTable({ eigenvalues }: Modes): string[][] {
+  const rows = eigenvalues.map((value, k) => [String(k), figure(value, 10), value > 0 ? figure(1 / value) : "∞"]);
+  return [["mode", "eigenvalue", "time constant"], ...rows];
 }

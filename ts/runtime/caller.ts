@@ -10,7 +10,7 @@ const NOTHING = new Float64Array(0);
 
 /** What Rust calls back into during one entry point. */
 export class Caller implements Wasm.Host {
-  /** The one array that comes beside the reply. */
+  /** The one array that comes beside the reply. One of the right length may be put here beforehand. */
   streamed: Float64Array = NOTHING;
   /** Set when the user's side ended the solve. An exception must not unwind through WebAssembly. */
   interruption?: { error: unknown };
@@ -25,7 +25,7 @@ export class Caller implements Wasm.Host {
   }
 
   begin(length: number): void {
-    this.streamed = allocate(length);
+    if (this.streamed.length !== length) this.streamed = allocate(length);
     this.#filled = 0;
   }
   append(values: Float64Array): void {

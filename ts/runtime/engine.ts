@@ -24,6 +24,10 @@ export class Engine<Exports extends Glue> {
     this.#loadGlue = loadGlue;
   }
 
+  get isLoaded(): boolean {
+    return this.#loaded !== undefined;
+  }
+
   get memoryBytes(): number {
     return this.#instance?.memory.buffer.byteLength ?? 0;
   }

@@ -1,10 +1,16 @@
-import { createBindings } from "../../pkg/core.js";
+// The three WebAssembly modules. `diffusion` is a small part of `core`, which spares a page most of the download.
+import { PREFERS_SMALL } from "#runtime-platform";
 import { invalid } from "../common/errors.js";
 import { Engine, type WasmSource } from "./engine.js";
 
+const diffusion = new Engine(
+  () => new URL("../../pkg/diffusion_bg.wasm", import.meta.url),
+  () => import("../../pkg/diffusion.js"),
+);
+
 export const core = new Engine(
   () => new URL("../../pkg/core_bg.wasm", import.meta.url),
-  () => Promise.resolve({ createBindings }),
+  () => import("../../pkg/core.js"),
 );
 
 export const mip = new Engine(
@@ -12,27 +18,63 @@ export const mip = new Engine(
   () => import("../../pkg/mip.js"),
 );
 
+export const engines = { diffusion, core, mip };
+export type EngineName = keyof typeof engines;
+export const ENGINE_NAMES = Object.keys(engines) as EngineName[];
+
+/** `alwaysCore` holds where there is no download to spare, and where only the core's location is known. */
+export const choice = { alwaysCore: !PREFERS_SMALL };
+
+/** Loads a module for diffusion. `isBasic` says that the small one can do the work. */
+export async function loadForDiffusion(isBasic = true): Promise<void> {
+  if (!isBasic || choice.alwaysCore || core.isLoaded) return core.load();
+  try {
+    await diffusion.load();
+  } catch {
+    // A site may serve only the files that an earlier release had.
+    await core.load();
+    choice.alwaysCore = true;
+  }
+}
+
+/** The best of the modules for diffusion that are loaded. */
+export function diffusionInstance(): ReturnType<typeof diffusion.instance> {
+  return core.isLoaded ? core.instance() : diffusion.instance();
+}
+
+/** Where the WebAssembly comes from, and how much memory it may take. */
 export interface InitOptions {
-  /** Where to find `netpde/core.wasm`. It has no effect once that module is loaded. */
+  /** Where to find `netpde/core.wasm`. By default it is in the package. It has no effect once that module is loaded. */
   wasm?: WasmSource;
-  /** Where to find `netpde/mip.wasm`, which loads only when it is used. */
+  /** Where to find `netpde/mip.wasm`, which loads only when it is used. By default it is in the package. */
   mipWasm?: WasmSource;
-  /** The most bytes that each module may allocate. Without it, WebAssembly's own 4 GB. */
+  /** The most bytes that each module may allocate. By default WebAssembly's own 4 GB. */
   maxMemory?: number;
 }
 
-/** Loads the WebAssembly now, and sets where it comes from. Optional: every solve loads what it needs. */
+/**
+ * Loads the WebAssembly now, and sets where it comes from. Optional: every solve loads what it needs.
+ *
+ * @example
+ * await init({ maxMemory: 500_000_000 });
+ */
 export async function init({ wasm, mipWasm, maxMemory }: InitOptions = {}): Promise<void> {
   if (maxMemory !== undefined) {
     if (!(maxMemory > 0)) throw invalid("maxMemory", "must be a number of bytes above 0.");
-    core.maxMemory = mip.maxMemory = maxMemory;
+    for (const name of ENGINE_NAMES) engines[name].maxMemory = maxMemory;
   }
   core.source = wasm ?? core.source;
   mip.source = mipWasm ?? mip.source;
-  await core.load();
+  choice.alwaysCore ||= wasm !== undefined;
+  await loadForDiffusion();
 }
 
-/** The bytes of WebAssembly memory that this thread's modules hold. */
+/**
+ * The bytes of WebAssembly memory that this thread's modules hold.
+ *
+ * @example
+ * console.log(`${wasmMemory() / 1e6} MB`);
+ */
 export function wasmMemory(): number {
-  return core.memoryBytes + mip.memoryBytes;
+  return diffusion.memoryBytes + core.memoryBytes + mip.memoryBytes;
 }

@@ -1,3 +1,5 @@
+export const PREFERS_SMALL: boolean = true;
+
 export async function compileFrom(location: string | URL): Promise<WebAssembly.Module> {
   const response = await fetch(location);
   if (!response.ok) throw new Error(`${response.url} answered ${String(response.status)}`);
@@ -9,3 +11,6 @@ export async function compileFrom(location: string | URL): Promise<WebAssembly.M
 export function allocate(length: number): Float64Array {
   return new Float64Array(length);
 }
+
+/** A page has no way to have its memory mapped in the background. */
+export const reserve: (length: number) => Promise<Float64Array> | undefined = () => undefined;

@@ -12,8 +12,9 @@ import { row } from "./topology.js";
 export interface Plan {
   /** For every arc that leaves a vertex with a choice. */
   routing: { arc: Id; values: number[] }[];
-  /** The first step that is down. */
+  /** For each arc with maintenance, the first step that is down. */
   maintenance: { arc: Id; start: number }[];
+  /** For each arc that may be switched off, whether it is on. */
   switching: { arc: Id; on: boolean[] }[];
   /** The inflows that were left to the solver. */
   inflow: { vertex: Id; values: number[] }[];
@@ -24,9 +25,13 @@ export interface Plan {
  * evenly, and arcs that `switching` leaves out stay on. Maintenance and free inflows must be given.
  */
 export interface Decisions {
+  /** Each arc's share of the parts at its vertex, from 0 to 1. By default they are even. */
   routing?: readonly { arc: Id; values: number | ArrayLike<number> }[];
+  /** For each arc with maintenance, the first step that is down, from 0. */
   maintenance?: readonly { arc: Id; start: number }[];
+  /** Whether an arc is on, at each step. By default it is. */
   switching?: readonly { arc: Id; on: readonly boolean[] }[];
+  /** Each free inflow, in parts per unit of time. */
   inflow?: readonly { vertex: Id; values: number | ArrayLike<number> }[];
 }
 

@@ -1,8 +1,9 @@
 // A checked supply problem as flat arrays, ready for Rust.
 import type { Wasm } from "../../pkg/core.js";
-import type { Id, SupplyProblem, SupplySolver } from "../problem/types.js";
+import type { Id, Schedule, SupplyProblem, SupplySolver } from "../problem/types.js";
 import { core } from "../runtime/modules.js";
 import { objectiveInput } from "./objective.js";
+import type { ArcHistory, SupplySimulation } from "./results.js";
 import { Schedules } from "./schedules.js";
 import { checkTimeGrid } from "./time-grid.js";
 import { type Topology, inflowInput, isFree, readTopology } from "./topology.js";
@@ -14,6 +15,8 @@ export interface StatedSupply extends Topology {
   hasBuffers: boolean;
   isLinear: boolean;
   solver: SupplySolver;
+  /** What a result repeats of the problem, so that it can be drawn alone. */
+  echo: Pick<SupplySimulation, "units" | "demands"> & { arcs: Pick<ArcHistory, "capacity" | "buffer">[] };
   input: Wasm.SupplyInput;
 }
 
@@ -25,6 +28,21 @@ export interface SupplyModel extends StatedSupply {
   maintained: { e: number; pause: number }[];
   /** Whether it has decisions that descent cannot make. */
   needsMip: boolean;
+}
+
+function echoOf({ network, objective, units }: SupplyProblem): StatedSupply["echo"] {
+  const copy = (own: Schedule): Schedule => (typeof own === "number" ? own : own.map((piece) => ({ ...piece })));
+  const demands = (objective.kind === "sum" ? objective.terms : [objective]).flatMap((term) =>
+    term.kind === "tracking" ? { arcs: [...term.arcs], demand: copy(term.demand) } : [],
+  );
+  return {
+    arcs: network.arcs.map(({ capacity, buffer }) => ({
+      capacity: copy(capacity),
+      ...(buffer !== undefined && { buffer }),
+    })),
+    ...(demands.length > 0 && { demands }),
+    ...(units && { units: { ...units } }),
+  };
 }
 
 function readProblem(problem: SupplyProblem): StatedSupply {
@@ -48,6 +66,7 @@ function readProblem(problem: SupplyProblem): StatedSupply {
     hasBuffers: network.arcs.some((arc) => arc.buffer !== undefined),
     isLinear: objective.squaredInventory === 0 && objective.tracking.length === 0,
     solver: { ...problem.solver },
+    echo: echoOf(problem),
     input: {
       vertices: vertices.ids.length,
       arcs: { from, to, numbers: new Float64Array(numbers) },

@@ -1,26 +1,41 @@
 // What solving, simulating and differentiating a supply problem return.
 import type { Wasm } from "../../pkg/core.js";
 import { toList } from "../common/lists.js";
-import type { Id, Status } from "../problem/types.js";
+import type { Id, Schedule, Status, SupplyUnits } from "../problem/types.js";
 import { type Plan, readPlan, routedArcs } from "./decisions.js";
 import { wordWarnings } from "./messages.js";
 import type { SupplyModel } from "./model.js";
 import { row } from "./topology.js";
 
-/** The series have one entry for each of the steps 0 to `steps`. */
+/** What one arc of the paper's model does. The series have one entry for each of the steps 0 to `steps`. */
 export interface ArcHistory<Series = Float64Array> {
+  /** Its id. */
   arc: Id;
+  /** The vertex that feeds its queue. */
   from: Id;
+  /** The vertex where its parts arrive. */
   to: Id;
+  /** The parts that wait in front of it. */
   queue: Series;
+  /** The parts that it takes from its queue per unit of time. */
   release: Series;
+  /** The parts that leave its end per unit of time. */
   outflow: Series;
   /** The parts released, over those that its capacity allowed. */
   utilisation: number;
+  /** As in the problem. A result that an early release saved lacks it. */
+  capacity?: Schedule;
+  /** The most that its queue may hold. Absent where there is no limit. */
+  buffer?: number;
+  /** The steps that its maintenance lasts. Absent where it has none. */
+  downtime?: number;
 }
 
+/** The queues and flows of the paper's supply model. */
 export interface SupplySimulation<Series = Float64Array> {
+  /** As in the problem. */
   kind: "supply";
+  /** The cost that is minimised. */
   objective: number;
   /** Sentences about whatever may make this answer less than it seems. */
   warnings: string[];
@@ -28,19 +43,28 @@ export interface SupplySimulation<Series = Float64Array> {
   feasible: boolean;
   /** The most by which a queue exceeds its buffer. */
   overflow: number;
+  /** The number of steps. */
   steps: number;
   /** The length of a step. */
   dt: number;
+  /** The time that a queue takes to react. */
   epsilon: number;
+  /** In the problem's order. */
   arcs: ArcHistory<Series>[];
   /** In parts, at the horizon. `entered` is the sum of the other three. */
   balance: { entered: number; delivered: number; queued: number; inTransit: number };
+  /** The arcs and the demand of each `tracking` term of the objective. Absent without one. */
+  demands?: { arcs: Id[]; demand: Schedule }[];
+  /** As in the problem. */
+  units?: SupplyUnits;
 }
 
 interface Solved extends Plan {
+  /** How the solve ended. */
   status: Status;
   /** The method that ran. */
   method: "adjoint" | "steepest" | "mip";
+  /** The length of `history`. */
   iterations: number;
   /** For `adjoint` the smoothed cost at each iteration, and otherwise the best objective so far. */
   history: number[];
@@ -53,11 +77,15 @@ export interface SavedSupplyResult extends Solved, SupplySimulation<number[]> {
   version: 1;
 }
 
+/** The best plan that was found for the paper's supply model. */
 export interface SupplyResult extends Solved, SupplySimulation {
+  /** All of the result, with plain lists. */
   toJSON(): SavedSupplyResult;
 }
 
+/** What `gradient` returns for the paper's supply model. */
 export interface SupplyGradient {
+  /** The cost of the given decisions. */
   objective: number;
   /** The derivative by each share, with the others held. Moving parts between two arcs costs the difference. */
   routing: { arc: Id; values: number[] }[];
@@ -70,6 +98,8 @@ export interface SupplyGradient {
 export function readSimulation(model: SupplyModel, simulated: Wasm.Simulated): SupplySimulation {
   const { steps, dt, epsilon, vertices } = model;
   const [entered, delivered, queued, inTransit] = simulated.balance;
+  const { arcs: stated, ...echo } = model.echo;
+  const downtimes = new Map(model.maintained.map(({ e, pause }) => [e, { downtime: pause }]));
   const arcs = model.arcs.ids.map((arc, e) => ({
     arc,
     from: vertices.ids[model.from[e]],
@@ -78,6 +108,8 @@ export function readSimulation(model: SupplyModel, simulated: Wasm.Simulated): S
     release: row(simulated.release, e, steps + 1),
     outflow: row(simulated.outflow, e, steps + 1),
     utilisation: simulated.utilisation[e],
+    ...stated[e],
+    ...downtimes.get(e),
   }));
   const { objective, overflow, feasible } = simulated;
   return {
@@ -91,6 +123,7 @@ export function readSimulation(model: SupplyModel, simulated: Wasm.Simulated): S
     epsilon,
     arcs,
     balance: { entered, delivered, queued, inTransit },
+    ...echo,
   };
 }
 

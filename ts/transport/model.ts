@@ -9,7 +9,7 @@ import { partOf } from "../problem/parts.js";
 import type { TransportProblem } from "../problem/types.js";
 import { substanceOf } from "./substance.js";
 import { inlineWater } from "./inline.js";
-import type { Water } from "./water.js";
+import { TRANSPORT_UNITS, type Water } from "./water.js";
 
 export interface TransportModel extends ModelBase {
   kind: "transport";
@@ -74,6 +74,7 @@ export function buildTransport(problem: TransportProblem, water: Water): Transpo
     warnings,
     cost: buildCost(problem, graph, held),
     solver: { ...problem.solver },
+    units: TRANSPORT_UNITS,
   };
 }
 

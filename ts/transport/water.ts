@@ -3,6 +3,8 @@ import type { Wasm } from "../../pkg/core.js";
 import { LIMITS, checkLimit } from "../common/limits.js";
 import type { FlatGraph } from "../graph/flat.js";
 
+export const TRANSPORT_UNITS = { time: "s", state: "mg/L", flux: "g/s" };
+
 export interface Water {
   isInline: boolean;
   graph: FlatGraph;

@@ -6,6 +6,9 @@ import { checkResult } from "../../results/check.js";
 /**
  * The problem's EPANET model with the doses of a result or a simulation as mass sources, and with the problem's own
  * horizon, step, concentrations and reaction. EPANET then runs the same plan.
+ *
+ * @example
+ * const inp = await toEpanet(dosing, await solve(dosing));
  */
 export async function toEpanet(
   problem: TransportProblem,

@@ -1,5 +1,7 @@
 // Problem files and result files.
 import type { ProblemName, ProblemOf, SavedResult } from "../../api/functions.js";
+import { invalid, show } from "../../common/errors.js";
+import { isPlanned } from "../../planning/types.js";
 import type { Problem } from "../../problem/types.js";
 import { check, checkVersion, isObject, validateProblem } from "../../problem/validate.js";
 import { decode } from "../text/decode.js";
@@ -18,13 +20,19 @@ import {
 import { Warnings, badFile, inFile } from "../text/report.js";
 import { namesReadings, resolveReadings } from "./sensor-files.js";
 
-export interface ParseProblemOptions {
-  /** Gets a file that the problem names. */
+/** How to read a problem file. */
+export interface ParseProblemOptions<Kind extends ProblemName = ProblemName> {
+  /** Refuses a problem of any other kind, and gives the result that kind's type. By default any kind is read. */
+  kind?: Kind;
+  /** Gets a file that the problem names. Without it, such a problem is refused. */
   open?: (path: string) => FileContents | Promise<FileContents>;
 }
 
+/** A problem as it was read. */
 export interface ParsedProblem<Kind extends ProblemName = Problem["kind"]> {
+  /** It holds the contents of every file that it named. */
   problem: ProblemOf<Kind>;
+  /** Whatever the readers changed, assumed or skipped. */
   warnings: string[];
 }
 
@@ -88,17 +96,30 @@ function lookalikeEnds(links: readonly unknown[]): string[] {
   return warnings.list();
 }
 
-/** Reads a problem file from its text or bytes. `Kind` says what the caller expects, and is not checked. */
+/**
+ * Reads a problem file from its text or bytes.
+ *
+ * @example
+ * const { problem, warnings } = await parseProblem(text, { kind: "elliptic" });
+ */
 export async function parseProblem<Kind extends ProblemName = Problem["kind"]>(
   contents: FileContents,
-  options: ParseProblemOptions = {},
+  options: ParseProblemOptions<Kind> = {},
 ): Promise<ParsedProblem<Kind>> {
   const own = new Warnings();
   const { problem, warnings } = await resolveFiles(parseStrictJson(decode(contents, undefined, own)), options);
+  const found = isPlanned(problem) ? "planned" : problem.kind;
+  if (options.kind !== undefined && options.kind !== found)
+    throw invalid("kind", `${show(options.kind)} was expected, but the problem is ${show(found)}.`);
   return { problem, warnings: [...own.list(), ...warnings] } as ParsedProblem<Kind>;
 }
 
-/** Reads a result file, as `netpde solve --json` and `JSON.stringify(result)` write it. */
+/**
+ * Reads a result file, as `netpde solve --json` and `JSON.stringify(result)` write it.
+ *
+ * @example
+ * const { status, objective } = parseResult(text);
+ */
 export function parseResult<Kind extends ProblemName = Problem["kind"]>(contents: FileContents): SavedResult<Kind> {
   return asResult(parseJsonFile(contents)) as SavedResult<Kind>;
 }

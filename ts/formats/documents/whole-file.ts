@@ -1,5 +1,4 @@
 // Writing a file whole or not at all.
-import { randomUUID } from "node:crypto";
 import { access, constants, open, realpath, rename, rm, stat, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { fileError } from "./disk.js";
@@ -10,7 +9,7 @@ export type Pieces = Iterable<string | Uint8Array> | AsyncIterable<string | Uint
 export async function writeWhole(path: string, pieces: Pieces): Promise<void> {
   const old = await stat(path).catch(() => undefined);
   const target = old?.isFile() ? await realpath(path) : path;
-  const draft = join(dirname(target), `.netpde-${randomUUID()}.tmp`);
+  const draft = join(dirname(target), `.netpde-${crypto.randomUUID()}.tmp`);
   try {
     // A device or a pipe cannot be replaced.
     if (old && !old.isFile()) {

@@ -105,7 +105,13 @@ export function* csvChunks(result: Diffusion | SupplySimulation | PlannedSimulat
   );
 }
 
-/** One row for each vertex or arc, and step. An id that a spreadsheet would run as a formula gets a leading apostrophe. */
+/**
+ * A result as CSV text, with one row for each vertex or arc, and step. An id that a spreadsheet would run as a formula
+ * gets a leading apostrophe.
+ *
+ * @example
+ * const table = toCsv(result);
+ */
 export function toCsv(result: Diffusion | SupplySimulation | PlannedSimulation): string {
   let text = "";
   for (const piece of csvChunks(result)) {
@@ -131,7 +137,12 @@ export interface GeoJson {
   features: GeoJsonFeature[];
 }
 
-/** A line for each edge and a point for each vertex, with the state at `step`: the last by default. */
+/**
+ * A line for each edge and a point for each vertex, with the state at `step`: the last by default.
+ *
+ * @example
+ * const text = JSON.stringify(toGeoJson(result));
+ */
 export function toGeoJson(result: Diffusion, step?: number): GeoJson {
   checkResult(result, "supply", "state");
   if ((result.kind as string) === "supply")

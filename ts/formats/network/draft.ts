@@ -137,7 +137,7 @@ export class Draft {
     const graph: Graph = {
       ...this.#contract(merged),
       ...(geographic && { geographic }),
-      ...(options.cable && { rest: options.cable.rest ?? REST }),
+      ...(options.cable && { rest: options.cable.rest ?? REST, units: { time: "ms", state: "mV", flux: "nA" } }),
       ...(this.crs !== undefined && { crs: this.crs }),
     };
     if (graph.edges.length === 0) throw badFile("No edge in the file has a length above 0.");

@@ -1,5 +1,5 @@
 // The way in to every reader. A new format needs a name in options.ts, a rule in detect.ts and an entry in READERS.
-import * as z from "zod/mini";
+import * as z from "../../problem/zod.js";
 import { invalid } from "../../common/errors.js";
 import { object, text as string } from "../../problem/schema-parts.js";
 import type { Graph } from "../../problem/types.js";
@@ -24,15 +24,21 @@ import { Draft } from "./draft.js";
 import { type FileContents, type Format, type GraphOptions, graphOptionsShape } from "./options.js";
 import { SHORTEST_TOO_LARGE, edgeCounter } from "./size.js";
 
+/** How to read the contents of a network file. */
 export interface ParseGraphOptions extends GraphOptions {
-  /** The file's name. Its extension decides where the contents do not. */
+  /** The file's name. Its extension decides where the contents do not. By default there is none. */
   name?: string;
-  /** The vertices' positions for Matrix Market, TNTP or DIMACS, in that format's own file. */
+  /**
+   * The vertices' positions for Matrix Market, TNTP or DIMACS, in that format's own file. By default there are none.
+   */
   coordinates?: FileContents;
 }
 
+/** A network as it was read. */
 export interface ParsedGraph {
+  /** It can stand as a problem's `graph`. */
   graph: Graph;
+  /** The format that the file was read as. */
   format: Format;
   /** Whatever the reader changed, assumed or skipped. */
   warnings: string[];
@@ -93,7 +99,12 @@ function read(text: string, found: Detected, draft: Draft): Format {
   return format;
 }
 
-/** Reads a network file of any supported format from its text or bytes. */
+/**
+ * Reads a network file of any supported format from its text or bytes.
+ *
+ * @example
+ * const { graph, warnings } = parseGraph("from,to,length\na,b,2.5");
+ */
 export function parseGraph(contents: FileContents, options: ParseGraphOptions = {}): ParsedGraph {
   check(graphOptionsSchema, options, ["options"]);
   const warnings = new Warnings();

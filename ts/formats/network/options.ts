@@ -1,4 +1,4 @@
-import * as z from "zod/mini";
+import * as z from "../../problem/zod.js";
 import {
   count,
   expecting,
@@ -7,7 +7,6 @@ import {
   number,
   object,
   oneOf,
-  optional,
   positive,
   type ShapeOf,
   text,
@@ -30,6 +29,7 @@ const FORMATS = [
   "tntp",
   "dimacs",
 ] as const;
+/** The formats of network files. */
 export type Format = (typeof FORMATS)[number];
 
 /** The contents of a file. Bytes are decoded by their byte-order mark, or as `encoding` says. */
@@ -73,15 +73,19 @@ export const ARC_COLUMNS = [
 export const PLANNED_ARC_COLUMNS = [...ARC_COLUMNS, "stock", "cost", "earliest", "latest"] as const;
 const ORDER_COLUMNS = ["vertex", "due", "quantity"] as const;
 
+/** How to read a table. */
 export interface TableOptions<Role extends string> {
-  /** Such as `"windows-1251"`. */
+  /** Such as `"windows-1251"`. By default it is found from the file's bytes. */
   encoding?: string;
+  /** The character between cells. By default it is found from the file. */
   delimiter?: string;
+  /** The decimal mark. By default it is found from the file. */
   decimal?: "." | ",";
-  /** Which column or attribute holds what, where the names are not recognised. */
+  /** Which column or attribute holds what. By default they are recognised by their names. */
   columns?: Partial<Record<Role, Column>>;
 }
 
+/** How to read a table of arcs for the paper's supply model. */
 export type ArcOptions = TableOptions<(typeof ARC_COLUMNS)[number]>;
 
 /** How to read a table of arcs for the planned model. */
@@ -105,25 +109,39 @@ export interface Cable {
   rest?: number;
 }
 
+/** How to read a network file. */
 export interface GraphOptions extends TableOptions<(typeof EDGE_COLUMNS)[number]> {
-  /** Found from the contents by default. */
+  /** The file's format. By default it is found from the contents. */
   format?: Format;
-  /** Replaces the file's lengths by 1, by the distance between coordinates, or by the third column's values. */
+  /**
+   * Replaces the file's lengths by 1, by the distance between coordinates, or by the third column's values. By default
+   * the file's own count.
+   */
   lengths?: "unit" | "coordinates" | "values";
-  /** Whether coordinates are longitude and latitude. */
+  /** Whether coordinates are longitude and latitude. By default the file or their range decides. */
   geographic?: boolean;
-  /** For lines on a map: joins ends to points and lines this close, in metres for longitude and latitude and otherwise in the file's unit. */
+  /**
+   * For lines on a map: joins ends to points and lines this close, in metres for longitude and latitude and otherwise
+   * in the file's unit. Default 0.
+   */
   snap?: number;
-  /** For lines on a map: also joins them where they share a point, or where one ends on another. */
+  /** For lines on a map: also joins them where they share a point, or where one ends on another. Default `false`. */
   joinInterior?: boolean;
-  /** Makes one edge of two that run in opposite directions with the same length. */
+  /** Makes one edge of two that run in opposite directions with the same length. Default `false`. */
   mergeReverse?: boolean;
+  /** Keeps only the component with the most vertices. Default `false`. */
   largestComponent?: boolean;
-  /** `false` ignores z. `true` keeps line ends apart at any difference in z, however small. */
+  /**
+   * `false` ignores z. `true` keeps line ends apart at any difference in z, however small. By default, ends whose
+   * heights differ by less than 1% of a usual line's length meet.
+   */
   heights?: boolean;
-  /** Keeps the links that the file marks as closed or out of service. */
+  /** Keeps the links that the file marks as closed or out of service. Default `false`. */
   keepClosed?: boolean;
-  /** For SWC: makes a passive cell from the radii. Time is then in ms, the state in mV and a flux in nA. */
+  /**
+   * For SWC: makes a passive cell from the radii. Time is then in ms, the state in mV and a flux in nA. By default the
+   * radii are not used.
+   */
   cable?: Cable;
 }
 
@@ -131,13 +149,12 @@ const column = z.optional(z.union([text, count], expecting("a column's name, or 
 
 function tableShape<Role extends string>(roles: readonly Role[]): ShapeOf<TableOptions<Role>> {
   return {
-    encoding: optional('Such as "windows-1251".', text),
+    encoding: z.optional(text),
     delimiter: z.optional(text.check(z.length(1, expecting("one character")))),
     decimal: z.optional(oneOf(".", ",")),
-    columns: optional(
-      "Which column or attribute holds what.",
-      object(Object.fromEntries(roles.map((role) => [role, column]))),
-    ) as ShapeOf<TableOptions<Role>>["columns"],
+    columns: z.optional(object(Object.fromEntries(roles.map((role) => [role, column])))) as ShapeOf<
+      TableOptions<Role>
+    >["columns"],
   };
 }
 
@@ -148,16 +165,15 @@ export const orderOptionsShape = tableShape(ORDER_COLUMNS);
 export const graphOptionsShape = {
   ...tableShape(EDGE_COLUMNS),
   format: z.optional(oneOf(...FORMATS)),
-  lengths: optional("Replaces the file's lengths.", oneOf("unit", "coordinates", "values")),
-  geographic: optional("Whether coordinates are longitude and latitude.", flag),
-  snap: optional("For lines on a map: joins ends to points and lines this close.", nonNegative),
-  joinInterior: optional("For lines on a map: joins them where they touch in the middle.", flag),
-  mergeReverse: optional("Merges edges that are listed once for each direction.", flag),
-  largestComponent: optional("Keeps only the largest component.", flag),
-  heights: optional("false ignores z. true keeps line ends apart at any difference in z.", flag),
-  keepClosed: optional("Keeps links that are closed or out of service.", flag),
-  cable: optional(
-    "For SWC: makes a passive cell, with Ra in Ω·cm, Rm in Ω·cm², Cm in µF/cm² and rest in mV.",
+  lengths: z.optional(oneOf("unit", "coordinates", "values")),
+  geographic: z.optional(flag),
+  snap: z.optional(nonNegative),
+  joinInterior: z.optional(flag),
+  mergeReverse: z.optional(flag),
+  largestComponent: z.optional(flag),
+  heights: z.optional(flag),
+  keepClosed: z.optional(flag),
+  cable: z.optional(
     object({ Ra: positive, Rm: positive, Cm: positive, rest: z.optional(number) } satisfies ShapeOf<Cable>),
   ),
 } satisfies ShapeOf<GraphOptions>;
@@ -167,7 +183,7 @@ const file = text.check(z.minLength(1, expecting("a path, relative to the proble
 /** `graph` and `network` as a problem file may give them. */
 export const graphFileSchema = object({
   file,
-  coordinates: optional("The vertices' positions, for Matrix Market, TNTP or DIMACS.", file),
+  coordinates: z.optional(file),
   ...graphOptionsShape,
 });
 export const modelFileSchema = object({ file, encoding: graphFileSchema.shape.encoding });

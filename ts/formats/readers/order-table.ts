@@ -25,6 +25,8 @@ export function readOrderTable(text: string, options: OrderOptions, warnings: Wa
         );
       return value;
     });
+    if (/^((grand |sub-?)?totals?|sum)$/i.test(row.id))
+      warnings.add("A row that looks like a total was read as an order", row.line);
     return { vertex: row.id, due, quantity };
   });
 }

@@ -1,0 +1,25 @@
+// The part of zod that netpde uses. The build makes one file of it, where zod's own entry would load a hundred.
+export {
+  array,
+  boolean,
+  custom,
+  discriminatedUnion,
+  int,
+  length,
+  literal,
+  maxLength,
+  minLength,
+  minimum,
+  nonnegative,
+  number,
+  optional,
+  partial,
+  pick,
+  positive,
+  record,
+  strictObject,
+  string,
+  union,
+  unknown,
+} from "zod/mini";
+export type * from "zod/mini";
