@@ -29,7 +29,8 @@ const reader = {
   /** `present` is the text of the user's own problem so far, if there is one. */
   open(dropped: NamedFile[], present: string): Opened {
     const problem = dropped.map(problemIn).find(Boolean);
-    const isNamed = ({ name }: NamedFile): boolean => present.includes(`${JSON.stringify(name).slice(1, -1)}"`);
+    const isNamed = ({ name }: NamedFile): boolean =>
+      ['"', "/", "\\"].some((before) => present.includes(before + JSON.stringify(name).slice(1)));
     if (!problem && offers.length === 0 && dropped.every(isNamed)) {
       files = [...dropped, ...files];
       return { warnings: [] };

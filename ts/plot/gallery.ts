@@ -5,7 +5,8 @@ import { isPlanned } from "../planning/types.js";
 import { plotControls } from "./controls.js";
 import { stateLimits } from "./demands.js";
 import { plotOutflow, plotQueues } from "./flows.js";
-import { plotRouting, plotTimeline } from "./timeline.js";
+import { plotRouting } from "./routing.js";
+import { plotTimeline } from "./timeline.js";
 import { plotRange, plotVertices } from "./vertices.js";
 
 /** From so many vertices with limits on, they are summed up as well. */

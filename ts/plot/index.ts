@@ -4,7 +4,8 @@ export { plotOutflow, plotQueues } from "./flows.js";
 export { plotNetwork } from "./network.js";
 export { report } from "./report.js";
 export { plotModes } from "./modes.js";
-export { plotRouting, plotTimeline } from "./timeline.js";
+export { plotRouting } from "./routing.js";
+export { plotTimeline } from "./timeline.js";
 export { plotRange, plotVertices } from "./vertices.js";
 
 export type {

@@ -162,7 +162,7 @@ export function plotSeries(all: readonly Series[], chart: SeriesChart): string {
         strokeDasharray: "2,2",
       }),
     ),
-    Plot.dot(binding, { r: binding.length > 40 ? 1.5 : 2.6, fill: COLOURS.limit }),
+    Plot.dot(binding, { r: binding.length > 40 ? 2 : 2.6, fill: COLOURS.limit }),
     strips(named, chart, width),
   ];
   const keys: (Key | false)[] = [

@@ -1,106 +1,16 @@
-// Supply plans as rows over time: what each arc does, when it is down, and what becomes of each order.
+// A supply plan over time: what each arc does, when it is down, and what becomes of each order.
 import * as Plot from "@observablehq/plot";
-import { invalid } from "../common/errors.js";
 import type { OrderOutcome, PlannedSimulation } from "../planning/results.js";
 import { isPlanned } from "../planning/types.js";
 import { checkResult } from "../results/check.js";
 import type { SupplyResult, SupplySimulation } from "../supply/results.js";
-import { AT_LIMIT, type Supply, atStepStarts, supplyClock } from "./flows.js";
-import { type Frame, type Key, framed, timeAxis, widthFor } from "./frame.js";
+import { atStepStarts, supplyClock } from "./flows.js";
+import { widthFor } from "./frame.js";
 import type { PlotOptions } from "./options.js";
-import { namesAxis } from "./rows.js";
+import { FULL, IDLE, MOST_ROWS, PARTLY, type Span, block, plotSpans, shaded } from "./spans.js";
 import { COLOURS, amount } from "./style.js";
-import { draw, shortened } from "./svg.js";
 
-const MOST_ROWS = 60;
-const [FULL, DOWN, OFF, IDLE] = ["#16307a", "#e8a013", "#8b9099", "#f0f2f5"];
-
-interface Span {
-  row: number;
-  from: number;
-  to: number;
-  fill: string;
-  told: string;
-}
-
-/** Shares from 0 to 1 as shaded spans. Steps that are too short to see are averaged. */
-function shaded(shares: ArrayLike<number>, row: number, { steps, dt }: Supply, width: number, what: string): Span[] {
-  const [stride, spans] = [Math.ceil(steps / (width / 3)), new Array<Span>()];
-  for (let j = 0; j < steps; j += stride) {
-    const part = Array.from({ length: Math.min(stride, steps - j) }, (_, i) => shares[j + i]);
-    const mean = part.reduce((sum, share) => sum + share, 0) / part.length;
-    const tenths = Math.min(Math.ceil(10 * mean - 0.01), 10);
-    const fill = mean >= 1 - 10 * AT_LIMIT ? FULL : tenths > 0 ? `hsl(222,62%,${String(92 - 3.2 * tenths)}%)` : IDLE;
-    const [to, last] = [(j + part.length) * dt, spans.at(-1)];
-    if (last?.fill === fill) last.to = to;
-    else
-      spans.push({
-        row,
-        from: j * dt,
-        to,
-        fill,
-        told: `${what}: ${fill === FULL || fill === IDLE ? "" : "up to "}${String(10 * Math.max(tenths, 0))}%`,
-      });
-  }
-  return spans;
-}
-
-function plotSpans(result: Supply, names: string[], spans: Span[], above: Plot.Markish[], frame: Frame): string {
-  const [width, clock] = [widthFor(frame), supplyClock(result)];
-  const { y, marginLeft } = namesAxis(names, width);
-  const ends = { x1: ({ from }: Span) => clock.show(from), x2: ({ to }: Span) => clock.show(to) };
-  const marks = [
-    Plot.barX(spans, { ...ends, y: "row", fill: "fill", title: "told", shapeRendering: "crispEdges" }),
-    ...above,
-  ];
-  const plot = {
-    width,
-    marginTop: 2,
-    marginRight: 18,
-    marginLeft,
-    marginBottom: 38,
-    x: timeAxis(clock, width - marginLeft),
-    y,
-    color: { type: "identity" },
-    marks,
-  } as const;
-  return framed({ ...frame, of: result }, 42 + (names.length > 20 ? 15 : 24) * names.length, (height) =>
-    draw({ ...plot, height }),
-  );
-}
-
-const block = (text: string, colour: string): Key => ({ text, colour, swatch: "block" });
-
-/**
- * How the parts are shared at each vertex with a choice in the paper's supply model, as SVG text. Each arc has a row, which
- * is darker where it gets more.
- *
- * @example
- * const svg = plotRouting(routed);
- */
-export function plotRouting(result: Omit<SupplyResult, "toJSON">, options: PlotOptions = {}): string {
-  checkResult(result, "supply");
-  const { routing, arcs } = result;
-  if (!Array.isArray(routing))
-    throw invalid("result", "has no routing. Pass what solve returned for the paper's supply model.");
-  const starts = new Map(arcs.map(({ arc, from }) => [arc, String(from)]));
-  const start = ({ arc }: (typeof routing)[0]): string => starts.get(arc) ?? "";
-  const order = [...new Set(routing.map(start))];
-  const rows = [...routing].sort((a, b) => order.indexOf(start(a)) - order.indexOf(start(b))).slice(0, MOST_ROWS);
-  const width = widthFor(options);
-  const names = rows.map((own) => (width < 500 ? String(own.arc) : `${shortened(start(own), 9)} → ${String(own.arc)}`));
-  const spans = rows.flatMap((own, row) =>
-    shaded(own.values, row, result, width, `${start(own)} → ${String(own.arc)}`),
-  );
-  return plotSpans(result, names, spans, [], {
-    ...options,
-    title: options.title ?? "Routing: each arc's share of the parts at its vertex",
-    notes: [
-      rows.length < routing.length && `The first ${String(rows.length)} of ${String(routing.length)} arcs are shown.`,
-    ],
-    keys: [block("none", IDLE), block("some", "hsl(222,62%,73%)"), block("all", FULL)],
-  });
-}
+const [DOWN, OFF] = ["#e8a013", "#8b9099"];
 
 interface Machine {
   name: string;
@@ -241,7 +151,7 @@ export function plotTimeline(result: SupplySimulation | PlannedSimulation, optio
       ],
       keys: [
         block("idle", IDLE),
-        block("working", "hsl(222,62%,73%)"),
+        block("working", PARTLY),
         has(FULL) && block("at capacity", FULL),
         has(OFF) && block("switched off", OFF),
         has(DOWN) && block("maintenance", DOWN),
