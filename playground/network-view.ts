@@ -7,12 +7,13 @@ import type { EveryProblem } from "../dist/planning/types.js";
 import { clockFor, hasTarget, modelOf } from "../dist/plot/demands.js";
 import { framed } from "../dist/plot/frame.js";
 import { tellingSteps } from "../dist/plot/gallery.js";
-import { colourBar } from "../dist/plot/map.js";
+import { colourBar, keysOf } from "../dist/plot/map.js";
 import type { Shapes } from "../dist/plot/shapes.js";
+import { rangeAtVertices } from "../dist/plot/states.js";
 import { toggled } from "./controls.js";
 import { NetworkMap } from "./map.js";
 import { box, input } from "./page.js";
-import { type Scene, type StateView, rangeOverTime, stateScene, supplyScene } from "./scene.js";
+import { type Scene, type StateView, stateScene, supplyScene } from "./scene.js";
 import type { Edit } from "./settings.js";
 import type { AnyResult } from "./solver.js";
 
@@ -82,7 +83,12 @@ export class NetworkView {
     const graph = [vertices.ids.length, x, y, tail, head, geometry].join(";");
     if (graph !== this.#layout?.graph) this.#layout = { graph, shapes: await this.layOut(result.graph) };
     const listed = [...resolveHeld(problem, modelOf(result).graph).controls];
-    this.#shown = { result, listed, shapes: this.#layout.shapes, range: rangeOverTime(result) };
+    this.#shown = {
+      result,
+      listed,
+      shapes: this.#layout.shapes,
+      range: rangeAtVertices(result, [...(result.times ?? [0]).keys()]),
+    };
     const [time, last] = [input("time"), String((result.times?.length ?? 1) - 1)];
     if (time.max !== last) Object.assign(time, { max: last, value: tellingSteps(result).at(1) ?? 0 });
     box("target-row").hidden = !hasTarget(result);
@@ -104,9 +110,7 @@ export class NetworkView {
 
   #draw(scene: Scene, of: object): void {
     this.#map.show(scene, this.#selected);
-    const keys = [
-      ...new Map([...scene.marks, ...(scene.scale.levels ?? [])].map(({ key }) => [key.text, key])).values(),
-    ];
+    const keys = keysOf(scene.marks, scene.scale);
     const width = Math.max(box("answer").clientWidth - 32, 200);
     box("legend").innerHTML = framed({ title: scene.title, keys, width, of }, 50, () =>
       colourBar(scene.scale, width, 0),

@@ -2,7 +2,6 @@
 import { extent } from "../dist/common/extent.js";
 import type { Diffusion } from "../dist/control/results.js";
 import { edgeName } from "../dist/diffusion/fields.js";
-import { degrees } from "../dist/graph/flat.js";
 import { clockFor, modelOf, stateName, targetPieces, unitsOf } from "../dist/plot/demands.js";
 import type { Supply } from "../dist/plot/flows.js";
 import { type ColourScale, type Mark, piecesFor, rangeOf } from "../dist/plot/map.js";
@@ -29,17 +28,9 @@ export interface Scene {
 const PIECES = 7000;
 const CANDIDATE = { text: "control that was not chosen", colour: "#8b9099", swatch: "ring" } as const;
 
-/** The least and the greatest state at the vertices with an edge, over all steps, so that a change of colour is one of state. */
-export function rangeOverTime(result: Diffusion): [number, number] {
-  const [degree, { state, nodes }] = [degrees(modelOf(result).graph), result];
-  const ranges = (result.times ?? [0]).map((_, k) =>
-    extent(state.subarray(k * nodes, k * nodes + degree.length).filter((_, v) => degree[v] > 0)),
-  );
-  return extent(ranges.flat());
-}
-
 export interface StateView {
   shapes: Shapes;
+  /** Of the state over all steps, so that a change of colour is one of state. */
   range: [number, number];
   /** The vertices of all listed controls. */
   listed: readonly number[];

@@ -19,6 +19,7 @@ export function unitsOf(result: Diffusion): Model["units"] {
 
 export const clockFor = (result: Diffusion): Clock => clockOf(result.times?.at(-1) ?? 1, unitsOf(result).time);
 export const stateName = ({ kind }: Diffusion): string => (kind === "transport" ? "concentration" : "state");
+export const stateTitle = ({ kind }: Diffusion): string => (kind === "transport" ? "Concentration" : "State");
 
 function limitsOf(lower = -Infinity, upper = Infinity): Limit[] {
   return [{ value: lower, side: "lower" } as const, { value: upper, side: "upper" } as const].filter(({ value }) =>

@@ -43,7 +43,7 @@ export interface Frame extends PlotOptions {
 const LEFT = 10;
 
 /** Why a result must not be taken for a solution, if there is a reason. */
-export function cautionFor({ status, feasible }: { status?: string; feasible?: boolean }): string | undefined {
+function cautionFor({ status, feasible }: { status?: string; feasible?: boolean }): string | undefined {
   if (status === "infeasible") return "Infeasible: this is not a solution.";
   if (feasible === false) return "This plan breaks the problem's limits.";
   return status === "stopped" ? "Stopped early: this may not be the optimum." : undefined;

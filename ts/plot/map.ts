@@ -33,7 +33,7 @@ export interface ColourScale {
 }
 
 /** Pieces of one colour are drawn as one path, which keeps large pictures small. */
-export const SHADES = 48;
+const SHADES = 48;
 const LABELLED = 40;
 const [MARGIN, CAPTION, BAR] = [18, 18, 54];
 export const HALO =
@@ -132,6 +132,11 @@ function drawPanel(
   ].join("");
 }
 
+/** The legend of some marks and of the levels on a colour bar, each key once. */
+export function keysOf(marks: readonly Mark[], { levels = [] }: ColourScale): Key[] {
+  return [...new Map([...marks, ...levels].map(({ key }) => [key.text, key])).values()];
+}
+
 export function plotPanels(
   shapes: Shapes,
   panels: readonly Panel[],
@@ -153,18 +158,17 @@ export function plotPanels(
     Math.max(50, Math.min(tallness * (each - 2 * MARGIN), Math.max(0.7 * each, Math.min(1.1 * each, 340)))) +
     2 * MARGIN +
     CAPTION;
-  const used = [...panels.flatMap(({ marks }) => marks), ...(scale.levels ?? [])].map(({ key }) => key);
-  return framed(
-    { ...frame, keys: [...new Map(used.map((key) => [key.text, key])).values()] },
-    rows * tall + BAR,
-    (height) => {
-      const high = Math.max(height - BAR, 1) / rows;
-      const drawn = panels.map((panel, i) =>
-        drawPanel(shapes, panel, scale, [(i % columns) * each, Math.floor(i / columns) * high, each, high]),
-      );
-      return drawn.join("") + colourBar(scale, width, height - BAR);
-    },
+  const keys = keysOf(
+    panels.flatMap(({ marks }) => marks),
+    scale,
   );
+  return framed({ ...frame, keys }, rows * tall + BAR, (height) => {
+    const high = Math.max(height - BAR, 1) / rows;
+    const drawn = panels.map((panel, i) =>
+      drawPanel(shapes, panel, scale, [(i % columns) * each, Math.floor(i / columns) * high, each, high]),
+    );
+    return drawn.join("") + colourBar(scale, width, height - BAR);
+  });
 }
 
 /** The range of all values that are numbers. */

@@ -1,5 +1,6 @@
 // Diffusion and transport on the map: the state at some steps, beside its target.
 import { invalid, show } from "../common/errors.js";
+import { extent } from "../common/extent.js";
 import { checkedIndex } from "../control/edge-mesh.js";
 import type { Diffusion } from "../control/results.js";
 import type { Modes } from "../diffusion/modes.js";
@@ -9,6 +10,7 @@ import {
   hasTarget,
   stateLimits,
   stateName,
+  stateTitle,
   targetPieces,
   tightSteps,
   tightWord,
@@ -52,6 +54,13 @@ export function piecesAlong(of: Diffusion | Modes, count: number, index: number)
     for (let i = 0; i < count; i++) pieces[e * count + i] = values[2 * i + 1];
   }
   return pieces;
+}
+
+/** The least and the greatest state at some steps, at the vertices that have an edge. */
+export function rangeAtVertices(result: Diffusion, steps: readonly number[]): [number, number] {
+  const [degree, { state, nodes }] = [degrees(result.model().graph), result];
+  const at = (k: number): Float64Array => state.subarray(k * nodes, k * nodes + degree.length);
+  return extent(steps.flatMap((k) => extent(at(k).filter((_, v) => degree[v] > 0))));
 }
 
 export function marksAt(result: Diffusion, step: number): Mark[] {
@@ -118,7 +127,7 @@ export function plotState(result: Diffusion, options: NetworkPlotOptions): strin
   const [lowest, highest] = rangeOf(targets);
   const besideTarget = targets.length > 0 && (options.target ?? lowest < highest);
   const when = (k: number): string => (result.times ? ` at ${clock.word(result.times[k])}` : "");
-  const name = result.kind === "transport" ? "Concentration" : "State";
+  const name = stateTitle(result);
   const panels = steps.flatMap((k, i): Panel[] => [
     {
       caption: besideTarget || steps.length > 1 ? name + when(k) : undefined,
@@ -127,13 +136,9 @@ export function plotState(result: Diffusion, options: NetworkPlotOptions): strin
     },
     ...(besideTarget ? [{ caption: `Target${when(k)}`, pieces: targets[i], marks: [] }] : []),
   ]);
-  const hasEdge = degrees(graph);
-  const atVertices = steps.map((k) =>
-    result.state.subarray(k * result.nodes, k * result.nodes + graph.vertices.ids.length).filter((_, v) => hasEdge[v]),
-  );
   const scale = stateScale(
     result,
-    rangeOf([...panels.map(({ pieces }) => pieces), ...atVertices]),
+    rangeOf([...panels.map(({ pieces }) => pieces), rangeAtVertices(result, steps)]),
     lowest === highest ? lowest : undefined,
   );
   const title = options.title ?? `${name} on the network${steps.length > 1 ? " over time" : when(steps[0])}`;

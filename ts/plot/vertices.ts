@@ -5,7 +5,17 @@ import type { Diffusion } from "../control/results.js";
 import { degrees } from "../graph/flat.js";
 import type { Id } from "../problem/types.js";
 import { checkResult } from "../results/check.js";
-import { clockFor, hasTarget, stateLimits, stateName, targetsAt, tightSteps, tightWord, unitsOf } from "./demands.js";
+import {
+  clockFor,
+  hasTarget,
+  stateLimits,
+  stateName,
+  stateTitle,
+  targetsAt,
+  tightSteps,
+  tightWord,
+  unitsOf,
+} from "./demands.js";
 import type { RangePlotOptions, VertexPlotOptions } from "./options.js";
 import { plotRows } from "./rows.js";
 import { plotSeries } from "./series.js";
@@ -60,7 +70,6 @@ export function namer(result: Diffusion): (v: number) => string {
 }
 
 const quantityOf = (result: Diffusion): string => withUnit(stateName(result), unitsOf(result).state);
-const titleOf = (result: Diffusion): string => (result.kind === "transport" ? "Concentration" : "State");
 
 /**
  * The state at some vertices beside their targets and limits, as SVG text: curves over time, or a row each for a steady
@@ -92,7 +101,7 @@ export function plotVertices(result: Diffusion, options: VertexPlotOptions = {})
   ];
   const chart = {
     ...options,
-    title: options.title ?? `${titleOf(result)} at chosen vertices`,
+    title: options.title ?? `${stateTitle(result)} at chosen vertices`,
     of: result,
     notes,
     quantity: quantityOf(result),
@@ -159,7 +168,7 @@ export function plotRange(result: Diffusion, options: RangePlotOptions = {}): st
       return { name, values: sorted.map((step) => step[rank]), limits: shared, binds };
     },
   );
-  const title = options.title ?? `${titleOf(result)} at the ${which}`;
+  const title = options.title ?? `${stateTitle(result)} at the ${which}`;
   return plotSeries(series, {
     ...chart,
     title,
