@@ -55,11 +55,18 @@ function mutatedValue(value) {
   });
 }
 
+/** The numbers that a result of its kind is solved for. */
+function answerOf(result) {
+  if (result.kind !== "supply") return result.state;
+  if (result.model === "planned")
+    return result.arcs.flatMap(({ sent, started, queue }) => [sent, started, queue].flat());
+  return result.routing.flatMap(({ values }) => values);
+}
+
 async function expectSoundResult(problem) {
   const result = await solve(problem);
   expect(Number.isFinite(result.objective)).toBe(true);
-  const values = result.kind === "supply" ? result.routing.flatMap(({ values }) => values) : result.state;
-  expect(values.every(Number.isFinite)).toBe(true);
+  expect(answerOf(result).every(Number.isFinite)).toBe(true);
   expect(parseResult(JSON.stringify(result)).status).toBe(result.status);
 }
 
