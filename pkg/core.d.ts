@@ -703,6 +703,10 @@ export declare namespace Wasm {
          */
         solve(request: SolveRequest, host: Host): DiffusionSolution;
         /**
+         * Solves for many costs of the controls, as far as each answer has only numbers of its own.
+         */
+        sweep(request: SolveRequest, costs: Float64Array | number[], host: Host): Float64Array;
+        /**
          * The target without its schedule, at `shares` of the way along `edges`, step after step.
          */
         target(edges: Uint32Array | number[], steps: Uint32Array | number[], shares: Float64Array | number[], host: Host): Float64Array;

@@ -119,6 +119,24 @@ let wasm_bindgen = (function(exports) {
             return takeFromExternrefTable0(ret[0]);
         }
         /**
+         * Solves for many costs of the controls, as far as each answer has only numbers of its own.
+         * @param {SolveRequest} request
+         * @param {Float64Array | number[]} costs
+         * @param {Host} host
+         * @returns {Float64Array}
+         */
+        sweep(request, costs, host) {
+            const ptr0 = passArrayF64ToWasm0(costs, wasm.__wbindgen_malloc);
+            const len0 = WASM_VECTOR_LEN;
+            const ret = wasm.session_sweep(this.__wbg_ptr, request, ptr0, len0, host);
+            if (ret[3]) {
+                throw takeFromExternrefTable0(ret[2]);
+            }
+            var v2 = getArrayF64FromWasm0(ret[0], ret[1]).slice();
+            wasm.__wbindgen_free(ret[0], ret[1] * 8, 8);
+            return v2;
+        }
+        /**
          * The target without its schedule, at `shares` of the way along `edges`, step after step.
          * @param {Uint32Array | number[]} edges
          * @param {Uint32Array | number[]} steps

@@ -58,11 +58,13 @@ const asScript = {
 } as const;
 const [{ text }] = (await build({ ...REQUIRING, ...asScript, entryPoints: ["dist/cli/main.js"] })).outputFiles;
 const body = text.replace('import("epanet-js")', 'importModule("epanet-js")');
-writeFileSync("dist/command/netpde.script", `((require,bundleUrl,importModule)=>{${body}\nreturn command})`);
+// In brackets, it is compiled at once, and so goes into Node's own cache too.
+const factory = `function(require,bundleUrl,importModule){${body}\nreturn command}`;
+writeFileSync("dist/command/netpde.cjs", `(typeof module=="object"?module:{}).exports=(${factory})`);
 // Functions are compiled when they first run, so a solve comes before the compiled code is saved.
 const rehearsal = `import { writeFileSync } from "node:fs";
-  import { COMPILED, launch } from "./dist/cli/launch.js";
-  const { main, script } = launch();
+  import { COMPILED, launchScript } from "./dist/cli/launch.js";
+  const { main, script } = launchScript();
   for (const name of ["groundwater", "neuron", "bottling"]) await main(["solve", \`examples/\${name}.json\`]);
   writeFileSync(COMPILED, script.createCachedData());`;
 execFileSync(process.execPath, ["--input-type=module"], { input: rehearsal, stdio: "pipe" });

@@ -1,3 +1,4 @@
+import { solve } from "netpde";
 import { expect, test } from "vitest";
 import { inProcess } from "./support/files.js";
 
@@ -31,4 +32,18 @@ test.each([
   const { wasm, heap } = await growth(count, setUp, step);
   expect(wasm).toBe(0);
   expect(heap).toBeLessThan(2e6);
+});
+
+test("large states of one size never share their memory, in turn or at once", async () => {
+  // On a rod without reaction, the state is the control everywhere, and that is 1/(1 + beta).
+  const rod = { kind: "elliptic", graph: { edges: [{ from: 0, to: 1 }] }, controls: [0], target: 1 };
+  const solveFor = (beta) => solve({ ...rod, beta, mesh: { intervals: beta === 4 ? 310_000 : 300_000 } });
+  const results = [];
+  for (let beta = 0; beta < 8; beta++) results.push(await solveFor(beta));
+  results.push(...(await Promise.all([8, 9, 10].map(solveFor))));
+  await new Promise((done) => setTimeout(done, 50));
+  results.forEach(({ state }, beta) => {
+    expect(state).toHaveLength(beta === 4 ? 310_001 : 300_001);
+    expect(state.findIndex((value) => !(Math.abs(value - 1 / (1 + beta)) < 1e-9))).toBe(-1);
+  });
 });

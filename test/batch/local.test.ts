@@ -150,3 +150,72 @@ test.each(["never", "at once", "afterwards"])("a long sweep's states are right w
     if (when === "afterwards") expectState({ ...result }, beta);
   });
 });
+
+test("a long sweep of costs and bounds refuses or stops single items, and keeps each control's own settings", async () => {
+  // Two rods. The cost of each is (u − 1)²/2 + beta·(u − nominal)²/2 + price·u.
+  const graph = { edges: [0, 2].map((from) => ({ from, to: from + 1 })) };
+  const problem = {
+    ...rod,
+    graph,
+    controls: [0, { vertex: 2, beta: 3, upper: 0.4 }],
+    price: 0.1,
+    mesh: { intervals: 4 },
+  };
+  const odd = { 500: { beta: -1 }, 501: { nominal: NaN }, 600: { lower: 2 }, 700: { nominal: 1e300 } };
+  const variations = range(8000).map((i) => ({
+    ...{ beta: 1 + (i % 7), nominal: Math.sin(i), lower: -0.2, upper: (i % 10) / 10 },
+    ...(i % 400 < 200 && { price: Math.cos(i) }),
+    ...odd[i % 1000],
+  }));
+  const items = await collect(solveBatch({ problem, variations }, { workers: 2 }));
+  expect(items).toHaveLength(variations.length);
+  for (const { index, result, error } of items) {
+    const { beta, nominal, price = 0.1, lower, upper } = variations[index];
+    if (odd[index % 1000]) {
+      expect(error.message).toMatch({ 500: /^beta/, 501: /^nominal/, 600: /crossed/, 700: /overflow/ }[index % 1000]);
+      continue;
+    }
+    const best = (beta, upper) => Math.max(lower, Math.min(upper, (1 + beta * nominal - price) / (1 + beta)));
+    const cost = (u, beta) => (u - 1) ** 2 / 2 + (beta * (u - nominal) ** 2) / 2 + price * u;
+    const [first, second] = [best(beta, upper), best(3, 0.4)];
+    expectNear([...valuesOf(result), result.objective], [first, second, cost(first, beta) + cost(second, 3)], 1e-9);
+    expect(result.controls[1].active).toBe(second === 0.4 ? "upper" : second === lower ? "lower" : null);
+  }
+});
+
+test("a sweep whose default mesh follows the cost gives each state on its own mesh", async () => {
+  const problem = { ...rod, reaction: 30 };
+  const variations = range(4000).map((i) => ({ beta: 10 ** (3 - (i % 1000) / 100) }));
+  const items = await collect(solveBatch({ problem, variations }, { workers: 1 }));
+  for (const { result } of items.filter((_, i) => i % 97 === 0)) {
+    const [[u], k] = [valuesOf(result), Math.sqrt(30)];
+    expect(result.state).toHaveLength(result.nodes);
+    expectNear(result.stateAt({ edge: 0, x: 0.25 }) / u, Math.cosh(0.75 * k) / Math.cosh(k), 1e-2);
+  }
+});
+
+test("the workers of a finished batch serve the next, end soon after, and do not keep the process alive", async () => {
+  const outcome = await inProcess(`
+    import { solveBatch } from "netpde/batch";
+    const [exits, started, values] = [[], [], []];
+    process.on("worker", (worker) => exits.push(new Promise((done) => worker.on("exit", done))));
+    const run = async (target, leave) => {
+      const source = { problem: { ...${JSON.stringify(rod)}, target }, variations: [{ beta: 1 }, { beta: 1 }] };
+      for await (const { index, result } of solveBatch(source, { workers: 1 })) {
+        if (index === 0) values.push(+result.controls[0].value.toFixed(9));
+        if (leave) break;
+      }
+      started.push(exits.length);
+    };
+    await run(2);
+    await run(4, true);
+    await run(6);
+    const alive = setInterval(() => undefined, 100);
+    await Promise.all(exits);
+    clearInterval(alive);
+    await run(8);
+    let hasEnded = false;
+    void exits[2].then(() => (hasEnded = true));
+    process.on("beforeExit", () => console.log(JSON.stringify({ started, values, hasEnded })));`);
+  expect(outcome).toEqual({ started: [1, 1, 2, 3], values: [1, 2, 3, 4], hasEnded: false });
+});

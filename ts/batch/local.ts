@@ -1,14 +1,14 @@
-import { Pool } from "./pool.js";
+import { borrowPool } from "./resting.js";
 import { stream } from "./stream.js";
 import type { BatchItem, BatchOptions, BatchResult, Many, SavedText, Task } from "./types.js";
 
-/** Runs each item's task on a pool that lives as long as the iteration. */
+/** Runs each item's task on a pool, which ends at once if the iteration is cut short. */
 export async function* runLocally<Item>(
   items: Many<Item>,
   taskOf: (item: Item) => Task | Promise<Task>,
   options: BatchOptions,
 ): AsyncGenerator<BatchItem<BatchResult | SavedText>, void> {
-  const pool = new Pool(options.workers);
+  const { pool, handOn } = borrowPool(options.workers);
   const close = (): void => {
     pool.close();
   };
@@ -19,10 +19,12 @@ export async function* runLocally<Item>(
   };
   // The signal stops the workers at once, even while the caller is not asking for results.
   options.signal?.addEventListener("abort", close);
+  let end = close;
   try {
     yield* stream(items, () => pool.capacity, run, options);
+    if (!options.signal?.aborted) end = handOn;
   } finally {
     options.signal?.removeEventListener("abort", close);
-    close();
+    end();
   }
 }

@@ -62,6 +62,11 @@ export class Packer {
     return [cargo, [...this.#movable.splice(0), ...cargo.states, cargo.numbers.buffer]];
   }
 
+  /** Packs the numbers of results without states, which are otherwise like the last that was packed as a number. */
+  packNumbers(numbers: Float64Array): number[] {
+    return this.#numbers.append(numbers, this.#pattern as Origin);
+  }
+
   pack(result: Result<ProblemName>): Packed {
     if (isPlanned(result)) return { planned: result };
     if (result.kind === "supply") {

@@ -1,6 +1,6 @@
 // Workers that are started as they are needed, and replaced when they die.
 import { cores, soon, spawn } from "#batch-platform";
-import { type Remote, proxy, wrap } from "comlink";
+import { type Remote, expose, transfer, wrap } from "comlink";
 import { NetpdeError, aborted, asNetpdeError, invalid, show } from "../common/errors.js";
 import type { EveryProblem } from "../planning/types.js";
 import { isObject } from "../problem/validate.js";
@@ -106,6 +106,15 @@ export class Pool {
     });
   }
 
+  /** Makes an idle pool treat the next tasks as its first, since they may take far longer than the last. */
+  restart(): void {
+    this.#done = 0;
+    for (const member of this.#members) {
+      member.depth = member.width = 1;
+      member.unpacker.wantsStates = false;
+    }
+  }
+
   /** Stops every worker at once, even in the middle of a solve. Unfinished tasks are dropped. */
   close(): void {
     const members = [...this.#members];
@@ -164,8 +173,11 @@ export class Pool {
       busySince: 0,
     };
     this.#members.add(member);
-    const compile = (name: EngineName): Promise<WebAssembly.Module> => engines[name].compile();
-    void member.runner.start(proxy(compile), engines.core.maxMemory, choice.alwaysCore);
+    const { port1, port2 } = new MessageChannel();
+    expose((name: EngineName) => engines[name].compile(), port1);
+    // In Node, only a busy worker should keep the process alive.
+    (port1 as { unref?: () => void }).unref?.();
+    void member.runner.start(transfer(port2, [port2]), engines.core.maxMemory, choice.alwaysCore);
     return member;
   }
 

@@ -1,9 +1,12 @@
 // Quick solves of one problem travel many to a message, with their numbers in one array. Copying an object for each
 // between threads would take longer than the solve.
 import type { Wasm } from "../../pkg/core.js";
+import { CONTROL_COST_KEYS, type ControlCosts } from "../control/cost.js";
 import type { Origin } from "../control/results.js";
 import type { Outcome } from "../control/session.js";
 import type { Solved } from "../control/verdicts.js";
+import { isObject } from "../problem/validate.js";
+import type { Request } from "./types.js";
 
 /** Whether a result has only numbers of its own, so that all else can be taken from another such result. */
 export function isPlain({ model, solution }: Origin, warnings: readonly string[]): boolean {
@@ -27,6 +30,33 @@ export function areAlike(a: Origin, b: Origin): boolean {
   );
 }
 
+/** How many numbers a result has. `Session::sweep` in Rust writes the same ones. */
+function lengthOf({ model, solution }: Pick<Origin, "model" | "solution">, iterations: number): number {
+  return 4 + model.cost.message.controls.length + 2 * solution.controls.length + iterations;
+}
+
+/**
+ * The variations from `first` on that give numbers for the same keys as the one before, if those keys are all costs of the
+ * controls. Their results are like that one's, as long as they are plain.
+ */
+export function costsLike(tasks: readonly Request[], first: number): ControlCosts[] {
+  const keysAt = (i: number): string | undefined => {
+    const task = tasks[i];
+    if (task.saved || !("variation" in task) || !isObject(task.variation)) return undefined;
+    let keys = "";
+    for (const key in task.variation) {
+      if (typeof task.variation[key] !== "number" || !(CONTROL_COST_KEYS as readonly string[]).includes(key))
+        return undefined;
+      keys += key;
+    }
+    return keys;
+  };
+  const keys = keysAt(first - 1);
+  let end = first;
+  while (keys !== undefined && end < tasks.length && keysAt(end) === keys) end++;
+  return tasks.slice(first, end).map((task) => (task as { variation: ControlCosts }).variation);
+}
+
 export class NumberWriter {
   #numbers = new Float64Array(4096);
   #used = 0;
@@ -35,13 +65,8 @@ export class NumberWriter {
   write({ model, solution }: Origin): number {
     const { answer, controls, history } = solution;
     const [start, costs] = [this.#used, model.cost.message.controls];
-    const end = start + 4 + costs.length + 2 * controls.length + history.length;
-    if (end > this.#numbers.length) {
-      const larger = new Float64Array(2 * end);
-      larger.set(this.#numbers);
-      this.#numbers = larger;
-    }
-    const numbers = this.#numbers;
+    const end = start + lengthOf({ model, solution }, history.length);
+    const numbers = this.#roomFor(end);
     numbers[start] = solution.residual;
     numbers[start + 1] = answer.tracking;
     numbers[start + 2] = answer.controlCost;
@@ -52,6 +77,22 @@ export class NumberWriter {
     numbers.set(history, end - history.length);
     this.#used = end;
     return start;
+  }
+
+  /** Takes the numbers of several results that are `like` one, and returns where each starts. */
+  append(numbers: Float64Array, like: Origin): number[] {
+    const [first, starts] = [this.#used, new Array<number>()];
+    this.#used += numbers.length;
+    this.#roomFor(this.#used).set(numbers, first);
+    for (let at = 0; at < numbers.length; at += lengthOf(like, numbers[at + 3])) starts.push(first + at);
+    return starts;
+  }
+
+  #roomFor(end: number): Float64Array {
+    if (end <= this.#numbers.length) return this.#numbers;
+    const larger = new Float64Array(2 * end);
+    larger.set(this.#numbers);
+    return (this.#numbers = larger);
   }
 
   /** All that was written since the last call. */

@@ -1,6 +1,7 @@
 // The worker's side of a batch.
-import { transfer } from "comlink";
+import { transfer, wrap } from "comlink";
 import { type ProblemName, type Result, prepare, solveAny } from "../api/functions.js";
+import type { ControlCosts } from "../control/cost.js";
 import type { Prepared } from "../control/prepared.js";
 import { asNetpdeError, invalid, show } from "../common/errors.js";
 import { jsonChunks } from "../formats/documents/json-chunks.js";
@@ -10,6 +11,7 @@ import type { AnyKind } from "../problem/types.js";
 import { isObject } from "../problem/validate.js";
 import { ENGINE_NAMES, type EngineName, choice, engines } from "../runtime/modules.js";
 import { Packer } from "./packing.js";
+import { costsLike } from "./sweeps.js";
 import type { Replies, Reply, Request } from "./types.js";
 
 export class TaskRunner {
@@ -20,7 +22,8 @@ export class TaskRunner {
   #last: Promise<unknown> = Promise.resolve();
 
   /** The main thread compiles each module once for all workers. */
-  start(compile: (name: EngineName) => Promise<WebAssembly.Module>, maxMemory: number, usesCore: boolean): void {
+  start(toMain: MessagePort, maxMemory: number, usesCore: boolean): void {
+    const compile = wrap<(name: EngineName) => Promise<WebAssembly.Module>>(toMain);
     for (const name of ENGINE_NAMES) {
       engines[name].maxMemory = maxMemory;
       engines[name].source = () => compile(name);
@@ -40,12 +43,27 @@ export class TaskRunner {
   run(tasks: Request[], withStates: boolean): Promise<Replies> {
     const answer = this.#last.then(async () => {
       const replies: Reply[] = [];
-      for (const task of tasks) replies.push(await this.#reply(task, withStates));
+      while (replies.length < tasks.length) {
+        const reply = await this.#reply(tasks[replies.length], withStates);
+        replies.push(reply);
+        if (typeof reply === "number" && !withStates) replies.push(...this.#sweep(costsLike(tasks, replies.length)));
+      }
       const [cargo, movable] = this.#packer.seal();
       return transfer({ replies, cargo }, movable);
     });
     this.#last = answer;
     return answer;
+  }
+
+  /** The replies to as many of `changes` as one call can answer. */
+  #sweep(changes: ControlCosts[]): number[] {
+    if (!this.#prepared || changes.length === 0) return [];
+    try {
+      return this.#packer.packNumbers(this.#prepared.sweep(this.#base as ControlCosts, changes));
+    } catch {
+      // Solved alone, the one that failed gets its error.
+      return [];
+    }
   }
 
   async #reply(task: Request, withState: boolean): Promise<Reply> {

@@ -43,7 +43,8 @@ export function resolveHeld(problem: Partial<Pick<DiffusionProblem, "controls" |
 
   // Named vertices are claimed first, so that a rule for all leaves passes over them wherever it stands.
   const entries = (problem.controls ?? []).map((entry, i) => {
-    const [control, path] = [typeof entry === "object" ? entry : { vertex: entry }, `controls[${String(i)}]`];
+    const control = typeof entry === "object" ? entry : { vertex: entry };
+    const path = `controls[${String(i)}]`;
     if ("all" in control) return { control, path };
     const v =
       "vertex" in control
@@ -53,25 +54,18 @@ export function resolveHeld(problem: Partial<Pick<DiffusionProblem, "controls" |
     return { control, path, named: { v: claim(v, id, path), id } };
   });
   const [controlIds, controls, settings]: [Id[], number[], Held["settings"]] = [[], [], []];
+  const add = (v: number, id: Id, own: Held["settings"][number]): void => {
+    controlIds.push(id);
+    controls.push(v);
+    settings.push(own);
+  };
   for (const { control, path, named } of entries) {
-    const chosen = named
-      ? [named]
-      : freeLeaves(graph, roles).map((v) => ({ v: claim(v, vertices.ids[v], path), id: vertices.ids[v] }));
-    const doubled = named ? "" : doubledEnds(graph, roles);
-    if (chosen.length === 0)
-      throw invalid(
-        path,
-        `the graph has no leaf that is still free. ${doubled || "Name the control vertices instead."}`,
-      );
-    if (doubled)
-      warnings.push(`${path} counts only the ${String(chosen.length)} dead ends with one edge as leaves. ${doubled}`);
     const { kind, lower, upper, beta, nominal, price } = control as ControlSettings;
     const own = { kind, lower, upper, beta, nominal, price, path };
-    for (const { v, id } of chosen) {
-      controlIds.push(id);
-      controls.push(v);
-      settings.push(own);
-    }
+    if (named) add(named.v, named.id, own);
+    else
+      for (const v of leavesFor(path, graph, roles, warnings))
+        add(claim(v, vertices.ids[v], path), vertices.ids[v], own);
   }
   const fixedValues = new Float64Array(given.map(([, value]) => value));
   return {
@@ -92,13 +86,20 @@ export function onlyControls(held: Held, kept: readonly number[]): Held {
   return { ...held, controlIds: pick(held.controlIds), controls, injects, settings: pick(held.settings) };
 }
 
-function freeLeaves(graph: FlatGraph, taken: ReadonlyMap<number, string>): number[] {
+/** The leaves that the rule at `path` takes. */
+function leavesFor(path: string, graph: FlatGraph, taken: ReadonlyMap<number, string>, warnings: string[]): number[] {
   const degree = degrees(graph);
-  return [...degree.keys()].filter((v) => degree[v] === 1 && !taken.has(v));
+  const leaves = [...degree.keys()].filter((v) => degree[v] === 1 && !taken.has(v));
+  const doubled = doubledEnds(graph, new Set([...taken.keys(), ...leaves]));
+  if (leaves.length === 0)
+    throw invalid(path, `the graph has no leaf that is still free. ${doubled || "Name the control vertices instead."}`);
+  if (doubled)
+    warnings.push(`${path} counts only the ${String(leaves.length)} dead ends with one edge as leaves. ${doubled}`);
+  return leaves;
 }
 
 /** Words about the free dead ends that are no leaves, since parallel edges lead to them. */
-function doubledEnds({ tail, head, vertices }: FlatGraph, taken: ReadonlyMap<number, string>): string {
+function doubledEnds({ tail, head, vertices }: FlatGraph, taken: ReadonlySet<number>): string {
   const [NONE, SEVERAL] = [-1, -2];
   const neighbour = new Int32Array(vertices.ids.length).fill(NONE);
   const meet = (v: number, w: number): void => {

@@ -26,8 +26,8 @@ export interface Cost {
 const WIDTH = 5;
 const ONLY_OVER_TIME = 'belongs to the kind "parabolic". Remove it.';
 
-export function boundsOf({ message }: Cost, control: number): [number, number] {
-  return [message.controls[WIDTH * control + 3], message.controls[WIDTH * control + 4]];
+export function boundsOf({ message }: Cost, control: number): { lower: number; upper: number } {
+  return { lower: message.controls[WIDTH * control + 3], upper: message.controls[WIDTH * control + 4] };
 }
 
 /** The cost once only the controls at these positions are listed. */
@@ -38,10 +38,18 @@ export function onlyCosts(cost: Cost, kept: readonly number[]): Cost {
   return { ...cost, message: { ...cost.message, controls }, choose: undefined };
 }
 
-function controlCosts(problem: Problem, { settings, controlIds }: Held): Float64Array {
-  const costs = new Float64Array(WIDTH * settings.length);
+/** The keys that change only the controls' own costs and bounds. */
+export const CONTROL_COST_KEYS = ["beta", "nominal", "price", "lower", "upper"] as const;
+export type ControlCosts = Pick<Problem, (typeof CONTROL_COST_KEYS)[number]>;
+
+export function controlCosts(
+  problem: ControlCosts,
+  { settings, controlIds }: Held,
+  costs: Float64Array = new Float64Array(WIDTH * settings.length),
+): Float64Array {
   settings.forEach((own, c) => {
-    const [lower, upper] = [own.lower ?? problem.lower ?? -Infinity, own.upper ?? problem.upper ?? Infinity];
+    const lower = own.lower ?? problem.lower ?? -Infinity;
+    const upper = own.upper ?? problem.upper ?? Infinity;
     if (lower > upper)
       throw invalid(
         own.lower === undefined && own.upper === undefined ? "lower" : own.path,

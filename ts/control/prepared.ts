@@ -6,7 +6,8 @@ import { changesSchemas } from "../problem/schema.js";
 import type { DiffusionProblem, ParabolicProblem, SolveOptions, TransportProblem } from "../problem/types.js";
 import { check, checkProtoEntries, checkSolveOptions, isObject, refuseFiles } from "../problem/validate.js";
 import { choice, core } from "../runtime/modules.js";
-import type { ControlProblem, Model } from "./model.js";
+import { type ControlCosts, controlCosts } from "./cost.js";
+import { type ControlProblem, type Model, solveRequest } from "./model.js";
 import { type ControlValues, differentiateModel, simulateModel, solveModel } from "./operations.js";
 import type { ControlKind, DiffusionGradient, DiffusionKind, DiffusionResult, DiffusionSimulation } from "./results.js";
 import { Session, once } from "./session.js";
@@ -87,6 +88,32 @@ export class Prepared<Kind extends ControlKind = DiffusionKind> {
     if (model.operator === base.operator)
       return solveModel(this.#open(), model, options, !withState && model.kind !== "transport");
     return once((session) => solveModel(session, model, options));
+  }
+
+  /**
+   * @internal The numbers of the results for changes of the controls' costs, in one call. `given` has the problem's own.
+   * They end before the first result that has more than numbers, or whose change is refused.
+   */
+  sweep(given: ControlCosts, changes: readonly ControlCosts[]): Float64Array {
+    const model = this.#model;
+    if (model.kind === "transport") return new Float64Array();
+    const width = model.cost.message.controls.length;
+    const costs = new Float64Array(width * changes.length);
+    let count = 0;
+    try {
+      for (const change of changes) {
+        check<unknown>(changesSchemas[model.kind](), change);
+        const { beta = given.beta, nominal = given.nominal, price = given.price } = change;
+        const { lower = given.lower, upper = given.upper } = change;
+        controlCosts({ beta, nominal, price, lower, upper }, model.held, costs.subarray(count * width));
+        count++;
+      }
+    } catch (error) {
+      if (!(error instanceof NetpdeError)) throw error;
+    }
+    return this.#open().run(model, (raw, caller) =>
+      raw.sweep(solveRequest(model), costs.subarray(0, count * width), caller),
+    );
   }
 
   /** The state for given controls. Bounds are not applied. */

@@ -92,7 +92,7 @@ export function byControl<Kind extends ControlKind>(model: Model, table: Float64
 function describeControls(model: Model, u: Float64Array, flux: Float64Array): (SteadyControl | TransientControl)[] {
   const { controlIds } = model.held;
   return controlIds.map((vertex, c) => {
-    const [lower, upper] = boundsOf(model.cost, c);
+    const { lower, upper } = boundsOf(model.cost, c);
     const active = (value: number): ActiveBound => (value <= lower ? "lower" : value >= upper ? "upper" : null);
     const values = overTime(model, u, controlIds.length, c);
     if (typeof values === "number") return { vertex, value: values, flux: flux[c], active: active(values) };

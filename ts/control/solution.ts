@@ -137,9 +137,9 @@ export class DiffusionState {
     return this.#model.graph.vertices.require(vertex, "vertex", "vertex");
   }
 
-  /** @internal By the edge's position, whatever the ids are, at `count` evenly spaced points. */
-  sampleEdge(e: number, count: number, step?: number): Float64Array {
-    return this.#values("state", e, evenShares(count), step);
+  /** @internal By the edge's position, whatever the ids are, at `shares` of the way along it. */
+  sampleEdge(e: number, shares: Float64Array, step?: number): Float64Array {
+    return this.#values("state", e, shares, step);
   }
 
   /** @internal The target at `shares` of the way along some edges: step after step, and within one edge after edge. */

@@ -64,7 +64,7 @@ function describeConflict(model: Model, { limits, controls, miss, unreached }: W
     controls: controls.map(([c, side]) => ({
       vertex: model.held.controlIds[c],
       side,
-      limit: boundsOf(model.cost, c)[side === "lower" ? 0 : 1],
+      limit: boundsOf(model.cost, c)[side],
     })),
     miss,
     ...(model.kind === "transport" && { unreached: unreached.map(limitNamer(model)) }),
@@ -121,6 +121,6 @@ export function wordOutcome(model: Model, solution: Solved): string[] {
   else if (solution.status === "stopped" && model.cost.message.stateBounds.length > 0)
     said.push("The solve stopped early, so the state may break its stateBounds.");
   if (model.kind !== "transport") return said;
-  const floors = model.held.controlIds.map((_, c) => boundsOf(model.cost, c)[0]);
+  const floors = model.held.controlIds.map((_, c) => boundsOf(model.cost, c).lower);
   return [...said, ...wordNegativeDoses(model, solution.controls, floors)];
 }

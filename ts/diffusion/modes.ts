@@ -6,7 +6,7 @@ import { count as countSchema } from "../problem/schema-parts.js";
 import type { Id } from "../problem/types.js";
 import { check, isObject } from "../problem/validate.js";
 import { core } from "../runtime/modules.js";
-import { EdgeMesh, type EdgeProfile, type Place, checkedIndex, evenShares } from "../control/edge-mesh.js";
+import { EdgeMesh, type EdgeProfile, type Place, checkedIndex } from "../control/edge-mesh.js";
 import type { DiffusionModel } from "./model.js";
 import { callbacksFor } from "../control/session.js";
 
@@ -67,9 +67,9 @@ export class Modes {
     return this.#model;
   }
 
-  /** @internal By the edge's position, whatever the ids are, at `count` evenly spaced points. */
-  sampleEdge(e: number, count: number, mode: number): Float64Array {
-    return this.#edges.interpolate(e, this.#shape(mode), evenShares(count));
+  /** @internal By the edge's position, whatever the ids are, at `shares` of the way along it. */
+  sampleEdge(e: number, shares: Float64Array, mode: number): Float64Array {
+    return this.#edges.interpolate(e, this.#shape(mode), shares);
   }
 
   #shape(mode: number): Float64Array {

@@ -1,6 +1,7 @@
 // A graph as flat arrays. This loop sees every edge of every solve, so it checks the usual entries itself and asks the
 // schema only about the rest.
 import { type NetpdeError, invalid, show } from "../common/errors.js";
+import { detachOnce } from "../common/detach.js";
 import { LIMITS, checkLimit } from "../common/limits.js";
 import { IdIndex, isId } from "../problem/id-index.js";
 import { edgeSchema, graphSchema, vertexSchema } from "../problem/schema.js";
@@ -49,6 +50,17 @@ function isPlainField(value: unknown): boolean {
     : Number.isFinite(value);
 }
 
+/** What the loops write to. Code that took these from the graph itself would be discarded when a second graph is made. */
+type Parts = [
+  flat: FlatGraph,
+  vertices: IdIndex,
+  x: Float64Array,
+  y: Float64Array,
+  tail: Uint32Array,
+  head: Uint32Array,
+  length: Float64Array,
+];
+
 function listedTwice(id: Id, v: number): NetpdeError {
   return invalid(`graph.vertices[${String(v)}]`, `the id ${show(id)} is listed twice. Give each vertex its own.`);
 }
@@ -62,8 +74,8 @@ function readVertexExtras(vertex: Vertex, v: number, flat: FlatGraph): void {
   }
 }
 
-function readVertices(listed: readonly Vertex[], first: number, end: number, flat: FlatGraph): void {
-  const { vertices, x, y } = flat;
+function readVertices(listed: readonly Vertex[], first: number, end: number, parts: Parts): void {
+  const [flat, vertices, x, y] = parts;
   for (let v = first; v < end; v++) {
     const vertex = listed[v];
     let usual = isObject(vertex) && isId(vertex.id);
@@ -106,6 +118,7 @@ export function flattenGraph(graph: Graph): FlatGraph {
   const { edges, vertices = [] } = graph;
   checkLimit("graph.edges", edges.length, LIMITS.edges, "edges", "Solve a part of the network.");
   checkLimit("graph.vertices", vertices.length, LIMITS.edges, "vertices", "Solve a part of the network.");
+  if (edges.length > 4 * RUN) detachOnce();
   const flat: FlatGraph = {
     vertices: new IdIndex(vertices.length),
     x: new Float64Array(vertices.length),
@@ -124,14 +137,15 @@ export function flattenGraph(graph: Graph): FlatGraph {
     overrides: { diffusion: [], reaction: [], storage: [], weight: [], source: [], target: [], initial: [] },
     turned: [],
   };
-  for (let v = 0; v < vertices.length; v += RUN) readVertices(vertices, v, Math.min(v + RUN, vertices.length), flat);
-  for (let e = 0; e < edges.length; e += RUN) readEdges(edges, e, Math.min(e + RUN, edges.length), flat);
+  const parts: Parts = [flat, flat.vertices, flat.x, flat.y, flat.tail, flat.head, flat.length];
+  for (let v = 0; v < vertices.length; v += RUN) readVertices(vertices, v, Math.min(v + RUN, vertices.length), parts);
+  for (let e = 0; e < edges.length; e += RUN) readEdges(edges, e, Math.min(e + RUN, edges.length), parts);
   flat.turned = orientGeometry(flat);
   return flat;
 }
 
-function readEdges(edges: readonly Edge[], first: number, end: number, flat: FlatGraph): void {
-  const { vertices, tail, head, length } = flat;
+function readEdges(edges: readonly Edge[], first: number, end: number, parts: Parts): void {
+  const [flat, vertices, , , tail, head, length] = parts;
   for (let e = first; e < end; e++) {
     const edge = edges[e];
     if (!isObject(edge)) check(edgeSchema, edge, ["graph", "edges", e]);

@@ -21,7 +21,7 @@ export const clockFor = (result: Diffusion): Clock => clockOf(result.times?.at(-
 export const stateName = ({ kind }: Diffusion): string => (kind === "transport" ? "concentration" : "state");
 export const stateTitle = ({ kind }: Diffusion): string => (kind === "transport" ? "Concentration" : "State");
 
-function limitsOf(lower = -Infinity, upper = Infinity): Limit[] {
+function limitsOf({ lower = -Infinity, upper = Infinity }): Limit[] {
   return [{ value: lower, side: "lower" } as const, { value: upper, side: "upper" } as const].filter(({ value }) =>
     Number.isFinite(value),
   );
@@ -29,7 +29,7 @@ function limitsOf(lower = -Infinity, upper = Infinity): Limit[] {
 
 export function controlLimits(result: Diffusion, c: number): Limit[] {
   const model = keptModel(result);
-  return model ? limitsOf(...boundsOf(model.cost, c)) : [];
+  return model ? limitsOf(boundsOf(model.cost, c)) : [];
 }
 
 /** The limits of each vertex that has any, by its position. `step` is the first at which one holds. */
@@ -37,7 +37,11 @@ export function stateLimits(result: Diffusion): Map<number, (Limit & { step: num
   const found = new Map<number, (Limit & { step: number })[]>();
   for (const { vertices, lower, upper, firstStep: step } of result.model().cost.message.stateBounds) {
     if (step >= result.model().steps) continue;
-    const own = limitsOf(lower, upper).map((limit) => ({ ...limit, step, from: step > 0 ? result.times?.[step] : 0 }));
+    const own = limitsOf({ lower, upper }).map((limit) => ({
+      ...limit,
+      step,
+      from: step > 0 ? result.times?.[step] : 0,
+    }));
     for (const v of vertices) found.set(v, [...(found.get(v) ?? []), ...own]);
   }
   return found;

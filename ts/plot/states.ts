@@ -49,10 +49,8 @@ export function shapesFor(graph: FlatGraph): Shapes {
 /** The values at the middles of `count` pieces of each edge, at one step or of one mode. */
 export function piecesAlong(of: Diffusion | Modes, count: number, index: number): Float64Array {
   const pieces = new Float64Array(count * of.model().graph.length.length);
-  for (let e = 0; e < pieces.length / count; e++) {
-    const values = of.sampleEdge(e, 2 * count + 1, index);
-    for (let i = 0; i < count; i++) pieces[e * count + i] = values[2 * i + 1];
-  }
+  const middles = Float64Array.from({ length: count }, (_, i) => (2 * i + 1) / (2 * count));
+  for (let e = 0; e < pieces.length / count; e++) pieces.set(of.sampleEdge(e, middles, index), e * count);
   return pieces;
 }
 

@@ -30,7 +30,7 @@ struct StateBound {
 #[serde(rename_all = "camelCase")]
 pub(crate) struct Cost {
     /// For each control in turn: beta, nominal, price, lower and upper.
-    controls: Floats,
+    pub controls: Floats,
     hold: usize,
     #[tsify(optional)]
     sensors: Option<Sensors>,

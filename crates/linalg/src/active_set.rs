@@ -7,11 +7,15 @@
 use crate::budget::Budget;
 use crate::cg::cg;
 use crate::krylov::System;
-use crate::vector::{greater, lesser};
+use crate::vector::{axpy, greater, lesser};
 use std::cell::Cell;
 
 /// A run that takes more iterations than this is ill-conditioned, and needs exact products.
 const LOOSE_ITERATIONS: usize = 25;
+/// The share of the tolerance that the error of one product may take.
+const ERROR_SHARE: f64 = 0.1;
+/// The error at which a system may offer much cheaper products.
+const CHEAP_ERROR: f64 = 1e-5;
 
 /// Rounds without a new best residual before the safeguard takes over, and before it gives up in turn.
 const PATIENCE: [usize; 2] = [4, 60];
@@ -65,6 +69,7 @@ pub struct Outcome {
 
 impl Face<'_> {
     /// The program's residual, counting the free entries alone.
+    #[inline(never)]
     pub fn residual(&self, x: &[f64], gradient: &[f64]) -> f64 {
         let steps = gradient.iter().zip(self.program.curvature).zip(self.free);
         (self.program.gauge)(x, &steps.map(|((g, d), &free)| if free { g / d } else { 0.0 }).collect::<Vec<_>>())
@@ -74,22 +79,49 @@ impl Face<'_> {
     pub fn solve_by_cg(&self, hessian: &mut impl System, x: &mut [f64], gradient: &[f64], budget: &mut Budget) {
         let mut residual: Vec<f64> = gradient.iter().map(|g| -g).collect();
         self.restrict(&mut residual);
-        // A product's error counts in proportion to the residual that it works on (Simoncini and Szyld, 2003).
-        let (allowed, first) = (Cell::new(0.0), budget.iterations());
-        cg(&mut Restricted(self, hessian, &allowed), x, &mut residual, |x, residual| {
+        let mut first_error = 0.0;
+        if hessian.allow_error(CHEAP_ERROR) {
+            let halfway = 3.0 * CHEAP_ERROR * lesser(self.residual(x, &residual), 1.0);
+            if self.tolerance < halfway {
+                // Cheap products get this far. One exact product then removes their error from the residual.
+                let mut back = x.to_vec();
+                Face { tolerance: halfway, ..*self }.iterate(hessian, x, &mut residual, CHEAP_ERROR, budget);
+                axpy(-1.0, x, &mut back);
+                hessian.apply(&back, &mut residual);
+                axpy(-1.0, gradient, &mut residual);
+                self.restrict(&mut residual);
+            }
+            first_error = ERROR_SHARE * self.tolerance / lesser(self.residual(x, &residual), 1.0);
+            if budget.spent() || first_error >= ERROR_SHARE {
+                hessian.allow_error(0.0);
+                return;
+            }
+        }
+        self.iterate(hessian, x, &mut residual, first_error, budget);
+    }
+
+    /// A product's error counts in proportion to the residual that it works on (Simoncini and Szyld, 2003).
+    fn iterate(
+        &self,
+        hessian: &mut impl System,
+        x: &mut [f64],
+        residual: &mut [f64],
+        first_error: f64,
+        budget: &mut Budget,
+    ) {
+        let (allowed, last_loose) = (Cell::new(first_error), budget.iterations() + LOOSE_ITERATIONS);
+        cg(&mut Restricted(self, hessian, &allowed), x, residual, |x, residual| {
             let reached = self.residual(x, residual);
             budget.record(reached);
-            allowed.set(if budget.iterations() < first + LOOSE_ITERATIONS {
-                0.3 * self.tolerance / reached
-            } else {
-                0.0
-            });
+            let error = greater(first_error, ERROR_SHARE * self.tolerance / reached);
+            allowed.set(if budget.iterations() < last_loose { error } else { 0.0 });
             reached <= self.tolerance || budget.spent()
         });
         hessian.allow_error(0.0);
     }
 
     /// Clears the entries that are not free.
+    #[inline(never)]
     pub fn restrict(&self, values: &mut [f64]) {
         for (value, &free) in values.iter_mut().zip(self.free) {
             *value = if free { *value } else { 0.0 };

@@ -6,8 +6,11 @@ pub trait System {
     fn apply(&mut self, x: &[f64], y: &mut [f64]);
     /// y = P⁻¹·x
     fn precondition(&mut self, x: &[f64], y: &mut [f64]);
-    /// Allows the products that follow this relative error, if that makes them cheaper.
-    fn allow_error(&mut self, _error: f64) {}
+    /// Allows the products that follow this relative error, if that makes them cheaper. Tells whether each then costs a
+    /// small part of an exact one.
+    fn allow_error(&mut self, _error: f64) -> bool {
+        false
+    }
 }
 
 /// The plane rotation (cosine, sine) that takes (a, b) to (length, 0), and that length.

@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use wide::{f64x2, f64x8};
 
 /// The compiler may not reorder a floating-point sum, so the partial sums are written out.
+#[inline(never)]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     let ((a4, a_rest), (b4, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
     let (mut low, mut high) = (f64x2::ZERO, f64x2::ZERO);
@@ -16,6 +17,7 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
 }
 
 /// y += a·x
+#[inline(never)]
 pub fn axpy(a: f64, x: &[f64], y: &mut [f64]) {
     let len = x.len().min(y.len());
     let ((y8, y_rest), (x8, x_rest)) = (y[..len].as_chunks_mut::<8>(), x[..len].as_chunks::<8>());

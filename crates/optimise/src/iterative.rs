@@ -124,8 +124,8 @@ impl System for Hessian<'_> {
         self.filter.apply(x, y);
     }
 
-    fn allow_error(&mut self, error: f64) {
-        self.optimiser.observed.allow_error(error);
+    fn allow_error(&mut self, error: f64) -> bool {
+        self.optimiser.allow_error(error)
     }
 }
 

@@ -155,6 +155,11 @@ impl<R: Response + ?Sized> Optimiser<R> {
         Some(self.hold.gather(is_due.then(|| self.observed.estimate_gradient())??))
     }
 
+    /// See [`Response::allow_error`].
+    pub(crate) fn allow_error(&mut self, error: f64) -> bool {
+        self.dense_hessian.is_none() && self.observed.allow_error(error)
+    }
+
     pub(crate) fn hessian(&mut self, x: &[f64]) -> Vec<f64> {
         if let Some(hessian) = &self.dense_hessian {
             return hessian.chunks_exact(x.len()).map(|row| dot(row, x)).collect();

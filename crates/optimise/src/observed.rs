@@ -184,8 +184,8 @@ impl<R: Response + ?Sized> Observed<R> {
         self.sensors.is_empty().then(|| self.response.estimate_gradient())?
     }
 
-    pub fn allow_error(&mut self, error: f64) {
-        self.response.allow_error(error);
+    pub fn allow_error(&mut self, error: f64) -> bool {
+        self.response.allow_error(error, !self.sensors.is_empty())
     }
 
     pub fn hessian(&mut self, u: &[f64]) -> Vec<f64> {

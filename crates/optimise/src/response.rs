@@ -67,8 +67,11 @@ pub trait Response {
     /// added to them. Without, the kept states are not needed and stay as they are.
     fn transpose(&mut self, misfit: Option<Terms>, pulls: Pulls, gradient: &mut [f64]);
 
-    /// Allows the products with the Hessian that follow this relative error, if that makes them cheaper.
-    fn allow_error(&mut self, _error: f64) {}
+    /// Allows the products with the Hessian that follow this relative error, if that makes them cheaper. Unless the states are
+    /// read or pulled at points, it may leave out those far from the controls. Tells whether it does, which saves the most.
+    fn allow_error(&mut self, _error: f64, _is_read: bool) -> bool {
+        false
+    }
 
     /// Nearly the gradient of the model's own cost where all deviations are 0, if there is a cheap way to it. The kept
     /// states stay as they are.

@@ -36,6 +36,11 @@ impl Session {
         entry(|| write(self.0.solve(read(request)?, host)?))
     }
 
+    /// Solves for many costs of the controls, as far as each answer has only numbers of its own.
+    pub fn sweep(&mut self, request: Ts<SolveRequest>, costs: &[f64], host: &Host) -> Result<Vec<f64>, JsValue> {
+        entry(|| Ok(self.0.sweep(&read(request)?, costs, host)))
+    }
+
     /// The length of the state that a solve will probably have.
     #[wasm_bindgen(js_name = likelyLength)]
     pub fn likely_length(&mut self, method: Ts<MethodChoice>, host: &Host) -> Result<usize, JsValue> {

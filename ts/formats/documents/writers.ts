@@ -156,7 +156,7 @@ export function toGeoJson(result: Diffusion, step?: number): GeoJson {
     return hasHeights ? [x, y, z] : [x, y];
   });
   const lines = edges.map(({ id, from, to, length, geometry }, e): GeoJsonFeature => {
-    const [stateFrom, stateMiddle, stateTo] = result.sampleEdge(e, 3, step);
+    const [stateFrom, stateMiddle, stateTo] = result.sampleEdge(e, Float64Array.of(0, 0.5, 1), step);
     const coordinates = geometry ?? [from, to].map((end) => points[result.vertexIndex(end)]);
     return {
       type: "Feature",

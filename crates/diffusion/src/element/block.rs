@@ -2,6 +2,7 @@
 //! both the state equation and the tracking cost.
 
 use super::{Mass, Real, Stiffness};
+use netpde_linalg::vector::greater;
 use wide::f64x2;
 
 /// With end values y, the flux into the stretch at end i is conductance·(yᵢ − yⱼ) + leakᵢ·yᵢ − loadᵢ, and the cost is
@@ -77,7 +78,7 @@ impl Block {
 
     /// The cost's curvature at each end when the other end is free to follow.
     pub fn least_curvature(self) -> [f64; 2] {
-        let least = |own: f64, other: f64| (own - self.mass_across * (self.mass_across / other)).max(0.0);
+        let least = |own: f64, other: f64| greater(0.0, own - self.mass_across * (self.mass_across / other));
         [least(self.mass[0], self.mass[1]), least(self.mass[1], self.mass[0])]
     }
 

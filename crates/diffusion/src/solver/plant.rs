@@ -115,8 +115,8 @@ impl Response for Plant {
         self.equation.transpose(misfit, pulls, gradient);
     }
 
-    fn allow_error(&mut self, error: f64) {
-        self.equation.allow_error(error);
+    fn allow_error(&mut self, error: f64, is_read: bool) -> bool {
+        self.equation.allow_error(error, is_read)
     }
 
     fn estimate_gradient(&mut self) -> Option<Vec<f64>> {

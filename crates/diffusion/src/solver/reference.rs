@@ -6,7 +6,7 @@
 
 use crate::model::{Domain, Lump, Samples};
 use crate::space::{Equation, Forcing, Network, Shift, Sink};
-use netpde_linalg::vector::{greater, lesser};
+use netpde_linalg::vector::greater;
 use std::rc::Rc;
 
 /// A state whose spread is below this share of its size is a signal on an offset.
@@ -22,6 +22,20 @@ fn peak(schedule: &[f64]) -> f64 {
     if peak == 0.0 { 1.0 } else { peak }
 }
 
+/// Makes the range at each component's root take in its `values`.
+#[inline(never)]
+fn widen(ranges: &mut [[f64; 2]], components: &[u32], values: &[f64]) {
+    for (&root, &value) in components.iter().zip(values) {
+        let [low, high] = &mut ranges[root as usize];
+        if value < *low {
+            *low = value;
+        }
+        if value > *high {
+            *high = value;
+        }
+    }
+}
+
 impl Reference {
     pub fn at_rest(rest: f64, vertices: usize) -> Self {
         Self(vec![rest; if rest == 0.0 { 0 } else { vertices }])
@@ -33,20 +47,12 @@ impl Reference {
 
     /// The reference that suits the kept state of `equation`, unless this one does.
     pub fn better(&self, domain: &Domain, components: &[u32], rest: f64, equation: &dyn Equation) -> Option<Self> {
-        let (mut low, mut high) = (vec![f64::INFINITY; domain.vertices], vec![f64::NEG_INFINITY; domain.vertices]);
-        equation.visit_vertices(&mut |values| {
-            for ((low, high), &value) in low.iter_mut().zip(&mut high).zip(values) {
-                (*low, *high) = (lesser(*low, value), greater(*high, value));
-            }
-        });
-        for (v, &root) in components.iter().enumerate() {
-            (low[root as usize], high[root as usize]) =
-                (lesser(low[root as usize], low[v]), greater(high[root as usize], high[v]));
-        }
+        let mut ranges = vec![[f64::INFINITY, f64::NEG_INFINITY]; domain.vertices];
+        equation.visit_vertices(&mut |values| widen(&mut ranges, components, values));
         // A component without a control has no flux and no unknown to lose.
         let mut changed = None;
         for root in domain.controls.iter().map(|&v| components[v as usize]) {
-            let (now, low, high) = (self.at(root), low[root as usize], high[root as usize]);
+            let (now, [low, high]) = (self.at(root), ranges[root as usize]);
             let (middle, spread) = (0.5 * (low + high), high - low);
             let is_offset = spread < SIGNAL * (now - rest + middle).abs();
             let suits =

@@ -22,7 +22,9 @@ pub(crate) trait Equation {
     /// control.
     fn transpose(&mut self, misfit: Option<Terms>, pulls: Pulls, gradient: &mut [f64]);
     /// See [`netpde_optimise::Response::allow_error`].
-    fn allow_error(&mut self, _error: f64) {}
+    fn allow_error(&mut self, _error: f64, _is_read: bool) -> bool {
+        false
+    }
     /// See [`netpde_optimise::Response::estimate_gradient`].
     fn estimate_gradient(&mut self) -> Option<Vec<f64>> {
         None

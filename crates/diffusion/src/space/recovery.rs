@@ -22,6 +22,7 @@ struct Shapes<'a> {
     size: f64,
 }
 
+#[inline(never)]
 fn shape_key<'a>(edge: &Edge<'a>) -> Option<(Elements<'a>, [f64; 2])> {
     edge.source.constant()?;
     Some((edge.matrix.elements, [edge.matrix.diffusion.constant()?, edge.matrix.reaction.constant()?]))
@@ -57,7 +58,8 @@ impl<'a> Shapes<'a> {
 }
 
 /// Sends the vertex values, then each edge's interior as `fill` writes it.
-fn stream(network: &Network, vertices: &[f64], sink: Sink, mut fill: impl FnMut(usize, &mut [f64])) {
+#[inline(never)]
+fn stream(network: &Network, vertices: &[f64], sink: Sink, fill: &mut dyn FnMut(usize, &mut [f64])) {
     sink(vertices);
     let (mut buffer, mut used) = (vec![0.0; CHUNK.min(network.nodes())], 0);
     for (edge, &n) in network.mesh.intervals.iter().enumerate() {
@@ -73,39 +75,56 @@ fn stream(network: &Network, vertices: &[f64], sink: Sink, mut fill: impl FnMut(
     sink(&buffer[..used]);
 }
 
+struct States<'a> {
+    network: &'a Network,
+    forcing: &'a Forcing,
+    shapes: Shapes<'a>,
+    scratch: Vec<f64x2>,
+    /// It overflows if any value does.
+    size: f64,
+}
+
+impl States<'_> {
+    /// Gives the edge's source if the shapes serve it, and otherwise writes its state.
+    #[inline(never)]
+    fn shape_or_solve(&mut self, e: usize, ends: [f64; 2], interior: &mut [f64]) -> Option<f64> {
+        let (network, forcing) = (self.network, self.forcing);
+        let edge = Edge::new(network, forcing, e);
+        let key = shape_key(&edge).filter(|_| edge.matrix.elements.count <= LONGEST_SHAPE);
+        let next_is_alike = || e + 1 < network.domain.edges() && shape_key(&Edge::new(network, forcing, e + 1)) == key;
+        if key.is_some() && key != self.shapes.key && next_is_alike() {
+            self.shapes = Shapes::of(&edge, &mut self.scratch);
+        }
+        if key.is_some() && key == self.shapes.key {
+            return Some(edge.source.0[0] - edge.matrix.reaction.0[0] * edge.level);
+        }
+        edge.state(ends, interior, &mut self.scratch);
+        self.size += dot(interior, interior);
+        None
+    }
+}
+
 /// `false` if a value overflows.
 pub(crate) fn stream_state(network: &Network, forcing: &Forcing, y: &[f64], sink: Sink) -> bool {
-    let (mut shapes, mut scratch, mut size) = (Shapes::default(), Vec::new(), dot(y, y));
+    let mut states = States { network, forcing, shapes: Shapes::default(), scratch: Vec::new(), size: dot(y, y) };
     // The source of the edge before, if it was combined from the shapes.
     let (repeats_previous, mut shaped) = (repeats_previous(network, forcing), None);
-    stream(network, y, sink, |e, interior| {
+    stream(network, y, sink, &mut |e, interior| {
         let ends = <[usize; 2]>::from(network.domain.ends(e)).map(|v| y[v]);
         if shaped.is_none() || !repeats_previous(e) {
-            let edge = Edge::new(network, forcing, e);
-            let key = shape_key(&edge).filter(|_| edge.matrix.elements.count <= LONGEST_SHAPE);
-            let next_is_alike =
-                || e + 1 < network.domain.edges() && shape_key(&Edge::new(network, forcing, e + 1)) == key;
-            if key.is_some() && key != shapes.key && next_is_alike() {
-                shapes = Shapes::of(&edge, &mut scratch);
-            }
-            shaped =
-                (key.is_some() && key == shapes.key).then(|| edge.source.0[0] - edge.matrix.reaction.0[0] * edge.level);
-            if shaped.is_none() {
-                edge.state(ends, interior, &mut scratch);
-                size += dot(interior, interior);
-            }
+            shaped = states.shape_or_solve(e, ends, interior);
         }
         if let Some(source) = shaped {
-            shapes.combine(ends, source, interior);
-            size += (source * shapes.size).abs();
+            states.shapes.combine(ends, source, interior);
+            states.size += (source * states.shapes.size).abs();
         }
     });
-    size.is_finite()
+    states.size.is_finite()
 }
 
 pub(crate) fn stream_adjoint(network: &Network, forcing: &Forcing, y: &[f64], p: &[f64], sink: Sink) {
     let (mut along, mut scratch) = (Vec::new(), Vec::new());
-    stream(network, p, sink, |e, interior| {
+    stream(network, p, sink, &mut |e, interior| {
         let (edge, (a, b)) = (Edge::new(network, forcing, e), network.domain.ends(e));
         edge.nodal_state([y[a], y[b]], &mut along, &mut scratch);
         edge.adjoint(&along, [p[a], p[b]], interior, &mut scratch);

@@ -5,7 +5,7 @@ use super::edge::{Edge, repeats_previous};
 use super::recovery::{stream_adjoint, stream_state};
 use super::{CANCELLED, Equation, Forcing, Network, Sink, VertexSystem};
 use crate::element::{Block, exact_block};
-use crate::model::{Domain, Error};
+use crate::model::{Domain, Elements, Error, Profile};
 use netpde_linalg::cholesky::Link;
 use netpde_linalg::vector::{axpy, dot, scale};
 use netpde_optimise::{Pulls, Terms};
@@ -32,6 +32,27 @@ pub(crate) struct Steady {
     inflow: Vec<f64>,
 }
 
+/// The edge that was condensed last. The next may be alike.
+#[derive(Default)]
+struct Latest<'a> {
+    key: Option<(Elements<'a>, [f64; 5], Profile<'a>)>,
+    block: Block,
+    energy: f64,
+    scratch: Vec<f64>,
+}
+
+impl<'a> Latest<'a> {
+    #[inline(never)]
+    fn condense(&mut self, network: &'a Network, forcing: &'a Forcing, e: usize) {
+        let edge = Edge::new(network, forcing, e);
+        let key = edge.constants().map(|constants| (edge.matrix.elements, constants, edge.weight));
+        if key.is_none() || key != self.key {
+            (self.key, self.block) = (key, edge.condense(&mut self.scratch));
+            self.energy = edge.matrix.elements.square_integral(edge.weight, edge.target);
+        }
+    }
+}
+
 impl Condensed {
     #[inline(never)]
     fn new(network: &Network, forcing: &Forcing, mut visit: impl FnMut(usize, usize, &Block)) -> Self {
@@ -39,17 +60,12 @@ impl Condensed {
         let zeros = || vec![0.0; domain.vertices];
         let mass_across = Vec::with_capacity(domain.edges());
         let mut sums = Self { mass_across, mass: zeros(), load: zeros(), pull: zeros(), ..Default::default() };
-        let (mut last_key, mut block, mut energy) = (None, Block::default(), 0.0);
-        let (repeats_previous, mut scratch) = (repeats_previous(network, forcing), Vec::new());
+        let (repeats_previous, mut latest) = (repeats_previous(network, forcing), Latest::default());
         for e in 0..domain.edges() {
             if !repeats_previous(e) {
-                let edge = Edge::new(network, forcing, e);
-                let key = edge.constants().map(|constants| (edge.matrix.elements, constants, edge.weight));
-                if key.is_none() || key != last_key {
-                    (last_key, block) = (key, edge.condense(&mut scratch));
-                    energy = edge.matrix.elements.square_integral(edge.weight, edge.target);
-                }
+                latest.condense(network, forcing, e);
             }
+            let Latest { block, energy, .. } = &latest;
             let (a, b) = domain.ends(e);
             for (end, vertex) in [a, b].into_iter().enumerate() {
                 sums.mass[vertex] += block.mass[end];
@@ -59,7 +75,7 @@ impl Condensed {
             sums.mass_across.push(block.mass_across);
             sums.offset += block.offset;
             sums.target_energy += energy;
-            visit(a, b, &block);
+            visit(a, b, block);
         }
         for (i, lump) in domain.lumps.iter().enumerate() {
             sums.load[lump.vertex as usize] += forcing.lumped_sources[i] - lump.reaction * forcing.lumped_sink(i);

@@ -28,36 +28,75 @@ pub(crate) struct VertexSystem {
     residual: Vec<f64>,
 }
 
+#[inline(never)]
+fn all_finite(links: &[Link], row_sums: &[f64]) -> bool {
+    links.iter().all(|link| link.conductance.is_finite()) && row_sums.iter().all(|sum| sum.is_finite())
+}
+
+/// The edge ends at held vertices, and the vertices without an equation. One without edges has none, and stays at 0.
+#[inline(never)]
+fn split_off_boundary(links: &[Link], slots: &[Option<u32>]) -> (Vec<Boundary>, Vec<bool>) {
+    let (mut without_equation, mut boundary) = (vec![true; slots.len()], Vec::new());
+    for link in links {
+        for (vertex, other) in [(link.a, link.b), (link.b, link.a)] {
+            match slots[vertex as usize] {
+                Some(slot) => boundary.push(Boundary { slot, other, conductance: link.conductance }),
+                None => without_equation[vertex as usize] = false,
+            }
+        }
+    }
+    (boundary, without_equation)
+}
+
 impl VertexSystem {
-    #[inline(never)]
     pub fn new(domain: &Domain, links: Vec<Link>, row_sums: Vec<f64>) -> Result<Self, Error> {
-        if !(links.iter().all(|link| link.conductance.is_finite()) && row_sums.iter().all(|sum| sum.is_finite())) {
+        Self::holding([&domain.controls, &domain.fixed], &domain.injects, links, row_sums)
+    }
+
+    #[inline(never)]
+    fn holding(
+        [controls, fixed]: [&[u32]; 2],
+        injects: &[bool],
+        links: Vec<Link>,
+        row_sums: Vec<f64>,
+    ) -> Result<Self, Error> {
+        if !all_finite(&links, &row_sums) {
             return Err(Error::Overflow);
         }
-        let (mut held, mut injected, mut slots) = (Vec::new(), Vec::new(), vec![None; domain.vertices]);
-        for (slot, vertex) in domain.controls.iter().chain(&domain.fixed).map(|&v| v as usize).enumerate() {
-            if domain.injects.get(slot) == Some(&true) {
+        let (mut held, mut injected, mut slots) = (Vec::new(), Vec::new(), vec![None; row_sums.len()]);
+        for (slot, vertex) in controls.iter().chain(fixed).map(|&v| v as usize).enumerate() {
+            if injects.get(slot) == Some(&true) {
                 injected.push((slot, vertex));
             } else {
                 held.push((slot, vertex, row_sums[vertex]));
                 slots[vertex] = Some(slot as u32);
             }
         }
-        // A vertex without edges has no equation, and stays at 0.
-        let (mut without_equation, mut boundary) = (vec![true; domain.vertices], Vec::new());
-        for link in &links {
-            for (vertex, other) in [(link.a, link.b), (link.b, link.a)] {
-                match slots[vertex as usize] {
-                    Some(slot) => boundary.push(Boundary { slot, other, conductance: link.conductance }),
-                    None => without_equation[vertex as usize] = false,
-                }
-            }
-        }
+        let (boundary, without_equation) = split_off_boundary(&links, &slots);
         let cholesky = Cholesky::new(&links, row_sums.clone(), &without_equation)
             .map_err(|error| Error::Unanchored { vertex: error.row })?;
         let mut strengths = vec![0.0; held.len() + injected.len()];
         boundary.iter().for_each(|end| strengths[end.slot as usize] += end.conductance.abs());
         Ok(Self { cholesky, held, injected, boundary, strengths, links, row_sums, residual: Vec::new() })
+    }
+
+    /// The equation on some of the vertices, each at its entry of `places`. All others are at place 0, and are held at 0.
+    pub fn part(&self, domain: &Domain, places: &[u32], vertices: usize) -> Result<Self, Error> {
+        let place = |v: u32| places[v as usize];
+        let mut row_sums = vec![0.0; vertices];
+        places.iter().zip(&self.row_sums).for_each(|(&place, &sum)| row_sums[place as usize] = sum);
+        let moved = self.links.iter().map(|&Link { a, b, conductance }| Link { a: place(a), b: place(b), conductance });
+        let controls: Vec<u32> = domain.controls.iter().map(|&v| place(v)).collect();
+        Self::holding([&controls, &[0]], &domain.injects, moved.filter(|link| link.a != link.b).collect(), row_sums)
+    }
+
+    /// The entries of the matrix on its diagonal, or more where a conductance is negative.
+    pub fn diagonal(&self) -> Vec<f64> {
+        let mut diagonal = self.row_sums.clone();
+        for link in &self.links {
+            [link.a, link.b].iter().for_each(|&v| diagonal[v as usize] += link.conductance.abs());
+        }
+        diagonal
     }
 
     /// `solve`, with fluxes that keep their digits across a very conductive edge.

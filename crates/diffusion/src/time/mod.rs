@@ -2,7 +2,6 @@
 
 mod chebyshev;
 mod history;
-mod lanczos;
 mod loads;
 mod modal;
 mod stepping;

@@ -31,7 +31,7 @@ fn path_over(intervals: u32, time: Time) -> Transient {
         lumps: vec![Lump { vertex: 1, storage: 0.0, reaction: 0.3 }],
         time: Some(time),
     };
-    let [zero, half, two] = [0.0, 0.5, 2.0].map(|value| Rc::new(Samples::uniform(value)));
+    let [half, two] = [0.5, 2.0].map(|value| Rc::new(Samples::uniform(value)));
     let mesh = Mesh { intervals: vec![intervals + 7, intervals], gradings: vec![None, Some(grading.into())] };
     let network = Network {
         domain: domain.into(),
@@ -41,15 +41,19 @@ fn path_over(intervals: u32, time: Time) -> Transient {
         storage: two,
         weight: Rc::new(Samples::uniform(3.0)),
     };
-    let factors = vec![1.0; time.steps];
+    at_rest(network)
+}
+
+fn at_rest(network: Network) -> Transient {
+    let (zero, factors) = (Rc::new(Samples::uniform(0.0)), vec![1.0; network.domain.steps()]);
     let forcing = Forcing {
         source: zero.clone(),
         target: zero.clone(),
         initial: zero,
         source_schedule: factors.clone(),
         target_schedule: factors,
-        fixed_values: vec![],
-        lumped_sources: vec![0.0],
+        fixed_values: vec![0.0; network.domain.fixed.len()],
+        lumped_sources: vec![0.0; network.domain.lumps.len()],
         rest: 0.0,
         shift: None,
     };
@@ -111,5 +115,65 @@ fn the_quick_impulse_is_the_response_to_an_impulse() {
         let stepped = equation.read(&[2, 1], Terms::All);
         let error = max_abs(stepped.iter().zip(quick).map(|(a, b)| a - b)) / max_abs(stepped);
         assert!(error < 1e-11, "{horizon}, {second_order}: {error}");
+    }
+}
+
+/// A square grid with gaps, a few controls of both kinds and some fixed vertices, in any units. Its lengths and
+/// coefficients differ by up to `contrast`.
+fn wide_grid(seed: u64, contrast: f64) -> Transient {
+    let (rng, side) = (&mut fastrand::Rng::with_seed(seed), 24);
+    let [metre, second] = [(); 2].map(|()| 10f64.powi(rng.i32(-6..=6)));
+    let rows = (0..side * side).filter(|v| v % side > 0).map(|v| (v - 1, v));
+    let (tail, head): (Vec<u32>, Vec<u32>) =
+        rows.chain((side..side * side).filter(|_| rng.bool()).map(|v| (v - side, v))).unzip();
+    let mut marked: Vec<u32> = (0..side * side).collect();
+    rng.shuffle(&mut marked);
+    let mut on_edges = |size: f64| Samples {
+        values: tail.iter().map(|_| size * contrast.powf(rng.f64() - 0.5)).collect(),
+        offsets: (0..=tail.len() as u32).collect(),
+        frames: 1,
+    };
+    let [length, diffusion, storage] = [metre, metre * metre / second, 1.0].map(&mut on_edges);
+    let mesh = Mesh { intervals: vec![40; tail.len()], gradings: Vec::new() };
+    let domain = Domain {
+        vertices: marked.len(),
+        tail,
+        head,
+        length: length.values,
+        controls: marked[..6].into(),
+        fixed: marked[6..20].into(),
+        injects: (0..6).map(|c| c % 3 == 0).collect(),
+        lumps: Vec::new(),
+        time: Some(Time { horizon: 0.5 * second, steps: STEPS, second_order: false }),
+    };
+    let (storage, reaction) = (Rc::new(storage), Samples::uniform(rng.f64() / second).into());
+    let (domain, mesh, diffusion) = (domain.into(), mesh.into(), diffusion.into());
+    at_rest(Network { domain, mesh, diffusion, reaction, weight: storage.clone(), storage })
+}
+
+fn hessian_times(equation: &mut Transient, u: &[f64], terms: Terms) -> Vec<f64> {
+    let mut product = vec![0.0; u.len()];
+    equation.respond(u, terms);
+    equation.transpose(Some(terms), Pulls::default(), &mut product);
+    product
+}
+
+#[test]
+fn leaving_out_what_the_controls_hardly_reach_stays_near_the_allowed_error() {
+    for (seed, contrast) in (0..12).zip([1.0, 10.0, 100.0].into_iter().cycle()) {
+        let (equation, controls) = (&mut wide_grid(seed, contrast), 6);
+        for c in 0..controls {
+            // A control that stays on reaches the farthest.
+            let u: Vec<f64> = (0..controls * STEPS).map(|i| f64::from(i % controls == c)).collect();
+            let own = |product: Vec<f64>| product.into_iter().skip(c).step_by(controls).collect::<Vec<_>>();
+            let whole = own(hessian_times(equation, &u, Terms::All));
+            for allowed in [1e-3, 1e-5] {
+                assert!(!equation.allow_error(allowed, true), "readings need every vertex");
+                assert!(equation.allow_error(allowed, false), "seed {seed} leaves out nothing");
+                let near = own(hessian_times(equation, &u, Terms::ControlsOnly));
+                let error = max_abs(whole.iter().zip(near).map(|(a, b)| a - b)) / max_abs(whole.iter().copied());
+                assert!(error < 4.0 * allowed, "seed {seed}, control {c}: {error} for {allowed}");
+            }
+        }
     }
 }

@@ -3,7 +3,7 @@
 use super::chebyshev;
 use super::history::History;
 use super::loads::Loads;
-use super::modal::{Levels, Modal};
+use super::modal::{self, Levels, Modal};
 use super::stepping::{PerStep, Stepping};
 use super::sweep::Sweep;
 use crate::model::Error;
@@ -117,7 +117,7 @@ impl Equation for Transient {
         let stepping = self.stepping;
         match self.modal.as_mut().filter(|_| terms == Terms::ControlsOnly) {
             Some(modal) => stepping
-                .respond(&mut modal.sweep(&self.layout, &mut self.matrices.at_mut(0).system, Pulls::default()), u),
+                .respond(&mut modal::Sweep::new(modal, &mut self.matrices.at_mut(0).system, Pulls::default()), u),
             None => stepping.respond(&mut Sweep::new(self, Some(terms), Pulls::default()), u),
         }
     }
@@ -126,7 +126,7 @@ impl Equation for Transient {
         let mut readings = Vec::with_capacity(vertices.len() * self.stepping.steps);
         let visit = &mut |values: &[f64]| readings.extend(vertices.iter().map(|&v| values[v as usize]));
         match self.modal.as_ref().filter(|_| terms == Terms::ControlsOnly) {
-            Some(modal) => modal.visit_vertices(&self.layout, visit),
+            Some(modal) => modal.visit_vertices(visit),
             None => self.visit_vertices(visit),
         }
         readings
@@ -136,14 +136,16 @@ impl Equation for Transient {
         let stepping = self.stepping;
         match self.modal.as_mut().filter(|_| misfit == Some(Terms::ControlsOnly)) {
             Some(modal) => {
-                stepping.transpose(&mut modal.sweep(&self.layout, &mut self.matrices.at_mut(0).system, pulls), gradient)
+                stepping.transpose(&mut modal::Sweep::new(modal, &mut self.matrices.at_mut(0).system, pulls), gradient)
             }
             None => stepping.transpose(&mut Sweep::new(self, misfit, pulls), gradient),
         }
     }
 
-    fn allow_error(&mut self, error: f64) {
-        self.modal.iter_mut().for_each(|modal| modal.allow_error(error));
+    fn allow_error(&mut self, error: f64, is_read: bool) -> bool {
+        let Some(modal) = &mut self.modal else { return false };
+        modal.allow_error(error);
+        !is_read && modal.confine(&self.network.domain, &mut self.matrices.at_mut(0).system, self.stepping)
     }
 
     fn estimate_gradient(&mut self) -> Option<Vec<f64>> {
@@ -151,8 +153,9 @@ impl Equation for Transient {
         let (levels, system) =
             (Levels::new(&self.network, layout, &self.forcing, stepping)?, &mut self.matrices.at_mut(0).system);
         let mut gradient = vec![0.0; self.inflow.len()];
-        stepping.respond(&mut modal.sweep(layout, system, Pulls::default()).with(&levels), &gradient);
-        stepping.transpose(&mut modal.sweep(layout, system, Pulls::default()).with(&levels), &mut gradient);
+        modal.allow_error(0.0);
+        stepping.respond(&mut modal::Sweep::new(modal, system, Pulls::default()).with(&levels), &gradient);
+        stepping.transpose(&mut modal::Sweep::new(modal, system, Pulls::default()).with(&levels), &mut gradient);
         Some(gradient)
     }
 

@@ -2,6 +2,8 @@ use crate::space::times;
 use crate::support::*;
 use fastrand::Rng;
 use netpde_diffusion::*;
+use netpde_linalg::vector::max_abs;
+use netpde_optimise::Sensor;
 use std::f64::consts::PI;
 
 #[test]
@@ -104,5 +106,21 @@ fn what_enters_is_what_is_stored_in_either_order() {
         let (evaluation, y, _) = case.simulate(&[1.0, 2.0, 0.0, -1.0, 3.0, 0.5, 1.0, 1.0]);
         let stored = 0.5 * y[9] + (1.5 + 5.0) * y[10] + y[11];
         assert!((0.25 * evaluation.inflow.iter().sum::<f64>() + 0.3 - stored).abs() < 1e-13);
+    }
+}
+
+#[test]
+fn a_long_rod_has_the_optimum_of_the_part_that_its_controls_reach() {
+    // Beyond 30 lengths, less than e⁻²⁰⁰ arrives within the horizon. The short rod is too small to have parts left out.
+    let rod = |edges: u32, injects: bool, sensors: &[Sensor]| {
+        let mut case = Case::new(&(0..edges).map(|v| (v, v + 1, 1.0)).collect::<Vec<_>>(), &[0, 2], Some(20));
+        (case.domain().injects, case.sensors) = (vec![false, injects], sensors.into());
+        case.on(32).solve(Method::Reduced).0.inflow
+    };
+    let far = [Sensor { point: 6, weight: 1e6, target: vec![0.0; 20] }];
+    for (injects, sensors) in [(false, &[][..]), (true, &[]), (false, &far)] {
+        let (long, short) = (rod(400, injects, sensors), rod(30, injects, sensors));
+        let error = max_abs(long.iter().zip(&short).map(|(a, b)| a - b)) / max_abs(short);
+        assert!(error < 1e-6, "{injects}, {}: {error}", sensors.len());
     }
 }

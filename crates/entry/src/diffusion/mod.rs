@@ -10,7 +10,7 @@ pub use messages::{
 pub use netpde_diffusion::interpolate;
 pub use problem::{Data, Operator};
 
-use crate::host::Lent;
+use crate::host::{Lent, Status};
 use crate::{Failure, Floats, Host, Indices};
 use messages::{Discretisation, Streamed};
 use netpde_diffusion::{self as core, Evaluation, FieldName, Functions, Method, Solver};
@@ -90,6 +90,33 @@ impl Session {
         let (solution, evaluation) = outcome?;
         let wanted = if state_later == Some(true) { Wanted::StateLater } else { Wanted::CheapState };
         Ok(DiffusionSolution::new(solution, name, history, self.answer(evaluation, &cost, wanted, host)?))
+    }
+
+    /// Solves `request` with each of the controls' `costs` in turn, without states. It ends before the first answer that
+    /// has more to it than an optimum on the known mesh, which is left to `solve`.
+    ///
+    /// Each answer is its residual, its two costs and its number of iterations, then its `costs`, controls, flux and history.
+    pub fn sweep(&mut self, request: &SolveRequest, costs: &[f64], host: &dyn Host) -> Vec<f64> {
+        let mut numbers = Vec::new();
+        for costs in costs.chunks_exact(request.cost.controls.0.len().max(1)) {
+            let mut request = SolveRequest { state_later: Some(true), ..request.clone() };
+            request.cost.controls.0 = costs.into();
+            let Ok(DiffusionSolution { status, residual, history, controls, answer, .. }) = self.solve(request, host)
+            else {
+                break;
+            };
+            if answer.discretisation.is_some() {
+                self.described = Weak::new();
+                break;
+            } else if !matches!(status, Status::Optimal) || !answer.warnings.is_empty() {
+                break;
+            }
+            let head = [residual, answer.tracking, answer.control_cost, history.0.len() as f64];
+            for part in [&head, costs, &controls.0, &answer.flux.0, &history.0] {
+                numbers.extend_from_slice(part);
+            }
+        }
+        numbers
     }
 
     /// Chooses among the controls.

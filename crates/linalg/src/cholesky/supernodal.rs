@@ -12,7 +12,7 @@ use faer::{Par, Side};
 use nalgebra_sparse::CscMatrix;
 use wide::f64x4;
 
-/// Columns that the forward solve subtracts in one pass.
+/// Columns that a solve takes in one pass.
 const BLOCK: usize = 4;
 
 pub(super) struct Supernodal {
@@ -49,6 +49,21 @@ fn panels<'a>(symbolic: &'a SymbolicCholesky<usize>, values: &'a [f64]) -> impl 
         pattern: layout.supernode(s).pattern(),
         values: &values[layout.col_ptr_for_val()[s]..layout.col_ptr_for_val()[s + 1]],
     })
+}
+
+/// Each column's product with `x`, in one pass over it.
+#[inline(never)]
+fn dots(columns: [&[f64]; BLOCK], x: &[f64]) -> [f64; BLOCK] {
+    let ((rows, rest), [p, q, r, s]) = (x.as_chunks::<4>(), columns.map(<[f64]>::as_chunks::<4>));
+    let mut sums = [f64x4::ZERO; BLOCK];
+    for ((((&x, &p), &q), &r), &s) in rows.iter().zip(p.0).zip(q.0).zip(r.0).zip(s.0) {
+        sums.iter_mut().zip([p, q, r, s]).for_each(|(sum, column)| *sum += f64x4::from(column) * f64x4::from(x));
+    }
+    let mut sums = sums.map(f64x4::reduce_add);
+    for ((((x, p), q), r), s) in rest.iter().zip(p.1).zip(q.1).zip(r.1).zip(s.1) {
+        sums.iter_mut().zip([p, q, r, s]).for_each(|(sum, entry)| *sum += entry * x);
+    }
+    sums
 }
 
 impl Supernodal {
@@ -99,7 +114,7 @@ impl Supernodal {
                 for j in first..end {
                     let column = panel.column(j);
                     x[panel.start + j] = own[j] / column[0];
-                    axpy(-x[panel.start + j], &column[1..], &mut own[j + 1..]);
+                    (j + 1..end).for_each(|i| own[i] -= x[panel.start + j] * column[i - j]);
                 }
                 let tail = |j: usize| (x[panel.start + j], &panel.column(j)[end - j..]);
                 if end - first == BLOCK {
@@ -123,10 +138,21 @@ impl Supernodal {
         }
         for panel in panels(symbolic, values).rev() {
             gather(&panel, x, front);
-            for j in (0..panel.width).rev() {
-                let column = panel.column(j);
-                front[j] = (front[j] - dot(&column[1..], &front[j + 1..])) / column[0];
-                x[panel.start + j] = front[j];
+            for first in (0..panel.width).step_by(BLOCK).rev() {
+                let end = panel.width.min(first + BLOCK);
+                let (own, below) = front.split_at_mut(end);
+                let tail = |j: usize| &panel.column(j)[end - j..];
+                if end - first == BLOCK {
+                    let sums = dots(std::array::from_fn(|k| tail(first + k)), below);
+                    own[first..].iter_mut().zip(sums).for_each(|(own, sum)| *own -= sum);
+                } else {
+                    (first..end).for_each(|j| own[j] -= dot(tail(j), below));
+                }
+                for j in (first..end).rev() {
+                    let column = panel.column(j);
+                    own[j] = (j + 1..end).fold(own[j], |rest, i| rest - column[i - j] * own[i]) / column[0];
+                    x[panel.start + j] = own[j];
+                }
             }
         }
         for (&x, &row) in x.iter().zip(rows.iter()) {

@@ -48,7 +48,7 @@ pub(crate) struct Ends {
 }
 
 impl Ends {
-    fn new(vertices: [u32; LANES]) -> Self {
+    pub fn new(vertices: [u32; LANES]) -> Self {
         Self { vertices, last: vertices.into_iter().fold(0, u32::max) }
     }
 }

@@ -4,9 +4,9 @@
 //! one, which feels y₀ − y₁. Both are A-orthogonal to the two end functions and meet them only through the mass matrix
 //! M. Lanczos's recurrence for A⁻¹M runs on both at once, in two SIMD lanes.
 
-use super::Stepping;
 use crate::element::{Block, Mass, Stiffness};
 use crate::space::EdgeMatrix;
+use crate::time::Stepping;
 use wide::f64x2;
 
 /// A family is cut off where further vectors would change its response by less than one of these.
@@ -14,7 +14,7 @@ pub(super) const ACCURACIES: [f64; 4] = [1e-10, 3e-8, 1e-5, 1e-3];
 const MOST_VECTORS: usize = 32;
 
 /// A⁻¹M on the Lanczos vectors of one family: tridiagonal, and coupled to the ends through the first vector only.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(super) struct Family {
     pub coupling: f64,
     /// The diagonal entry, and the one that links to the next vector.
@@ -23,13 +23,18 @@ pub(super) struct Family {
     pub counts: [usize; ACCURACIES.len()],
 }
 
-#[derive(Clone)]
 pub(super) struct ReducedEdge {
     pub families: [Family; 2],
     /// The mass matrix of the two end functions.
     pub mass: Mass,
     /// The parts of 1 less both end functions along the odd family. The even one has none.
     pub constant: Vec<f64>,
+}
+
+impl ReducedEdge {
+    pub fn is_finite(&self) -> bool {
+        self.families.iter().all(|family| family.entries.as_flattened().iter().sum::<f64>().is_finite())
+    }
 }
 
 /// A matrix on the interior nodes, factorised on its row sums. Each node is inverse·(its load) + carry·(the next node).

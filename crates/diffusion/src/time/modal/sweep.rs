@@ -1,0 +1,106 @@
+//! One pass through the steps on the stand-in, forward or backward.
+
+use super::grade::Grade;
+use super::{Modal, States};
+use crate::space::lanes::{Group, Layout, by_lane};
+use crate::space::{Forcing, Network, VertexSystem};
+use crate::time::stepping::{Space, Step, Stepping};
+use netpde_optimise::Pulls;
+use wide::f64x4;
+
+/// Data that are constant on each edge, group by group.
+pub(crate) struct Levels<'a> {
+    forcing: &'a Forcing,
+    rate: f64,
+    /// The source over the storage, the initial state and the target.
+    groups: Vec<[f64x4; 3]>,
+}
+
+impl<'a> Levels<'a> {
+    /// `None` for any other data.
+    pub fn new(network: &Network, layout: &Layout, forcing: &'a Forcing, stepping: Stepping) -> Option<Self> {
+        let fields = [&forcing.source, &forcing.initial, &forcing.target];
+        let is_plain =
+            forcing.shift.is_none() && forcing.rest == 0.0 && forcing.lumped_sources.iter().all(|&own| own == 0.0);
+        (is_plain && fields.iter().all(|field| field.frames == 1 && field.constant_on_edges())).then(|| {
+            let levels = |group: &Group| {
+                let [_, initial, target] = fields.map(|field| by_lane(&group.edges, |&e| field.on(e, 0).0[0]));
+                [
+                    by_lane(&group.edges, |&e| forcing.source.on(e, 0).0[0] / network.storage.on(e, 0).0[0]),
+                    initial,
+                    target,
+                ]
+            };
+            Self { forcing, rate: stepping.rate, groups: layout.groups.iter().map(levels).collect() }
+        })
+    }
+}
+
+/// Storage and weight are one matrix here.
+pub(crate) struct Sweep<'a> {
+    grade: &'a mut Grade,
+    states: &'a mut States,
+    /// That of the full mesh, which has the same end functions.
+    system: &'a mut VertexSystem,
+    weight: f64,
+    pulls: Pulls<'a>,
+    /// Without them, the controls act alone.
+    data: Option<&'a Levels<'a>>,
+    /// The latest state or adjoint state.
+    pub(super) vertices: Vec<f64>,
+    /// Those of the latest adjoint state.
+    modes: Vec<f64x4>,
+    /// The vertex values that the mass matrix is about to act on.
+    weighted: Vec<f64>,
+}
+
+impl<'a> Sweep<'a> {
+    pub fn new(on: &'a mut Modal, system: &'a mut VertexSystem, pulls: Pulls<'a>) -> Self {
+        let weight = on.weight;
+        let (grade, states) = on.in_use();
+        let (vertices, modes) = (vec![0.0; grade.vertices], vec![f64x4::ZERO; grade.modes]);
+        Self { grade, states, system, weight, pulls, data: None, weighted: vertices.clone(), vertices, modes }
+    }
+
+    /// The grade must have all edges.
+    pub fn with(self, data: &'a Levels) -> Self {
+        Self { data: Some(data), ..self }
+    }
+
+    fn solve(&mut self, given: &[f64], inflow: &mut [f64]) {
+        self.grade.system.as_mut().unwrap_or(self.system).solve(&mut self.vertices, given, inflow);
+    }
+}
+
+impl Space for Sweep<'_> {
+    fn advance(&mut self, Step { index, carry }: Step, u: &[f64]) {
+        let (previous, next) = self.states.around(self.grade, index);
+        self.weighted.iter_mut().zip(&self.vertices).for_each(|(weighted, y)| *weighted = carry * y);
+        let input = (previous, move |y, _| y * carry);
+        if let Some(Levels { forcing, rate, groups }) = self.data {
+            let [source, initial] = [forcing.source_schedule[index], rate - carry];
+            let level = |g: usize| Some(groups[g][0] * source + groups[g][1] * initial);
+            self.grade.step(&self.weighted, input, level, next, &mut self.vertices);
+            self.solve(&[u, &forcing.fixed_values].concat(), &mut []);
+        } else {
+            self.grade.step(&self.weighted, input, |_| None, next, &mut self.vertices);
+            self.solve(u, &mut []);
+        }
+        self.states.vertices[index * self.vertices.len()..][..self.vertices.len()].copy_from_slice(&self.vertices);
+    }
+
+    fn retreat(&mut self, Step { index, carry }: Step, inflow: &mut [f64]) {
+        let (weight, state) = (self.weight, &self.states.vertices[index * self.vertices.len()..]);
+        let terms = self.weighted.iter_mut().zip(state).zip(&self.vertices);
+        terms.for_each(|((sum, y), p)| *sum = weight * y + carry * p);
+        let input = (&*self.states.around(self.grade, index).1, move |y, p| y * weight + p * carry);
+        if let Some(Levels { forcing, groups, .. }) = self.data {
+            let level = |g: usize| Some(groups[g][2] * (-weight * forcing.target_schedule[index]));
+            self.grade.step(&self.weighted, input, level, &mut self.modes, &mut self.vertices);
+        } else {
+            self.grade.step(&self.weighted, input, |_| None, &mut self.modes, &mut self.vertices);
+        }
+        self.pulls.add_to(index, &mut self.vertices);
+        self.solve(&[], inflow);
+    }
+}
