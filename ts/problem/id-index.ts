@@ -33,10 +33,11 @@ export class IdIndex {
   readonly aliases: [Id, number][] = [];
   /** Holds index + 1. */
   #table: Int32Array;
-  readonly #map = new StringTable();
+  readonly #map: StringTable;
 
   /** `expected` is about how many ids there will be. */
   constructor(expected = 0) {
+    this.#map = new StringTable(expected);
     this.#table = new Int32Array(Math.min(expected + 2, TABLE_LIMIT));
   }
 
@@ -58,10 +59,11 @@ export class IdIndex {
     // Every end of every edge comes through here, and most are small numbers.
     const slot = slotOf(id);
     if (slot >= 0 && slot < this.#table.length) return (this.#table[slot] ||= this.ids.push(id)) - 1;
-    const known = this.find(id);
-    if (known >= 0) return known;
-    this.#enter(id, this.ids.length);
-    return this.ids.push(id) - 1;
+    const next = this.ids.length;
+    if (slot >= 0) this.#enter(id, next);
+    const index = slot >= 0 ? next : this.#map.add(typeof id === "string" ? id : String(id), next);
+    if (index === next) this.ids.push(id);
+    return index;
   }
 
   alias(id: Id, index: number): void {

@@ -8,6 +8,12 @@ export class StringTable {
   readonly #keys: string[] = [];
   /** No list of ids can be built to collide. */
   readonly #seed = (Math.random() * 2 ** 31) | 0;
+  readonly #expected: number;
+
+  /** Once a few keys have come, it makes room for `expected` of them. */
+  constructor(expected: number) {
+    this.#expected = expected;
+  }
 
   #hash(key: string): number {
     let hash = this.#seed;
@@ -29,23 +35,38 @@ export class StringTable {
   }
 
   /** −1 for an unknown key. */
+  /** Where the key's value stands. A new key gets `value`. */
+  #entry(key: string, value: number): number {
+    if (6 * this.#keys.length >= this.#slots.length) this.#grow();
+    const hash = this.#hash(key);
+    const at = this.#place(hash, key);
+    if (this.#slots[at + 1] === 0) {
+      this.#slots[at] = hash;
+      this.#slots[at + 1] = this.#keys.push(key);
+      this.#slots[at + 2] = value;
+    }
+    return at + 2;
+  }
+
+  /** The key's value, which becomes `value` if it has none yet. */
+  add(key: string, value: number): number {
+    const at = this.#entry(key, value);
+    return this.#slots[at];
+  }
+
+  set(key: string, value: number): void {
+    const at = this.#entry(key, value);
+    this.#slots[at] = value;
+  }
+
   get(key: string): number {
     const at = this.#place(this.#hash(key), key);
     return this.#slots[at + 1] === 0 ? -1 : this.#slots[at + 2];
   }
 
-  set(key: string, value: number): void {
-    if (6 * this.#keys.length >= this.#slots.length) this.#grow();
-    const hash = this.#hash(key);
-    const at = this.#place(hash, key);
-    this.#slots[at] = hash;
-    this.#slots[at + 1] ||= this.#keys.push(key);
-    this.#slots[at + 2] = value;
-  }
-
   #grow(): void {
     const old = this.#slots;
-    this.#slots = new Int32Array(2 * old.length);
+    this.#slots = new Int32Array(Math.max(2 * old.length, 3 * 2 ** Math.ceil(Math.log2(2 * this.#expected + 1))));
     for (let from = 0; from < old.length; from += 3) {
       if (old[from + 1] === 0) continue;
       const to = this.#place(old[from]);

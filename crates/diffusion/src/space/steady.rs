@@ -11,6 +11,9 @@ use netpde_linalg::vector::{axpy, dot, scale};
 use netpde_optimise::{Pulls, Terms};
 use std::rc::Rc;
 
+/// With fewer edges for each vertex, the processor cannot foresee where one vertex's edges end.
+const LONG_ROWS: usize = 8;
+
 #[derive(Default)]
 struct Condensed {
     mass_across: Vec<f64>,
@@ -88,9 +91,16 @@ impl Condensed {
         for ((product, mass), y) in product.iter_mut().zip(&self.mass).zip(y) {
             *product = mass * y;
         }
+        let edges = domain.tail.iter().zip(&domain.head).zip(&self.mass_across);
+        if domain.edges() < LONG_ROWS * domain.vertices {
+            return edges.for_each(|((&a, &b), across)| {
+                product[a as usize] += across * y[b as usize];
+                product[b as usize] += across * y[a as usize];
+            });
+        }
         // Files often list a vertex's edges in a row. Their sum stays in a register, not in a chain of stores and loads.
         let (mut tail, mut sum) = (0, 0.0);
-        for ((&a, &b), across) in domain.tail.iter().zip(&domain.head).zip(&self.mass_across) {
+        for ((&a, &b), across) in edges {
             if a != tail {
                 product[tail as usize] += sum;
                 (tail, sum) = (a, 0.0);
