@@ -45,14 +45,20 @@ impl<'a> Shapes<'a> {
 
     #[inline(never)]
     fn combine(&self, [at_tail, at_head]: [f64; 2], source: f64, interior: &mut [f64]) {
-        // Eight at a time, since each round of a WebAssembly loop pays for a check of its own.
-        let (blocks, rest) = interior.as_chunks_mut::<8>();
-        let [tail, head, bubble] = [&self.tail, &self.head, &self.bubble].map(|shape| shape.as_chunks::<8>());
-        for (((y, &tail), &head), &bubble) in blocks.iter_mut().zip(tail.0).zip(head.0).zip(bubble.0) {
-            *y = (f64x8::from(tail) * at_tail + f64x8::from(head) * at_head + f64x8::from(bubble) * source).to_array();
-        }
-        for (((y, tail), head), bubble) in rest.iter_mut().zip(tail.1).zip(head.1).zip(bubble.1) {
-            *y = at_tail * tail + at_head * head + source * bubble;
+        let count = interior.len();
+        let [tail, head, bubble] = [&self.tail, &self.head, &self.bubble].map(|shape| &shape[..count]);
+        let eight = |tail: &[f64; 8], head: &[f64; 8], bubble: &[f64; 8]| {
+            (f64x8::from(*tail) * at_tail + f64x8::from(*head) * at_head + f64x8::from(*bubble) * source).to_array()
+        };
+        // Eight at a time, since each round of a WebAssembly loop pays for a check of its own. The last eight may overlap.
+        if let (Some(y), Some(t), Some(h), Some(b)) =
+            (interior.last_chunk_mut(), tail.last_chunk(), head.last_chunk(), bubble.last_chunk())
+        {
+            *y = eight(t, h, b);
+            let shapes = tail.as_chunks().0.iter().zip(head.as_chunks().0).zip(bubble.as_chunks().0);
+            interior.as_chunks_mut().0.iter_mut().zip(shapes).for_each(|(y, ((t, h), b))| *y = eight(t, h, b));
+        } else {
+            (0..count).for_each(|i| interior[i] = at_tail * tail[i] + at_head * head[i] + source * bubble[i]);
         }
     }
 }

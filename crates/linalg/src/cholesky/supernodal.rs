@@ -33,6 +33,18 @@ struct Panel<'a> {
 }
 
 impl Panel<'_> {
+    /// Copies the entries of `x` at its rows to the start of `front`, and gives that part.
+    #[inline(never)]
+    fn gather<'f>(&self, x: &[f64], front: &'f mut [f64]) -> &'f mut [f64] {
+        let front = &mut front[..self.width + self.pattern.len()];
+        let (own, below) = front.split_at_mut(self.width);
+        own.iter_mut().zip(&x[self.start..]).for_each(|(own, x)| *own = *x);
+        let ((fours, rest), rows) = (below.as_chunks_mut::<4>(), self.pattern.as_chunks::<4>());
+        fours.iter_mut().zip(rows.0).for_each(|(four, rows)| *four = rows.map(|i| x[i]));
+        rest.iter_mut().zip(rows.1).for_each(|(value, &i)| *value = x[i]);
+        front
+    }
+
     /// Column j, from its diagonal entry down.
     fn column(&self, j: usize) -> &[f64] {
         let height = self.width + self.pattern.len();
@@ -49,6 +61,19 @@ fn panels<'a>(symbolic: &'a SymbolicCholesky<usize>, values: &'a [f64]) -> impl 
         pattern: layout.supernode(s).pattern(),
         values: &values[layout.col_ptr_for_val()[s]..layout.col_ptr_for_val()[s + 1]],
     })
+}
+
+/// Takes each column times its factor off `y`, in one pass over it.
+#[inline(never)]
+fn subtract(columns: [&[f64]; BLOCK], [a, b, c, d]: [f64; BLOCK], y: &mut [f64]) {
+    let ((rows, rest), [p, q, r, s]) = (y.as_chunks_mut::<4>(), columns.map(<[f64]>::as_chunks::<4>));
+    for ((((y, &p), &q), &r), &s) in rows.iter_mut().zip(p.0).zip(q.0).zip(r.0).zip(s.0) {
+        let [p, q, r, s] = [f64x4::from(p), q.into(), r.into(), s.into()];
+        *y = (f64x4::from(*y) - ((p * a + q * b) + (r * c + s * d))).to_array();
+    }
+    for ((((y, p), q), r), s) in rest.iter_mut().zip(p.1).zip(q.1).zip(r.1).zip(s.1) {
+        *y -= (a * p + b * q) + (c * r + d * s);
+    }
 }
 
 /// Each column's product with `x`, in one pass over it.
@@ -92,7 +117,7 @@ impl Supernodal {
             )
             .ok()?;
         let rows = symbolic.perm()?.arrays().0.iter().map(|&i| i as u32).collect();
-        Some(Self { symbolic, values, rows, x: vec![0.0; n], front: Vec::new() })
+        Some(Self { symbolic, values, rows, x: vec![0.0; n], front: vec![0.0; n] })
     }
 
     /// faer's own solve is built for many right-hand sides; for one, plain loops are faster.
@@ -101,13 +126,8 @@ impl Supernodal {
         for (x, &row) in x.iter_mut().zip(rows.iter()) {
             *x = whole[row as usize];
         }
-        let gather = |panel: &Panel, x: &[f64], front: &mut Vec<f64>| {
-            front.clear();
-            front.extend_from_slice(&x[panel.start..][..panel.width]);
-            front.extend(panel.pattern.iter().map(|&i| x[i]));
-        };
         for panel in panels(symbolic, values) {
-            gather(&panel, x, front);
+            let front = panel.gather(x, front);
             for first in (0..panel.width).step_by(BLOCK) {
                 let end = panel.width.min(first + BLOCK);
                 let (own, below) = front.split_at_mut(end);
@@ -116,20 +136,15 @@ impl Supernodal {
                     x[panel.start + j] = own[j] / column[0];
                     (j + 1..end).for_each(|i| own[i] -= x[panel.start + j] * column[i - j]);
                 }
-                let tail = |j: usize| (x[panel.start + j], &panel.column(j)[end - j..]);
+                let tail = |j: usize| &panel.column(j)[end - j..];
                 if end - first == BLOCK {
-                    let [(a, p), (b, q), (c, r), (d, s)] = std::array::from_fn::<_, BLOCK, _>(|k| tail(first + k));
-                    let (rows, rest) = below.as_chunks_mut::<4>();
-                    let [p, q, r, s] = [p, q, r, s].map(<[f64]>::as_chunks::<4>);
-                    for ((((y, &p), &q), &r), &s) in rows.iter_mut().zip(p.0).zip(q.0).zip(r.0).zip(s.0) {
-                        let [p, q, r, s] = [f64x4::from(p), q.into(), r.into(), s.into()];
-                        *y = (f64x4::from(*y) - ((p * a + q * b) + (r * c + s * d))).to_array();
-                    }
-                    for ((((y, p), q), r), s) in rest.iter_mut().zip(p.1).zip(q.1).zip(r.1).zip(s.1) {
-                        *y -= (a * p + b * q) + (c * r + d * s);
-                    }
+                    subtract(
+                        std::array::from_fn(|k| tail(first + k)),
+                        std::array::from_fn(|k| x[panel.start + first + k]),
+                        below,
+                    );
                 } else {
-                    (first..end).map(tail).for_each(|(value, column)| axpy(-value, column, below));
+                    (first..end).for_each(|j| axpy(-x[panel.start + j], tail(j), below));
                 }
             }
             for (&i, &value) in panel.pattern.iter().zip(&front[panel.width..]) {
@@ -137,7 +152,7 @@ impl Supernodal {
             }
         }
         for panel in panels(symbolic, values).rev() {
-            gather(&panel, x, front);
+            let front = panel.gather(x, front);
             for first in (0..panel.width).step_by(BLOCK).rev() {
                 let end = panel.width.min(first + BLOCK);
                 let (own, below) = front.split_at_mut(end);

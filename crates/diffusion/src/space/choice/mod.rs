@@ -61,6 +61,7 @@ pub(crate) fn choose(problem: Problem, purpose: Purpose) -> Result<Choice, Error
 }
 
 /// Equal elements on each edge, as many as `count` gives for its length.
+#[inline(never)]
 fn even(problem: Problem, count: impl Fn(f64) -> f64) -> Result<Rc<Mesh>, Error> {
     let domain = &problem.operator.domain;
     let nodes = domain.length.iter().fold(domain.vertices as f64, |nodes, &length| nodes + (count(length) - 1.0));
