@@ -1,7 +1,8 @@
 // The network on a canvas, which redraws thousands of edges within a frame. Its marks and names lie over it as SVG.
 import { type Point, piecesOf, walk } from "../dist/graph/geometry.js";
 import { swatch } from "../dist/plot/frame.js";
-import { HALO, placeNames, shadesOf } from "../dist/plot/map.js";
+import { HALO, shadesOf } from "../dist/plot/map.js";
+import { placeNames } from "../dist/plot/names.js";
 import { fitted } from "../dist/plot/shapes.js";
 import { label, shortened } from "../dist/plot/svg.js";
 import { Camera } from "./camera.js";
@@ -148,22 +149,18 @@ export class NetworkMap {
       inView.length <= FEW.named ? [...new Set([...marked, ...inView])] : marked.length <= FEW.named ? marked : [];
     const names = placeNames(
       named.map((v) => ({ text: shortened(vertexName(v), 14), at: points[v] })),
-      0,
-      width,
+      [0, width],
+      (inView.length > FEW.named ? [] : arcNames).map((text, e) => ({
+        text: shortened(text, 14),
+        line: shapes.edges[e].map(this.#toScreen),
+      })),
     );
-    const middles =
-      inView.length > FEW.named
-        ? []
-        : arcNames.map((text, e) => ({
-            text: shortened(text, 14),
-            at: walk(shapes.edges[e].map(this.#toScreen))(shapes.edges[e].length > 2 ? 0.35 + 0.25 * (e % 2) : 0.45),
-          }));
     return [
       ...(inView.length <= FEW.dotted ? inView : []).map((v) => swatch("dot", "#444", ...at(v), "", 0.6)),
       seen.has(this.#selected) ? swatch("ring", "#3b64c9", ...at(this.#selected), "", 2.2) : "",
       ...shown.map(({ v, key }) => swatch(key.swatch, key.colour, ...at(v), "", marked.length > 80 ? 0.8 : 1.3)),
-      ...names.map(({ text, at: [x, y] }) => label(text, x, y, `${HALO} font-weight="600"`)),
-      ...middles.map(({ text, at: [x, y] }) => label(text, x, y + 4, HALO)),
+      ...names.vertices.map(({ text, at: [x, y] }) => label(text, x, y, `${HALO} font-weight="600"`)),
+      ...names.arcs.map(({ text, at: [x, y] }) => label(text, x, y, HALO)),
     ].join("");
   }
 }

@@ -20,6 +20,7 @@ import type { AnyResult } from "./solver.js";
 export class NetworkView {
   readonly #map: NetworkMap;
   #shown?: { result: Diffusion } & Omit<StateView, "step" | "showsTarget">;
+  #drawFlow?: () => void;
   #layout?: { graph: string; shapes: Shapes };
 
   constructor(
@@ -37,6 +38,10 @@ export class NetworkView {
     });
     for (const id of ["time", "vertex", "show-target"]) box(id).addEventListener("input", redraw);
     box("vertex").addEventListener("input", onSelect);
+    // The legend, and the direction of a flow chart, follow the width.
+    addEventListener("resize", () => {
+      (this.#drawFlow ?? redraw)();
+    });
     box("toggle-control").addEventListener("click", () => {
       const graph = this.#graph;
       if (!graph) return;
@@ -76,9 +81,13 @@ export class NetworkView {
     box("time-row").hidden = result.kind === "supply" || !result.times;
     if (result.kind === "supply" || problem.kind === "supply") {
       this.#shown = undefined;
-      if (result.kind === "supply") this.#draw(supplyScene(result, box("answer").clientWidth < 500), result);
+      this.#drawFlow = (): void => {
+        if (result.kind === "supply") this.#draw(supplyScene(result, box("answer").clientWidth < 500), result);
+      };
+      this.#drawFlow();
       return;
     }
+    this.#drawFlow = undefined;
     const { vertices, x, y, tail, head, geometry } = modelOf(result).graph;
     const graph = [vertices.ids.length, x, y, tail, head, geometry].join(";");
     if (graph !== this.#layout?.graph) this.#layout = { graph, shapes: await this.layOut(result.graph) };

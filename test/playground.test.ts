@@ -195,6 +195,29 @@ test("a long solve can be stopped, and the next one works", async () => {
   expect(await text("status")).toMatch(/^Optimal/);
 });
 
+test.each(["Wells in fractured rock", "A sawmill's week"])("the legend of %s follows the window", async (name) => {
+  await page.setViewportSize({ width: 1280, height: 800 });
+  await pick(name);
+  await page.setViewportSize({ width: 390, height: 800 });
+  const letters = () => page.$eval("#legend text", (own) => own.getBoundingClientRect().height);
+  await expect.poll(letters, { timeout: 60_000 }).toBeGreaterThan(10);
+});
+
+test("two fingers zoom the map", async () => {
+  await pick("Wells in fractured rock");
+  await page.click("#zoom-fit");
+  await page.locator("#map").scrollIntoViewIfNeeded();
+  const [{ x, y, width, height }, before] = [await page.locator("#map").boundingBox(), await picture()];
+  const touch = await page.context().newCDPSession(page);
+  const spread = (by) => [-by, by].map((own, id) => ({ x: x + width / 2 + own, y: y + height / 2, id }));
+  await touch.send("Input.dispatchTouchEvent", { type: "touchStart", touchPoints: spread(20) });
+  for (const by of [40, 60, 80])
+    await touch.send("Input.dispatchTouchEvent", { type: "touchMove", touchPoints: spread(by) });
+  await touch.send("Input.dispatchTouchEvent", { type: "touchEnd", touchPoints: [] });
+  await page.waitForSelector("#map.zoomed");
+  expect(await picture()).not.toBe(before);
+});
+
 test("every example and its report fit a phone", async () => {
   const [size, tab] = [{ width: 390, height: 800 }, await page.context().browser().newPage()];
   await Promise.all([page, tab].map((own) => own.setViewportSize(size)));

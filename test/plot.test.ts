@@ -165,3 +165,22 @@ test("bad options are refused by name", async () => {
   expect(() => plotModes(result)).toThrow(/^modes:/);
   expect(() => plotTimeline(result)).toThrow(/^result:/);
 });
+
+test.each([390, 800])("the names of arcs that cross keep apart at the width %i", async (width) => {
+  const arcs = ["ac", "ad", "bc", "bd"].map((id) => ({ id, from: id[0], to: id[1], capacity: 1 }));
+  const plan = await solve({
+    kind: "supply",
+    model: "planned",
+    network: { arcs },
+    inflow: { a: 1, b: 1 },
+    horizon: 2,
+    steps: 2,
+    objective: { kind: "cost" },
+  });
+  const svg = plotNetwork(plan, { width });
+  const [one, other] = ["ad", "bc"].map((id) =>
+    new RegExp(`<text x="([^"]+)" y="([^"]+)"[^>]*>${id}<`).exec(svg).slice(1).map(Number),
+  );
+  // Two letters are about 14 pixels wide and 11 high.
+  expect(Math.abs(one[0] - other[0]) > 14 || Math.abs(one[1] - other[1]) > 11).toBe(true);
+});

@@ -102,6 +102,9 @@ describe("closed forms", () => {
     expect(warnings.join()).toMatch(/lower 2 at vertex 1, upper 3 at vertex 3/);
     const weak = await solve({ ...rod, upper: 1, stateBounds: stateBounds.slice(0, 1) });
     expect(weak.conflict.controls).toEqual([{ vertex: 3, side: "upper", limit: 1 }]);
+    expect(weak.warnings.join()).toMatch(/hold: lower 2 at vertex 1\. .*in the way: upper 1 at vertex 3\./);
+    // The state is the flux times the distance from vertex 0.
+    expect([weak.controls[0].value, weak.stateAt(1)]).toEqual([1, expect.closeTo(1, 12)]);
   });
 
   test("a miss within the default mesh's error gives a warning", async () => {

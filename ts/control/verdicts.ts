@@ -94,10 +94,11 @@ function wordConflict({ stateBounds, controls, miss, unreached = [] }: Conflict)
       "Add a control upstream of them, or start the bounds later with from."
     );
   const onState = stateBounds.map(timed);
-  const within = controls.length > 0 ? ` with the controls' bounds ${some(controls.map(word))}` : "";
+  const within =
+    controls.length > 0 ? ` These bounds of the controls stand in the way: ${some(controls.map(word))}.` : "";
   return (
-    `These stateBounds cannot ${stateBounds.length > 1 ? "all " : ""}hold${within}: ${some(onState)}. ` +
-    `The miss is at least ${miss.toPrecision(3)}. Loosen one of them, or add a control that reaches there.`
+    `These stateBounds cannot ${stateBounds.length > 1 ? "all " : ""}hold: ${some(onState)}. ` +
+    `The miss is at least ${miss.toPrecision(3)}.${within} Loosen one of them, or add a control that reaches there.`
   );
 }
 

@@ -3,9 +3,10 @@ import * as Plot from "@observablehq/plot";
 import { extent } from "../common/extent.js";
 import { type Point, piecesOf } from "../graph/geometry.js";
 import { type Frame, type Key, framed, swatch, widthFor } from "./frame.js";
+import { placeNames } from "./names.js";
 import { type Shapes, fitted } from "./shapes.js";
 import { COLOURS, numeral, opened, ticksOf } from "./style.js";
-import { escapeXml, label, shortened, widthOf } from "./svg.js";
+import { escapeXml, label, shortened } from "./svg.js";
 
 /** A vertex with a role, which its key names. */
 export interface Mark {
@@ -74,27 +75,6 @@ export function colourBar(scale: ColourScale, width: number, top: number): strin
   ].join("");
 }
 
-/** Each name above or below its place. One that would cover another, or a place, is left out. */
-export function placeNames(
-  names: readonly { text: string; at: Point }[],
-  left: number,
-  right: number,
-): { text: string; at: Point }[] {
-  const taken = names.map(({ at }) => ({ at, half: 4, tall: 10 }));
-  return names.flatMap(({ text, at: [x, y] }) => {
-    const half = widthOf(text, 11) / 2;
-    const middle = Math.max(left + half, Math.min(x, right - half));
-    const isFree = ([a, b]: Point): boolean =>
-      taken.every((own) => Math.abs(own.at[0] - a) > own.half + half || Math.abs(own.at[1] - b) > own.tall);
-    const at = [
-      [middle, y - 14],
-      [middle, y + 15],
-    ].find(isFree);
-    if (at) taken.push({ at, half, tall: 11 });
-    return at ? { text, at: [at[0], at[1] + 4] } : [];
-  });
-}
-
 function drawPanel(
   shapes: Shapes,
   { caption, pieces, marks }: Panel,
@@ -123,7 +103,7 @@ function drawPanel(
   const named = [
     ...new Map(marks.map(({ v, name }) => [v, { text: shortened(name, 14), at: place(shapes.vertices[v]) }])).values(),
   ];
-  const names = named.length <= LABELLED && width >= 300 ? placeNames(named, x, x + width) : [];
+  const names = named.length <= LABELLED && width >= 300 ? placeNames(named, [x, x + width]).vertices : [];
   return [
     caption === undefined ? "" : label(caption, x + width / 2, y + 14, ' text-anchor="middle" font-weight="600"'),
     `<g fill="none" stroke-width="${thickness.toFixed(1)}" stroke-linecap="round" stroke-linejoin="round">${lines}</g>`,

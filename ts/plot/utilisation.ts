@@ -2,7 +2,8 @@
 import { type Point, walk } from "../graph/geometry.js";
 import type { ArcHistory } from "../supply/results.js";
 import { framed, swatch, widthFor } from "./frame.js";
-import { type ColourScale, HALO, colourBar, placeNames, shadesOf } from "./map.js";
+import { type ColourScale, HALO, colourBar, shadesOf } from "./map.js";
+import { placeNames } from "./names.js";
 import type { PlotOptions } from "./options.js";
 import { type Shapes, shapesOf } from "./shapes.js";
 import { escapeXml, label, shortened } from "./svg.js";
@@ -82,24 +83,16 @@ export function plotUtilisation(result: { arcs: readonly UsedArc[] }, options: P
     const dots = points.map(([x, y], v) =>
       swatch("dot", "#333", x, y, `<title>${escapeXml(ids[v])}</title>`, few ? 1.3 : 0.8),
     );
-    const vertexNames = few
-      ? placeNames(
-          points.map((at, v) => ({ text: shortened(ids[v], 12), at })),
-          0,
-          width,
-        )
-      : [];
-    const arcNames = few
-      ? lines.map((line, e) => ({
-          text: shortened(String(arcs[e].arc), 14),
-          at: walk(line)(downward && line.length > 2 ? 0.3 + 0.3 * (e % 2) : 0.45),
-        }))
-      : [];
+    const names = placeNames(
+      (few ? points : []).map((at, v) => ({ text: shortened(ids[v], 12), at })),
+      [0, width],
+      (few ? lines : []).map((line, e) => ({ text: shortened(String(arcs[e].arc), 14), line })),
+    );
     return [
       ...drawn,
       ...dots,
-      ...vertexNames.map(({ text, at }) => label(text, at[0], at[1], `${HALO} font-weight="600"`)),
-      ...arcNames.map(({ text, at }) => label(text, at[0], at[1] + 4, HALO)),
+      ...names.vertices.map(({ text, at }) => label(text, at[0], at[1], `${HALO} font-weight="600"`)),
+      ...names.arcs.map(({ text, at }) => label(text, at[0], at[1], HALO)),
       colourBar(UTILISATION, width, height - BAR),
     ].join("");
   });

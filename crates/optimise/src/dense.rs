@@ -93,10 +93,13 @@ impl Optimiser<dyn Response> {
         };
         let all: Vec<usize> = (0..cost.controls.len()).collect();
         let mut part = Part::new(self, &whole, cost, &all);
-        let Outcome { x, verdict, residual } = part.minimise(start, tolerance, budget);
+        let Outcome { mut x, verdict, residual } = part.minimise(start, tolerance, budget);
         let (status, binding, conflict) = match verdict {
             Verdict::Optimal(multipliers) => (Status::Optimal, part.limits(&multipliers), None),
-            Verdict::Infeasible(proof, miss) => (Status::Infeasible, Vec::new(), Some(part.conflict(&proof, miss))),
+            Verdict::Infeasible(proof, miss) => {
+                part.move_to_bounds(&proof, &mut x);
+                (Status::Infeasible, Vec::new(), Some(part.conflict(&proof, miss)))
+            }
             Verdict::Unbounded(ray) => return Err(part.blame(&ray, &all)),
             Verdict::Open if residual.is_finite() => (Status::Stopped, Vec::new(), None),
             Verdict::Open => return Err(Error::Overflow),
@@ -236,6 +239,18 @@ impl<'a> Part<'a> {
         let controls = all.filter(|&(c, side)| sides[c][side as usize]).collect();
         let limits = self.limits(proof).into_iter().map(|own| own.0).collect();
         Conflict { limits, controls, miss, relative_miss: miss / size }
+    }
+
+    /// Puts each control that a proof of infeasibility rests on at its bound, where it does the most for the limits.
+    fn move_to_bounds(&self, proof: &[(Constraint, f64)], x: &mut [f64]) {
+        let [lower, upper] = self.cost.bounds(&self.origins, self.hold.blocks());
+        for &(constraint, _) in proof {
+            match constraint {
+                Constraint::Lower(i) => x[i] = lower[i],
+                Constraint::Upper(i) => x[i] = upper[i],
+                Constraint::Row(_) => {}
+            }
+        }
     }
 
     /// The error for a cost that falls along `ray`.
