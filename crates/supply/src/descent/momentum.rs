@@ -139,7 +139,7 @@ impl<'a> Momentum<'a> {
             ahead,
             sums: [0.0; 2],
         };
-        self.choices.iter().for_each(|junction| step.take(junction));
+        step.take(&self.choices);
         (problem.dt * step.sums[0], problem.dt * step.sums[1])
     }
 }

@@ -3,10 +3,15 @@
 use super::simplex::{SmallSimplex, project};
 use crate::problem::{Junction, Problem};
 use netpde_linalg::vector::greater;
+use std::ops::Range;
 use wide::f64x2;
 
 /// Where next to nothing arrives, the shares still turn toward the cheapest arc, as if this share of its flow did.
 const LEAST_FLOW: f64 = 1e-3;
+/// A junction's values lie a whole row apart from step to step. So all junctions work through one block of rows, of about
+/// this many values, while it is in the cache.
+const BLOCK_VALUES: usize = 1 << 13;
+const LEAST_PAIRS: usize = 4;
 
 pub(super) struct Move<'a> {
     pub problem: &'a Problem,
@@ -24,14 +29,23 @@ pub(super) struct Move<'a> {
 }
 
 impl Move<'_> {
-    pub fn take(&mut self, junction: &Junction) {
-        let done = match *junction.leaving {
-            [a, b] => self.in_pairs(junction, [a, b]),
-            [a, b, c] => self.in_pairs(junction, [a, b, c]),
-            [a, b, c, d] => self.in_pairs(junction, [a, b, c, d]),
-            _ => 0,
-        };
-        (done..self.problem.steps).for_each(|j| self.at_step(junction, j));
+    pub fn take(&mut self, junctions: &[Junction]) {
+        let (all, block) = (self.problem.steps, 2 * (BLOCK_VALUES / (2 * self.problem.arcs.len())).max(LEAST_PAIRS));
+        for first in (0..all).step_by(block) {
+            junctions.iter().for_each(|junction| self.at_junction(junction, first..all.min(first + block)));
+        }
+    }
+
+    fn at_junction(&mut self, junction: &Junction, steps: Range<usize>) {
+        let paired = steps.start..steps.end - steps.len() % 2;
+        let mut rest = paired.end..steps.end;
+        match *junction.leaving {
+            [a, b] => self.in_pairs(junction, [a, b], paired),
+            [a, b, c] => self.in_pairs(junction, [a, b, c], paired),
+            [a, b, c, d] => self.in_pairs(junction, [a, b, c, d], paired),
+            _ => rest = steps,
+        }
+        rest.for_each(|j| self.at_step(junction, j));
     }
 
     #[inline(never)]
@@ -53,13 +67,13 @@ impl Move<'_> {
         }
     }
 
-    /// `at_step` for two steps at a time, in SIMD lanes. Returns how many steps that covers.
+    /// `at_step` for two steps at a time, in SIMD lanes.
     #[inline(never)]
-    fn in_pairs<const N: usize>(&mut self, junction: &Junction, leaving: [usize; N]) -> usize {
+    fn in_pairs<const N: usize>(&mut self, junction: &Junction, leaving: [usize; N], steps: Range<usize>) {
         let (n, vertices, size) = (self.problem.arcs.len(), self.problem.vertices, leaving.map(|e| self.size[e]));
         let (simplex, per_size, mut sums) = (SmallSimplex::new(size), size.map(f64::recip), [f64x2::ZERO; 2]);
-        let (len, covered) = (self.problem.steps * n, self.problem.steps / 2 * 2);
-        for j in (0..covered).step_by(2) {
+        let len = self.problem.steps * n;
+        for j in steps.step_by(2) {
             let (shares, ahead) = (&mut self.shares[..len], &mut self.ahead[..len]);
             let (prices, previous) = (&self.prices[n..][..len], &self.previous[..len]);
             let [mut prices_now, mut from, mut before] = [[f64x2::ZERO; N]; 3];
@@ -91,6 +105,49 @@ impl Move<'_> {
             sums = [sums[0] + arriving * along, sums[1] + arriving.abs() * stiffness * squared];
         }
         self.sums = [0, 1].map(|i| self.sums[i] + sums[i].reduce_add());
-        covered
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Arc, Objective, Plan};
+
+    #[test]
+    fn blocks_and_lanes_move_each_share_as_single_steps_do() {
+        // Junctions of two to five arcs, over several blocks and an odd rest.
+        let leaving = (0..4).flat_map(|from| std::iter::repeat_n(from, from + 2));
+        let arc =
+            |from| Arc { from, to: 4, length: 1.0, velocity: 1.0, buffer: f64::INFINITY, pause: 0, switching: None };
+        let (arcs, steps) = (leaving.map(arc).collect::<Vec<_>>(), BLOCK_VALUES / 4 + 1);
+        let (n, mut random) = (arcs.len(), fastrand::Rng::with_seed(3));
+        let mut values = |count: usize| (0..count).map(|_| 0.1 + random.f64()).collect::<Vec<_>>();
+        let problem = &Problem {
+            sources: Vec::new(),
+            capacity: values(n * (steps + 1)),
+            dt: 0.5,
+            flow: 1.0,
+            epsilon: 1.0,
+            cells: 1,
+            vertices: 5,
+            arcs,
+            steps,
+            objective: Objective::default(),
+        };
+        let [arriving, prices, size, worth, previous] = &[5 * steps, n * (steps + 1), n, steps, n * steps].map(values);
+        let moved = |how: fn(&mut Move, &[Junction])| {
+            let (shares, ahead) = (&mut vec![0.0; n * steps], &mut Plan::even(problem).shares);
+            let (length, momentum, sums) = (0.3, 0.5, [0.0; 2]);
+            let mut step =
+                Move { problem, arriving, prices, size, worth, previous, length, momentum, shares, ahead, sums };
+            how(&mut step, &problem.choices());
+            [&step.sums, &*step.shares, step.ahead].concat()
+        };
+        let singly = moved(|step, junctions| {
+            junctions.iter().for_each(|own| (0..step.problem.steps).for_each(|j| step.at_step(own, j)));
+        });
+        for (found, expected) in moved(|step, junctions| step.take(junctions)).into_iter().zip(singly) {
+            assert!((found - expected).abs() < 1e-11 * (1.0 + expected.abs()), "{found} for {expected}");
+        }
     }
 }

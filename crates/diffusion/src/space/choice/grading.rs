@@ -5,6 +5,7 @@
 //! at every scale, so the elements grow geometrically. Beyond its reach they may double.
 
 use crate::model::Grading;
+use netpde_linalg::vector::{greater, lesser};
 
 /// The first element of a layer, over λ.
 pub(super) const FIRST: f64 = 0.06;
@@ -35,20 +36,25 @@ impl Stretch {
 
     /// The first element's width at one end, given the width that `arrives` there. That becomes what leaves the other end.
     fn pass(&self, arrives: &mut f64, coarseness: f64) -> f64 {
-        let first = arrives.max(FIRST * coarseness * self.layer).max(NARROWEST);
+        let first = greater(greater(FIRST * coarseness * self.layer, *arrives), NARROWEST);
         let (mut width, mut covered) = (first, 0.0);
         while width < self.widest && covered < self.end - self.start {
             (width, covered) = (self.next(width, coarseness), covered + width);
         }
-        *arrives = width.min(self.next(self.widest, coarseness));
+        *arrives = lesser(width, self.next(self.widest, coarseness));
         first
     }
 
     /// Lays elements from both ends, the narrower first, and shrinks all alike to fit.
     fn fill(&self, mut widths: [f64; 2], coarseness: f64, grading: &mut Grading) {
-        let (span, mut covered, mut fronts) = (self.end - self.start, 0.0, [Vec::new(), Vec::new()]);
-        while covered < span && widths[0].min(widths[1]) < self.widest {
-            let narrower = widths[0].min(widths[1]) * (1.0 + 1e-9);
+        let span = self.end - self.start;
+        if lesser(widths[0], widths[1]) >= self.widest && self.widest == span {
+            grading.positions.push(self.start);
+            return grading.widths.push(span);
+        }
+        let (mut covered, mut fronts) = (0.0, [Vec::new(), Vec::new()]);
+        while covered < span && lesser(widths[0], widths[1]) < self.widest {
+            let narrower = lesser(widths[0], widths[1]) * (1.0 + 1e-9);
             for (front, width) in fronts.iter_mut().zip(&mut widths).filter(|(_, width)| **width <= narrower) {
                 front.push(*width);
                 (covered, *width) = (covered + *width, self.next(*width, coarseness));
@@ -61,7 +67,7 @@ impl Stretch {
         for width in
             near.into_iter().chain(std::iter::repeat_n(self.widest, middle as usize)).chain(far.into_iter().rev())
         {
-            grading.positions.push(position.min(self.end));
+            grading.positions.push(lesser(position, self.end));
             grading.widths.push(shrink * width);
             position += shrink * width;
         }
@@ -73,6 +79,8 @@ pub(super) fn grade(stretches: &[Stretch], has_layers: [bool; 2], coarseness: f6
     let [mut from_tail, mut from_head] = has_layers.map(|layer| if layer { 0.0 } else { f64::INFINITY });
     let at_ends: Vec<f64> = stretches.iter().rev().map(|stretch| stretch.pass(&mut from_head, coarseness)).collect();
     let mut grading = Grading::default();
+    grading.positions.reserve(stretches.len() + 1);
+    grading.widths.reserve(stretches.len());
     for (stretch, &at_end) in stretches.iter().zip(at_ends.iter().rev()) {
         stretch.fill([stretch.pass(&mut from_tail, coarseness), at_end], coarseness, &mut grading);
     }

@@ -8,6 +8,7 @@ mod grading;
 mod resolve;
 
 use crate::model::{Error, FieldName, Form, Grading, Mesh, MeshChoice, Problem, require};
+use netpde_linalg::vector::lesser;
 use resolve::Resolver;
 pub(crate) use resolve::Waves;
 use std::rc::Rc;
@@ -175,7 +176,7 @@ fn even_count(width: f64, pieces: usize) -> f64 {
 
 /// Equal elements are cheaper to solve on and to keep, so they are taken where few more of them do as well.
 fn even_if_cheap(grading: Grading, pieces: Option<usize>) -> (u32, Option<Rc<Grading>>) {
-    let (count, narrowest) = (grading.widths.len(), grading.widths.iter().copied().fold(1.0, f64::min));
+    let (count, narrowest) = (grading.widths.len(), grading.widths.iter().copied().fold(1.0, lesser));
     match pieces.map(|pieces| even_count(narrowest, pieces)).filter(|&even| even <= 1.4 * count as f64) {
         Some(even) => (even as u32, None),
         None => (count as u32, Some(Rc::new(grading))),

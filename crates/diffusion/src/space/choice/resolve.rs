@@ -240,11 +240,9 @@ impl<'a> Resolver<'a> {
         let diffusion = self.extremes(FieldName::Diffusion, edge, nodes, lesser)?;
         let reaction = self.extremes(FieldName::Reaction, edge, nodes, greater)?;
         let storage = self.extremes(FieldName::Storage, edge, nodes, greater)?;
-        let stretch = |k: usize| {
-            let (start, end, diffusion) = (nodes[k], nodes[k + 1], lesser(diffusion[k], diffusion[k + 1]));
-            let (reaction, storage) = (greater(reaction[k], reaction[k + 1]), greater(storage[k], storage[k + 1]));
+        let scales = |[diffusion, reaction, storage]: [f64; 3]| {
             let depth = |sink: f64| (diffusion / greater(sink, 0.0)).sqrt() / length;
-            let (layer, reach, widest) = if let Some(Waves { floor, span }) = self.waves {
+            if let Some(Waves { floor, span }) = self.waves {
                 let layer = depth(reaction - floor * storage);
                 (layer, layer, PHASE * depth(span * storage))
             } else {
@@ -259,7 +257,17 @@ impl<'a> Resolver<'a> {
                         self.coarseness / if has_source && reach > 0.3 { PARABOLA_CELLS } else { LEAST_CELLS },
                     )
                 }
-            };
+            }
+        };
+        // Coefficients mostly stay the same from cell to cell, and their roots are slow.
+        let mut last = ([f64::NAN; 3], (0.0, 0.0, 0.0));
+        let stretch = |k: usize| {
+            let most = |values: &[f64]| greater(values[k], values[k + 1]);
+            let coefficients = [lesser(diffusion[k], diffusion[k + 1]), most(&reaction), most(&storage)];
+            if coefficients != last.0 {
+                last = (coefficients, scales(coefficients));
+            }
+            let (start, end, (layer, reach, widest)) = (nodes[k], nodes[k + 1], last.1);
             Stretch { start, end, widest: lesser(end - start, widest), layer, reach: greater(reach, f64::MIN_POSITIVE) }
         };
         Ok((0..nodes.len() - 1).map(stretch).collect())
@@ -292,11 +300,11 @@ fn halve(
     while !cells.is_empty() && nodes.len() <= room {
         // A wave can vanish at every middle, so a field that is only probed is read off the middle too.
         let parts: &[f64] = if probes.is_empty() { &[0.5] } else { &[0.5, OFF_MIDDLE] };
-        let shares: Vec<f64> =
-            cells.iter().flat_map(|([a, b], _)| parts.iter().map(move |part| a + part * (b - a))).collect();
+        let mut shares = Vec::with_capacity(parts.len() * cells.len());
+        cells.iter().for_each(|([a, b], _)| shares.extend(parts.iter().map(|part| a + part * (b - a))));
         let values = reader.values(edge, step, &shares)?;
         demand.see(&values);
-        let mut halves = Vec::new();
+        let (mut halves, mut middles) = (Vec::with_capacity(2 * cells.len()), Vec::with_capacity(cells.len()));
         for ((([a, b], ends), shares), values) in
             cells.into_iter().zip(shares.chunks(parts.len())).zip(values.chunks(parts.len()))
         {
@@ -305,17 +313,30 @@ fn halve(
                 a <= share && share <= b && (value - between(ends[0], ends[1], (share - a) / (b - a))).abs() > allowed
             };
             // Probe i lies within the i-th of as many equal stretches.
-            let near = (a * probes.len() as f64) as usize..((b * probes.len() as f64) as usize + 1).min(probes.len());
-            let mut seen = shares.iter().zip(values).chain(near.map(|i| (&probes[i], &at_probes[i])));
-            if b - a > demand.narrowest && seen.any(is_off) {
-                nodes.push(shares[0]);
+            let near =
+                || (a * probes.len() as f64) as usize..((b * probes.len() as f64) as usize + 1).min(probes.len());
+            let is_bent = shares.iter().zip(values).any(is_off)
+                || (!probes.is_empty() && near().any(|i| is_off((&probes[i], &at_probes[i]))));
+            if b - a > demand.narrowest && is_bent {
+                middles.push(shares[0]);
                 halves.extend([([a, shares[0]], [ends[0], values[0]]), ([shares[0], b], [values[0], ends[1]])]);
             }
         }
+        merge(nodes, &middles);
         cells = halves;
     }
-    if nodes.len() > known {
-        nodes.sort_unstable_by(f64::total_cmp);
-    }
     Ok(nodes.len() <= room)
+}
+
+/// Adds `more` to `nodes`. Both are in order, and stay so.
+fn merge(nodes: &mut Vec<f64>, more: &[f64]) {
+    let mut kept = nodes.len();
+    nodes.extend_from_slice(more);
+    for (before, &node) in more.iter().enumerate().rev() {
+        while kept > 0 && nodes[kept - 1] > node {
+            nodes[kept + before] = nodes[kept - 1];
+            kept -= 1;
+        }
+        nodes[kept + before] = node;
+    }
 }
