@@ -1,4 +1,5 @@
 // The network on a canvas, which redraws thousands of edges within a frame. Its marks and names lie over it as SVG.
+import { extent } from "../dist/common/extent.js";
 import { type Point, piecesOf, walk } from "../dist/graph/geometry.js";
 import { swatch } from "../dist/plot/frame.js";
 import { HALO, shadesOf } from "../dist/plot/map.js";
@@ -22,6 +23,14 @@ function distanceTo([x, y]: Point, [a, b]: Point, [c, d]: Point = [a, b]): numbe
 
 function nearest(distances: number[]): number {
   return distances.indexOf(distances.reduce((least, distance) => Math.min(least, distance), REACH));
+}
+
+/** Whether the box around a line meets the view. Each name is placed against all other lines, so only these take part. */
+function mayShow(line: Point[], size: number[]): boolean {
+  return size.every((side, axis) => {
+    const [least, most] = extent(line.map((point) => point[axis]));
+    return most >= 0 && least <= side;
+  });
 }
 
 export class NetworkMap {
@@ -133,14 +142,14 @@ export class NetworkMap {
       pen.stroke(path);
     });
     // `label` escapes every name.
-    element("overlay", SVGElement).innerHTML = this.#overlay(scene, points, inView, width);
+    element("overlay", SVGElement).innerHTML = this.#overlay(scene, points, inView, [width, height]);
   }
 
   #overlay(
     { marks, shapes, arcNames = [], vertexName }: Scene,
     points: Point[],
     inView: number[],
-    width: number,
+    size: [width: number, height: number],
   ): string {
     const [seen, at] = [new Set(inView), (v: number): [number, number] => [points[v][0], points[v][1]]];
     const shown = marks.filter(({ v }) => seen.has(v));
@@ -149,11 +158,10 @@ export class NetworkMap {
       inView.length <= FEW.named ? [...new Set([...marked, ...inView])] : marked.length <= FEW.named ? marked : [];
     const names = placeNames(
       named.map((v) => ({ text: shortened(vertexName(v), 14), at: points[v] })),
-      [0, width],
-      (inView.length > FEW.named ? [] : arcNames).map((text, e) => ({
-        text: shortened(text, 14),
-        line: shapes.edges[e].map(this.#toScreen),
-      })),
+      [0, size[0]],
+      (inView.length > FEW.named ? [] : arcNames)
+        .map((text, e) => ({ text: shortened(text, 14), line: shapes.edges[e].map(this.#toScreen) }))
+        .filter(({ line }) => mayShow(line, size)),
     );
     return [
       ...(inView.length <= FEW.dotted ? inView : []).map((v) => swatch("dot", "#444", ...at(v), "", 0.6)),

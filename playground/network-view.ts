@@ -20,7 +20,7 @@ import type { AnyResult } from "./solver.js";
 export class NetworkView {
   readonly #map: NetworkMap;
   #shown?: { result: Diffusion } & Omit<StateView, "step" | "showsTarget">;
-  #drawFlow?: () => void;
+  #flow?: Extract<AnyResult, { kind: "supply" }>;
   #layout?: { graph: string; shapes: Shapes };
 
   constructor(
@@ -40,7 +40,8 @@ export class NetworkView {
     box("vertex").addEventListener("input", onSelect);
     // The legend, and the direction of a flow chart, follow the width.
     addEventListener("resize", () => {
-      (this.#drawFlow ?? redraw)();
+      this.#drawFlow();
+      this.#drawState();
     });
     box("toggle-control").addEventListener("click", () => {
       const graph = this.#graph;
@@ -79,15 +80,12 @@ export class NetworkView {
     box("vertex-row").hidden = result.kind === "supply";
     box("stage").classList.toggle("flow", result.kind === "supply");
     box("time-row").hidden = result.kind === "supply" || !result.times;
+    this.#flow = result.kind === "supply" ? result : undefined;
     if (result.kind === "supply" || problem.kind === "supply") {
       this.#shown = undefined;
-      this.#drawFlow = (): void => {
-        if (result.kind === "supply") this.#draw(supplyScene(result, box("answer").clientWidth < 500), result);
-      };
       this.#drawFlow();
       return;
     }
-    this.#drawFlow = undefined;
     const { vertices, x, y, tail, head, geometry } = modelOf(result).graph;
     const graph = [vertices.ids.length, x, y, tail, head, geometry].join(";");
     if (graph !== this.#layout?.graph) this.#layout = { graph, shapes: await this.layOut(result.graph) };
@@ -102,6 +100,10 @@ export class NetworkView {
     if (time.max !== last) Object.assign(time, { max: last, value: tellingSteps(result).at(1) ?? 0 });
     box("target-row").hidden = !hasTarget(result);
     this.#drawState();
+  }
+
+  #drawFlow(): void {
+    if (this.#flow) this.#draw(supplyScene(this.#flow, box("answer").clientWidth < 500), this.#flow);
   }
 
   #drawState(): void {

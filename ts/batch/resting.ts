@@ -16,11 +16,10 @@ function dismiss(): void {
 /** A pool for one batch, and the way to hand it on once all its tasks are done. Otherwise it must be closed. */
 export function borrowPool(workers: number = cores()): { pool: Pool; handOn: () => void } {
   const settings = [workers, engines.core.maxMemory, choice.alwaysCore];
-  const kept = resting?.settings.every((own, i) => own === settings[i]) ? resting : undefined;
-  if (kept) resting = undefined;
-  clearTimeout(kept?.timer);
-  dismiss();
-  const pool = kept?.pool ?? new Pool(workers);
+  if (resting?.settings.some((own, i) => own !== settings[i])) dismiss();
+  const pool = resting?.pool ?? new Pool(workers);
+  clearTimeout(resting?.timer);
+  resting = undefined;
   pool.restart();
   const handOn = (): void => {
     dismiss();

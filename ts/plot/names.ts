@@ -1,4 +1,5 @@
 // Places the names on a network so that none covers another.
+import { evenShares } from "../control/edge-mesh.js";
 import { type Point, walk } from "../graph/geometry.js";
 import { widthOf } from "./svg.js";
 
@@ -19,7 +20,7 @@ const ALONG = [0.45, 0.3, 0.58, 0.2, 0.38, 0.52, 0.13];
 const GAP = 2;
 /** A name within so many pixels of another line could be taken for that one's. */
 const NEAR = 12;
-const PROBES = Array.from({ length: 33 }, (_, i) => i / 32);
+const PROBES = [...evenShares(33)];
 
 const halfOf = (text: string): number => widthOf(text, 11) / 2;
 

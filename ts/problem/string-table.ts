@@ -34,7 +34,6 @@ export class StringTable {
     }
   }
 
-  /** −1 for an unknown key. */
   /** Where the key's value stands. A new key gets `value`. */
   #entry(key: string, value: number): number {
     if (6 * this.#keys.length >= this.#slots.length) this.#grow();
@@ -59,6 +58,7 @@ export class StringTable {
     this.#slots[at] = value;
   }
 
+  /** −1 for an unknown key. */
   get(key: string): number {
     const at = this.#place(this.#hash(key), key);
     return this.#slots[at + 1] === 0 ? -1 : this.#slots[at + 2];
