@@ -40,11 +40,15 @@ export declare namespace Wasm {
     }
 
     /**
-     * A state bound that binds, with its multiplier.
+     * A state bound that binds, with its shadow price.
      */
     export interface Binding {
         limit: Limit;
         cost: number;
+        /**
+         * The number of bounds that bind as one with it, itself among them.
+         */
+        shared: number;
     }
 
     /**
@@ -188,7 +192,7 @@ export declare namespace Wasm {
     /**
      * Indices are those of the request's own lists.
      */
-    export type Failure = { failure: "invalid"; message: string } | { failure: "overflow" } | { failure: "unanchored"; vertex: number } | { failure: "outOfRange"; field: FieldName; edge: number; value: number } | { failure: "varies"; field: FieldName; edge: number } | { failure: "crossed"; source: number; step: number } | { failure: "noWindow"; arc: number } | { failure: "pays"; arcs: number[]; step: number; source: number | undefined } | { failure: "tooLarge"; field: FieldName | undefined; count: number } | { failure: "unbounded"; control: number; side: Side } | { failure: "tooDense"; count: number; limit: number } | { failure: "notForSaddle"; field: FieldName } | { failure: "unbalanced"; vertex: number; step: number; excess: number } | { failure: "fewerModes"; count: number } | { failure: "tooManyModes" };
+    export type Failure = { failure: "invalid"; message: string } | { failure: "overflow" } | { failure: "unanchored"; vertex: number } | { failure: "outOfRange"; field: FieldName; edge: number; value: number } | { failure: "varies"; field: FieldName; edge: number } | { failure: "crossed"; source: number; step: number } | { failure: "noWindow"; arc: number } | { failure: "pays"; arcs: number[]; step: number; source: number | undefined } | { failure: "tooLarge"; field: FieldName | undefined; count: number } | { failure: "unbounded"; control: number; side: Side } | { failure: "noRoom"; count: number } | { failure: "needsHighs" } | { failure: "needsCore" } | { failure: "notForSaddle"; field: FieldName } | { failure: "unbalanced"; vertex: number; step: number; excess: number } | { failure: "fewerModes"; count: number } | { failure: "tooManyModes" };
 
     /**
      * Its rates are positions among the schedules.
@@ -280,6 +284,7 @@ export declare namespace Wasm {
          */
         secondsForMip: number | undefined;
         status: Status;
+        reason: Reason | undefined;
         bound: number | undefined;
         history: Floats;
         plan: PlanTables;
@@ -291,11 +296,19 @@ export declare namespace Wasm {
      */
     export interface Placement {
         status: Status;
+        /**
+         * Why there is no proof.
+         */
+        reason: Reason | undefined;
         chosen: Indices;
         /**
          * No set has a lower objective. Absent where nothing is known, or no set is feasible.
          */
         bound: number | undefined;
+        /**
+         * The best sets that were tried, with their objectives.
+         */
+        alternatives: [Indices, number][];
     }
 
     /**
@@ -367,12 +380,21 @@ export declare namespace Wasm {
      */
     export interface DiffusionSolution {
         status: Status;
-        method: Exclude<DiffusionMethod, "auto">;
+        reason: Reason | undefined;
+        method: MethodName;
         residual: number;
         history: Floats;
         controls: Floats;
         binding: Binding[];
+        /**
+         * Groups that bind as one, each member with its state bound and its vertex.
+         */
+        twins: [number, number][][];
         conflict: Conflict | undefined;
+        /**
+         * The state bound that a stopped answer misses most, and by how much.
+         */
+        miss: [Limit, number] | undefined;
         answer: Answer;
     }
 
@@ -482,6 +504,11 @@ export declare namespace Wasm {
     }
 
     /**
+     * What found the controls.
+     */
+    export type MethodName = "cg" | "minres" | "gmres" | "active-set" | "simplex" | "interior-point";
+
+    /**
      * What it takes to read an answer, and to compute more of it later.
      */
     export interface Discretisation {
@@ -556,6 +583,11 @@ export declare namespace Wasm {
     export type Side = "lower" | "upper";
 
     /**
+     * Why a solve has the status `stopped`.
+     */
+    export type Reason = "time" | "iterations" | "interrupted" | "round-off";
+
+    /**
      * `value` holds where there are neither samples nor rules.
      */
     export interface Field {
@@ -568,9 +600,26 @@ export declare namespace Wasm {
         onMesh?: boolean;
     }
 
+    export interface HighsProgram {
+        setOption(name: string, value: number): void;
+        addRows(starts: Uint32Array, columns: Uint32Array, values: Float64Array, lower: Float64Array, upper: Float64Array): void;
+        deleteRows(rows: Uint32Array): void;
+        setStart(values: Float64Array): void;
+        /** Gives HiGHS's own code for the status. */
+        run(seconds: number): number;
+        /** The values, the multipliers, the dual ray or the primal ray. */
+        read(output: 0 | 1 | 2 | 3): Float64Array;
+        free(): void;
+    }
+
     export interface Host {
         seconds(): number;
         proceed(iteration: number, value: number): boolean;
+        isWanted(): boolean;
+        isAbandoned(): boolean;
+        /** Absent, on request or loaded. */
+        highsAccess(): 0 | 1 | 2;
+        highsProgram(costs: Float64Array, lower: Float64Array, upper: Float64Array, integers: Uint32Array): HighsProgram;
         sample(fn: number, edge: number, time: number, shares: Float64Array): Float64Array;
         begin(length: number): void;
         append(values: Float64Array): void;
@@ -642,7 +691,7 @@ export declare namespace Wasm {
 
     export type DiffusionMethod = "cg" | "minres" | "gmres" | "auto";
 
-    export type DiffusionWarning = { warning: "mesh"; quantity: Quantity; control: number; error: number; atLimit: boolean; resolved: boolean } | { warning: "probedConstant"; probes: number } | { warning: "narrowMiss" } | { warning: "lostDose"; control: number; mass: number } | { warning: "stalled" };
+    export type DiffusionWarning = { warning: "mesh"; quantity: Quantity; control: number; error: number; atLimit: boolean; resolved: boolean } | { warning: "probedConstant"; probes: number } | { warning: "narrowMiss" } | { warning: "lostDose"; control: number; mass: number };
 
     export type MeshChoice = "default" | "exact" | { intervals: number } | { maxStep: number } | { given: Mesh };
 

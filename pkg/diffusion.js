@@ -72,19 +72,6 @@ let wasm_bindgen = (function(exports) {
             return this;
         }
         /**
-         * Chooses among the controls.
-         * @param {PlaceRequest} request
-         * @param {Host} host
-         * @returns {Placement}
-         */
-        place(request, host) {
-            const ret = wasm.session_place(this.__wbg_ptr, request, host);
-            if (ret[2]) {
-                throw takeFromExternrefTable0(ret[1]);
-            }
-            return takeFromExternrefTable0(ret[0]);
-        }
-        /**
          * Factorises now.
          * @param {MethodChoice} method
          * @param {Host} host
@@ -359,6 +346,10 @@ let wasm_bindgen = (function(exports) {
                 const ret = arg0[arg1];
                 return ret;
             },
+            __wbg_highsAccess_3a2cf2b5ea2e8cc1: function(arg0) {
+                const ret = arg0.highsAccess();
+                return ret;
+            },
             __wbg_instanceof_ArrayBuffer_12cdaa4161423e6b: function(arg0) {
                 let result;
                 try {
@@ -399,12 +390,20 @@ let wasm_bindgen = (function(exports) {
                 const ret = result;
                 return ret;
             },
+            __wbg_isAbandoned_4ab75301d8a1cf42: function(arg0) {
+                const ret = arg0.isAbandoned();
+                return ret;
+            },
             __wbg_isArray_bcf1376d0d732d08: function(arg0) {
                 const ret = Array.isArray(arg0);
                 return ret;
             },
             __wbg_isSafeInteger_1a35ba4d31e71d38: function(arg0) {
                 const ret = Number.isSafeInteger(arg0);
+                return ret;
+            },
+            __wbg_isWanted_69cdf68bb13efaf7: function(arg0) {
+                const ret = arg0.isWanted();
                 return ret;
             },
             __wbg_iterator_e4c5e8f68ada7b58: function() {

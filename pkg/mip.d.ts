@@ -17,6 +17,7 @@ export declare namespace Wasm {
      */
     export interface PlannedSolution {
         status: Status;
+        reason: Reason | undefined;
         bound: number | undefined;
         history: Floats;
         plan: PlannedTables;
@@ -122,7 +123,7 @@ export declare namespace Wasm {
     /**
      * Indices are those of the request's own lists.
      */
-    export type Failure = { failure: "invalid"; message: string } | { failure: "overflow" } | { failure: "unanchored"; vertex: number } | { failure: "outOfRange"; field: FieldName; edge: number; value: number } | { failure: "varies"; field: FieldName; edge: number } | { failure: "crossed"; source: number; step: number } | { failure: "noWindow"; arc: number } | { failure: "pays"; arcs: number[]; step: number; source: number | undefined } | { failure: "tooLarge"; field: FieldName | undefined; count: number } | { failure: "unbounded"; control: number; side: Side } | { failure: "tooDense"; count: number; limit: number } | { failure: "notForSaddle"; field: FieldName } | { failure: "unbalanced"; vertex: number; step: number; excess: number } | { failure: "fewerModes"; count: number } | { failure: "tooManyModes" };
+    export type Failure = { failure: "invalid"; message: string } | { failure: "overflow" } | { failure: "unanchored"; vertex: number } | { failure: "outOfRange"; field: FieldName; edge: number; value: number } | { failure: "varies"; field: FieldName; edge: number } | { failure: "crossed"; source: number; step: number } | { failure: "noWindow"; arc: number } | { failure: "pays"; arcs: number[]; step: number; source: number | undefined } | { failure: "tooLarge"; field: FieldName | undefined; count: number } | { failure: "unbounded"; control: number; side: Side } | { failure: "noRoom"; count: number } | { failure: "needsHighs" } | { failure: "needsCore" } | { failure: "notForSaddle"; field: FieldName } | { failure: "unbalanced"; vertex: number; step: number; excess: number } | { failure: "fewerModes"; count: number } | { failure: "tooManyModes" };
 
     /**
      * Its rates are positions among the schedules.
@@ -160,6 +161,7 @@ export declare namespace Wasm {
          */
         secondsForMip: number | undefined;
         status: Status;
+        reason: Reason | undefined;
         bound: number | undefined;
         history: Floats;
         plan: PlanTables;
@@ -282,9 +284,31 @@ export declare namespace Wasm {
      */
     export type Side = "lower" | "upper";
 
+    /**
+     * Why a solve has the status `stopped`.
+     */
+    export type Reason = "time" | "iterations" | "interrupted" | "round-off";
+
+    export interface HighsProgram {
+        setOption(name: string, value: number): void;
+        addRows(starts: Uint32Array, columns: Uint32Array, values: Float64Array, lower: Float64Array, upper: Float64Array): void;
+        deleteRows(rows: Uint32Array): void;
+        setStart(values: Float64Array): void;
+        /** Gives HiGHS's own code for the status. */
+        run(seconds: number): number;
+        /** The values, the multipliers, the dual ray or the primal ray. */
+        read(output: 0 | 1 | 2 | 3): Float64Array;
+        free(): void;
+    }
+
     export interface Host {
         seconds(): number;
         proceed(iteration: number, value: number): boolean;
+        isWanted(): boolean;
+        isAbandoned(): boolean;
+        /** Absent, on request or loaded. */
+        highsAccess(): 0 | 1 | 2;
+        highsProgram(costs: Float64Array, lower: Float64Array, upper: Float64Array, integers: Uint32Array): HighsProgram;
         sample(fn: number, edge: number, time: number, shares: Float64Array): Float64Array;
         begin(length: number): void;
         append(values: Float64Array): void;

@@ -208,6 +208,9 @@ let wasm_bindgen = (function(exports) {
             __wbg___wbindgen_throw_4c88d8bf264fd984: function(arg0, arg1) {
                 throw new Error(getStringFromWasm0(arg0, arg1));
             },
+            __wbg_addRows_30b1e53d35a654c4: function(arg0, arg1, arg2, arg3, arg4, arg5, arg6, arg7, arg8, arg9, arg10) {
+                arg0.addRows(getArrayU32FromWasm0(arg1, arg2), getArrayU32FromWasm0(arg3, arg4), getArrayF64FromWasm0(arg5, arg6), getArrayF64FromWasm0(arg7, arg8), getArrayF64FromWasm0(arg9, arg10));
+            },
             __wbg_append_4a5aa5d36be058d2: function(arg0, arg1, arg2) {
                 arg0.append(getArrayF64FromWasm0(arg1, arg2));
             },
@@ -218,6 +221,9 @@ let wasm_bindgen = (function(exports) {
                 const ret = arg0.call(arg1);
                 return ret;
             }, arguments); },
+            __wbg_deleteRows_1d1e5950c26418b0: function(arg0, arg1, arg2) {
+                arg0.deleteRows(getArrayU32FromWasm0(arg1, arg2));
+            },
             __wbg_done_57e08d0be6e30c02: function(arg0) {
                 const ret = arg0.done;
                 return ret;
@@ -225,6 +231,9 @@ let wasm_bindgen = (function(exports) {
             __wbg_entries_7bb1459bd9b5c2b9: function(arg0) {
                 const ret = Object.entries(arg0);
                 return ret;
+            },
+            __wbg_free_dc21c966c9092d19: function(arg0) {
+                arg0.free();
             },
             __wbg_get_635eea311fa1a291: function() { return handleError(function (arg0, arg1) {
                 const ret = Reflect.get(arg0, arg1);
@@ -240,6 +249,14 @@ let wasm_bindgen = (function(exports) {
             },
             __wbg_get_with_ref_key_fc601247060b7204: function(arg0, arg1) {
                 const ret = arg0[arg1];
+                return ret;
+            },
+            __wbg_highsAccess_3a2cf2b5ea2e8cc1: function(arg0) {
+                const ret = arg0.highsAccess();
+                return ret;
+            },
+            __wbg_highsProgram_0eb26c4a5dd25b0c: function(arg0, arg1, arg2, arg3, arg4, arg5, arg6, arg7, arg8) {
+                const ret = arg0.highsProgram(getArrayF64FromWasm0(arg1, arg2), getArrayF64FromWasm0(arg3, arg4), getArrayF64FromWasm0(arg5, arg6), getArrayU32FromWasm0(arg7, arg8));
                 return ret;
             },
             __wbg_instanceof_ArrayBuffer_12cdaa4161423e6b: function(arg0) {
@@ -282,12 +299,20 @@ let wasm_bindgen = (function(exports) {
                 const ret = result;
                 return ret;
             },
+            __wbg_isAbandoned_4ab75301d8a1cf42: function(arg0) {
+                const ret = arg0.isAbandoned();
+                return ret;
+            },
             __wbg_isArray_bcf1376d0d732d08: function(arg0) {
                 const ret = Array.isArray(arg0);
                 return ret;
             },
             __wbg_isSafeInteger_1a35ba4d31e71d38: function(arg0) {
                 const ret = Number.isSafeInteger(arg0);
+                return ret;
+            },
+            __wbg_isWanted_69cdf68bb13efaf7: function(arg0) {
+                const ret = arg0.isWanted();
                 return ret;
             },
             __wbg_iterator_e4c5e8f68ada7b58: function() {
@@ -342,14 +367,6 @@ let wasm_bindgen = (function(exports) {
                 const ret = arg0.now();
                 return ret;
             },
-            __wbg_now_e7c6795a7f81e10f: function(arg0) {
-                const ret = arg0.now();
-                return ret;
-            },
-            __wbg_performance_7e4e4494fdc9d07a: function(arg0) {
-                const ret = arg0.performance;
-                return ret;
-            },
             __wbg_performance_9e331c7bce8c98d3: function(arg0) {
                 const ret = arg0.performance;
                 return ret;
@@ -367,6 +384,17 @@ let wasm_bindgen = (function(exports) {
             __wbg_prototypesetcall_a366c038a3918afa: function(arg0, arg1, arg2) {
                 Float64Array.prototype.set.call(getArrayF64FromWasm0(arg0, arg1), arg2);
             },
+            __wbg_read_a57b0f94c4eb922c: function(arg0, arg1, arg2) {
+                const ret = arg1.read(arg2 >>> 0);
+                const ptr1 = passArrayF64ToWasm0(ret, wasm.__wbindgen_malloc);
+                const len1 = WASM_VECTOR_LEN;
+                getDataViewMemory0().setInt32((arg0 >>> 0) + 4 * 1, len1, true);
+                getDataViewMemory0().setInt32((arg0 >>> 0) + 4 * 0, ptr1, true);
+            },
+            __wbg_run_7b339289f75017d0: function(arg0, arg1) {
+                const ret = arg0.run(arg1);
+                return ret;
+            },
             __wbg_sample_fd3f601a4519f938: function(arg0, arg1, arg2, arg3, arg4, arg5, arg6) {
                 const ret = arg1.sample(arg2 >>> 0, arg3 >>> 0, arg4, getArrayF64FromWasm0(arg5, arg6));
                 const ptr1 = passArrayF64ToWasm0(ret, wasm.__wbindgen_malloc);
@@ -377,6 +405,12 @@ let wasm_bindgen = (function(exports) {
             __wbg_seconds_b726c0ebd9521656: function(arg0) {
                 const ret = arg0.seconds();
                 return ret;
+            },
+            __wbg_setOption_f853408782f3ad22: function(arg0, arg1, arg2, arg3) {
+                arg0.setOption(getStringFromWasm0(arg1, arg2), arg3);
+            },
+            __wbg_setStart_b526bb4ef04664cc: function(arg0, arg1, arg2) {
+                arg0.setStart(getArrayF64FromWasm0(arg1, arg2));
             },
             __wbg_set_d2d33b52458e984a: function(arg0, arg1, arg2) {
                 arg0[arg1 >>> 0] = arg2;

@@ -1,6 +1,6 @@
 // Bundles the compiler's output: for the command line and workers, and for pages without a bundler.
 import { execFileSync } from "node:child_process";
-import { chmodSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, copyFileSync, rmSync, writeFileSync } from "node:fs";
 import { type BuildOptions, type Plugin, build } from "esbuild";
 
 const BUNDLED = {
@@ -40,7 +40,7 @@ await build({
   stdin: { contents: libraries, resolveDir: "." },
   outfile: "dist/command/drawing.cjs",
 });
-const REQUIRING = { ...FOR_NODE, external: ["epanet-js", "./drawing.cjs"], plugins: [required] };
+const REQUIRING = { ...FOR_NODE, external: ["epanet-js", "highs", "./drawing.cjs"], plugins: [required] };
 await build({
   ...REQUIRING,
   entryPoints: ["dist/batch/worker-node.js"],
@@ -57,7 +57,7 @@ const asScript = {
   write: false,
 } as const;
 const [{ text }] = (await build({ ...REQUIRING, ...asScript, entryPoints: ["dist/cli/main.js"] })).outputFiles;
-const body = text.replace('import("epanet-js")', 'importModule("epanet-js")');
+const body = text.replace(/\bimport\(("epanet-js"|"highs")\)/g, "importModule($1)");
 // In brackets, it is compiled at once, and so goes into Node's own cache too.
 const factory = `function(require,bundleUrl,importModule){${body}\nreturn command}`;
 writeFileSync("dist/command/netpde.cjs", `(typeof module=="object"?module:{}).exports=(${factory})`);
@@ -82,5 +82,8 @@ await build({
   },
   outdir: "standalone/esm",
   splitting: true,
+  // HiGHS imports this only under Node.
+  external: ["node:module"],
   ...BUNDLED,
 });
+copyFileSync("node_modules/highs/build/highs.wasm", "standalone/esm/highs.wasm");

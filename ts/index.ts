@@ -9,6 +9,7 @@ export type { ControlValues } from "./control/operations.js";
 export type { CsrMatrix, Matrices } from "./diffusion/matrices.js";
 export type { Changes, Prepared } from "./control/prepared.js";
 export type {
+  ControlMethod,
   DiffusionGradient,
   DiffusionSimulation,
   EllipticResult,
@@ -20,7 +21,7 @@ export type {
 } from "./control/results.js";
 export type { EdgeProfile, Place } from "./control/edge-mesh.js";
 export type { Modes } from "./diffusion/modes.js";
-export type { BindingBound, Conflict, StateLimit } from "./control/verdicts.js";
+export type { Alternative, BindingBound, Conflict, StateLimit } from "./control/verdicts.js";
 export type { ErrorCode } from "./common/errors.js";
 export type { GraphSummary } from "./graph/inspect.js";
 export type {

@@ -20,6 +20,11 @@ interface Run {
 
 const FIND = "import importlib.util as u; print(u.find_spec('wntr').submodule_search_locations[0])";
 
+/** The path of a model that comes with WNTR. */
+export function waterModel(name: string): string {
+  return join(execFileSync("python3", ["-c", FIND], { encoding: "utf8" }).trim(), "library/networks", `${name}.inp`);
+}
+
 /** In a process of its own, so that the first call loads EPANET and the memory is its own. */
 function run(problem: TransportProblem, repeats: number): Run {
   const source = `import { readFileSync } from "node:fs";
@@ -37,12 +42,12 @@ function run(problem: TransportProblem, repeats: number): Run {
   return JSON.parse(execFileSync(process.execPath, ["--input-type=module", "-e", source], options)) as Run;
 }
 
-async function againstEpanet(library: string): Promise<string> {
+async function againstEpanet(): Promise<string> {
   const folder = mkdtempSync(join(tmpdir(), "netpde-"));
   const rows = await inTurn(["Net1", "Net3"], async (model) => {
     const [name, file] = [`boosters-${model.toLowerCase()}`, join(folder, "problem.json")];
     cpSync(`test/jobs/transport/${name}.json`, file);
-    cpSync(join(library, `${model}.inp`), join(folder, `${model}.inp`));
+    cpSync(waterModel(model), join(folder, `${model}.inp`));
     const { status, objective, first, later } = run(await readProblem<"transport">(file), 5);
     const printed = execFileSync("python3", ["reference/epanet_peer.py", file], { encoding: "utf8" });
     const peer = JSON.parse(printed) as { objective: number; runs: number; seconds: number };
@@ -96,8 +101,8 @@ async function largeProblem(inp: string, steps: number): Promise<TransportProble
   return { ...base, stateBounds: [{ vertices, lower: 0.2, upper: 4, from: 86_400 }] };
 }
 
-async function onNet6(library: string): Promise<string> {
-  const inp = readFileSync(join(library, "Net6.inp"), "utf8");
+async function onNet6(): Promise<string> {
+  const inp = readFileSync(waterModel("Net6"), "utf8");
   const rows = await inTurn([288, 576, 1152], async (steps) => {
     const problem = await largeProblem(inp, steps);
     const { status, preparing, solving, kilobytes } = run(problem, 0);
@@ -115,6 +120,5 @@ async function onNet6(library: string): Promise<string> {
 }
 
 export async function dosing(): Promise<string> {
-  const library = join(execFileSync("python3", ["-c", FIND], { encoding: "utf8" }).trim(), "library/networks");
-  return [await againstEpanet(library), await onNet6(library)].join("\n\n");
+  return [await againstEpanet(), await onNet6()].join("\n\n");
 }

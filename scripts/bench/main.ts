@@ -11,6 +11,8 @@ import { jobs } from "./jobs.js";
 import { type Named, againstPeer, generated } from "./peer.js";
 import { type NamedPlan, maintenance, planning } from "./planning.js";
 import { plans } from "./plans.js";
+import type { Sized } from "./size-problems.js";
+import { size, sizeTenfold } from "./size.js";
 import { command, throughput } from "./throughput.js";
 import { downloads, slider } from "./web.js";
 
@@ -32,6 +34,8 @@ const sections = new Map<string, () => string | Promise<string>>([
   ["mesh", defaultMesh],
   ["jobs", () => jobs(values.cell, values.network?.[0])],
   ["dosing", dosing],
+  ["size", () => size(read as Sized[], values.cell)],
+  ["size-tenfold", sizeTenfold],
   ["planning", () => planning(givenPlans)],
   ["maintenance", maintenance],
   ["tenfold", tenfold],

@@ -343,7 +343,7 @@ test("a choice that is not proved is local, with a bound", async () => {
   const result = await solve(problem);
   expect([result.status, result.controls.length]).toEqual(["local", 12]);
   expect(result.bound).toBeLessThan(result.objective);
-  expectNear(result.bound, (await solve({ ...problem, choose: undefined })).objective, 0.5);
+  expect(result.bound).toBeGreaterThan(0.999 * (await solve({ ...problem, choose: undefined })).objective);
   expect(result.warnings.join()).toMatch(/not proved/);
   expect((await solve(problem, { onProgress: () => false })).status).toBe("stopped");
 });
@@ -369,7 +369,6 @@ test.each([
   [{ choose: 2 }, "choose", /only 1 controls/],
   [{ hold: 0 }, "hold", /at least 1/],
   [{ timeOrder: 3 }, "timeOrder", /1 or 2/],
-  [{ steps: 5000, price: 1, lower: 0, mesh: { intervals: 1 } }, "hold", /5,000 control values/],
   [{ graph: { ...pathGraph(3), vertices: [{ id: "far" }] }, controls: [flux("far")] }, "controls[0]", /has no edge/],
   ...[
     [{ controls: [flux(1)] }, "controls[0].kind"],

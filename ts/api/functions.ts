@@ -38,7 +38,7 @@ import { exportPlanned, simulatePlanned, solvePlanned } from "../planning/operat
 import type { PlannedResult, PlannedSimulation, SavedPlannedResult } from "../planning/results.js";
 import { type PlannedDecisions, type PlannedProblem, isPlanned } from "../planning/types.js";
 import { checkSolveOptions, validateProblem } from "../problem/validate.js";
-import { core, loadForDiffusion, mip } from "../runtime/modules.js";
+import { core, loadForDiffusion, mip, withModules } from "../runtime/modules.js";
 import { type Decisions, planInput } from "../supply/decisions.js";
 import { explainer } from "../supply/messages.js";
 import { loadMipFor, requireLinear, solveSupply } from "../supply/methods.js";
@@ -135,7 +135,8 @@ export async function solveAny(problem: unknown, options?: SolveOptions): Promis
   checkSolveOptions(options);
   if (isPlanned(problem)) return solvePlanned(problem, options);
   if (problem.kind === "supply") return solveSupply(await buildSupplyModel(problem), options);
-  return (await solveAlone(await loadedModel(problem), options)) as Result<ControlKind>;
+  const model = await loadedModel(problem);
+  return (await withModules(() => solveAlone(model, options))) as Result<ControlKind>;
 }
 
 /**

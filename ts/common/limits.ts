@@ -12,6 +12,9 @@ export const LIMITS = {
   steps: 1_000_000,
   /** Sensors × steps, and vertices with state bounds × steps. */
   readings: 20_000_000,
+  /** For a solve: controls × blocks of steps in which they are held, and controls × steps. */
+  controlValues: 20_000_000,
+  controlSteps: 50_000_000,
   modes: 1000,
   /** Arcs × steps × cells. */
   arcSteps: 20_000_000,

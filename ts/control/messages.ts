@@ -1,7 +1,7 @@
 // The words for the optimiser's failures and warnings, in the problem's own ids.
 import type { Wasm } from "../../pkg/core.js";
-import { type NetpdeError, invalid, show } from "../common/errors.js";
-import { pastLimit } from "../common/limits.js";
+import { NetpdeError, invalid, show } from "../common/errors.js";
+import { grouped } from "../common/words.js";
 import { explainDiffusion, wordDiffusion } from "../diffusion/messages.js";
 import { explainTransport, wordLostDose } from "../transport/messages.js";
 import type { Model } from "./model.js";
@@ -14,19 +14,17 @@ export function explainFailure(failure: Wasm.Failure, model: Model): NetpdeError
       `the cost falls without end as the control at vertex ${show(held.controlIds[failure.control])} ` +
         `${failure.side === "lower" ? "falls. Give it a lower" : "rises. Give it an upper"} bound or a beta above 0, or check the sign of its price.`,
     );
-  if (failure.failure === "tooDense") {
-    const advice =
-      "That limit holds where state bounds bind or beta is 0. " +
-      (steps > 1 ? "Raise hold, or use fewer controls or steps." : "Use fewer controls.");
-    return pastLimit(steps > 1 ? "hold" : "controls", failure.count, failure.limit, "control values", advice);
+  if (failure.failure === "noRoom") {
+    const [path, advice] =
+      steps > 1 ? ["hold", "Raise hold, or use fewer controls or steps."] : ["controls", "Use fewer controls."];
+    const message = `${path}: ${grouped(failure.count)} control values take too much memory where state bounds bind or beta is 0. ${advice}`;
+    return new NetpdeError("limit", message, { path });
   }
   return model.kind === "transport" ? explainTransport(failure, model) : explainDiffusion(failure, model);
 }
 
 export function wordWarnings(model: Model, warnings: readonly Wasm.DiffusionWarning[]): string[] {
   const worded = warnings.flatMap((warning) => {
-    if (warning.warning === "stalled")
-      return "Round-off kept the controls from being confirmed. Use a larger beta, fewer controls with nearly the same effect, or a looser tolerance.";
     if (warning.warning === "lostDose") return wordLostDose(model.held.controlIds[warning.control], warning.mass);
     return model.kind === "transport" ? [] : wordDiffusion(warning, model);
   });

@@ -1,6 +1,8 @@
 // Solving, simulating and differentiating a model, through a one-off call or a prepared session.
 import { reserve } from "#runtime-platform";
+import type { Wasm } from "../../pkg/core.js";
 import { invalid, show } from "../common/errors.js";
+import { LIMITS, checkLimit } from "../common/limits.js";
 import type { Id, SolveOptions } from "../problem/types.js";
 import { isList, isObject } from "../problem/validate.js";
 import { wordWarnings } from "./messages.js";
@@ -75,24 +77,46 @@ function solveOnce(
   );
 }
 
+/** A search may leave the solve of its set this share of the time limit, and no less. */
+const LAST_SHARE = 0.25;
+
+function statusOfChoice(placement: Wasm.Placement, solution: Solved): Pick<Solved, "status" | "reason"> {
+  // The search and the last solve may be on two meshes.
+  const agree =
+    solution.status === "optimal" ? placement.status !== "infeasible" : solution.status === placement.status;
+  const status = agree ? placement.status : "stopped";
+  return { status, reason: status === "stopped" ? (solution.reason ?? placement.reason ?? "round-off") : undefined };
+}
+
 /** The chosen controls are solved for on their own, so that the result is that of a problem which lists only them. */
 function solveChosen(session: Session, all: Model, size: number, options?: SolveOptions): Origin {
-  const request = { cost: all.cost.message, size, limits: all.solver };
+  const [request, began] = [{ cost: all.cost.message, size, limits: all.solver }, performance.now()];
   const placement = session.run(all, (raw, caller) => raw.place(request, caller), options);
-  const model = withControls(all, [...placement.chosen]);
-  const { solution, outcome } = once((own) => solveOnce(own, model, options));
-  const isFeasible = solution.status === "optimal";
-  const status = isFeasible
-    ? placement.status === "infeasible"
-      ? "stopped"
-      : placement.status
-    : solution.status === placement.status
-      ? solution.status
-      : "stopped";
-  const objective = isFeasible ? solution.answer.tracking + solution.answer.controlCost : Infinity;
+  const [model, { timeLimit }] = [withControls(all, [...placement.chosen]), all.solver];
+  // The best set is worth nothing without its controls, so their solve gets some time and goes on after an interruption.
+  const left = timeLimit && Math.max(timeLimit - (performance.now() - began) / 1000, LAST_SHARE * timeLimit, 1);
+  const last = { ...model, solver: { ...model.solver, timeLimit: left } };
+  const { solution, outcome } = once((own) =>
+    solveOnce(own, last, placement.reason === "interrupted" ? { signal: options?.signal } : options),
+  );
+  const { status, reason } = statusOfChoice(placement, solution);
+  const objective = solution.status === "optimal" ? solution.answer.tracking + solution.answer.controlCost : Infinity;
   const bound =
     status === "optimal" ? objective : placement.bound === undefined ? undefined : Math.min(placement.bound, objective);
-  return { model, outcome, solution: { ...solution, status, bound, candidates: all.held.controls.length } };
+  const alternatives = placement.alternatives.map(([set, cost], place) => ({
+    vertices: Array.from(set, (c) => all.held.controlIds[c]),
+    // Sets that tie within the mesh's error stay in order.
+    objective: objective === Infinity ? cost : place === 0 ? objective : Math.max(cost, objective),
+  }));
+  const candidates = all.held.controls.length;
+  return { model, outcome, solution: { ...solution, status, reason, bound, candidates, alternatives } };
+}
+
+function checkSize({ held, steps, cost }: Model): void {
+  const [count, blocks] = [held.controls.length, Math.ceil(steps / cost.message.hold)];
+  checkLimit("steps", count * steps, LIMITS.controlSteps, "controls × steps", "Use fewer controls or steps.");
+  const advice = "Raise hold, or use fewer controls or steps.";
+  checkLimit("hold", count * blocks, LIMITS.controlValues, "control values", advice);
 }
 
 export function solveModel<Kind extends ControlKind>(
@@ -103,10 +127,15 @@ export function solveModel<Kind extends ControlKind>(
 ): DiffusionResult<Kind> {
   const { choose, missing } = given.cost;
   if (missing) throw invalid(missing.key, missing.complaint);
+  checkSize(given);
   const { model, solution, outcome } =
     choose === undefined || choose === given.held.controls.length
       ? { model: given, ...solveOnce(session, given, options, stateLater) }
       : solveChosen(session, given, choose, options);
+  if (choose === given.held.controls.length) {
+    const objective = solution.answer.tracking + solution.answer.controlCost;
+    solution.alternatives = solution.status === "optimal" ? [{ vertices: [...given.held.controlIds], objective }] : [];
+  }
   return resultOf({ model, solution, outcome });
 }
 
@@ -119,6 +148,7 @@ export async function solveAlone<Kind extends ControlKind>(
   // With sensors, the state may never be needed.
   if (model.kind === "transport" || choose !== undefined || missing || sensorIds.length > 0)
     return once((session) => solveModel(session, model, options));
+  checkSize(model);
   const session = new Session();
   try {
     const room = session.run(model, (raw, caller) => reserve(raw.likelyLength(model.solver, caller)), options);

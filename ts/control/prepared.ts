@@ -1,11 +1,11 @@
 import { NetpdeError } from "../common/errors.js";
-import { type DiffusionModel, isBasic } from "../diffusion/model.js";
+import { isBasic } from "../diffusion/model.js";
 import { FIELD_NAMES, snapshot } from "../graph/flat.js";
 import type { ChangeableKey } from "../problem/parts.js";
 import { changesSchemas } from "../problem/schema.js";
 import type { DiffusionProblem, ParabolicProblem, SolveOptions, TransportProblem } from "../problem/types.js";
 import { check, checkProtoEntries, checkSolveOptions, isObject, refuseFiles } from "../problem/validate.js";
-import { choice, core } from "../runtime/modules.js";
+import { core, withModules } from "../runtime/modules.js";
 import { type ControlCosts, controlCosts } from "./cost.js";
 import { type ControlProblem, type Model, solveRequest } from "./model.js";
 import { type ControlValues, differentiateModel, simulateModel, solveModel } from "./operations.js";
@@ -80,14 +80,12 @@ export class Prepared<Kind extends ControlKind = DiffusionKind> {
       given.map(([key]) => key),
     );
     const model = revised instanceof Promise ? await revised : revised;
-    if (!choice.alwaysCore && model.kind !== "transport" && !isBasic(model) && isBasic(base as DiffusionModel)) {
-      // The prepared session may be in the small module.
-      await core.load();
-      return once((session) => solveModel(session, model, options));
-    }
-    if (model.operator === base.operator)
-      return solveModel(this.#open(), model, options, !withState && model.kind !== "transport");
-    return once((session) => solveModel(session, model, options));
+    if (model.kind !== "transport" && !core.isLoaded && !isBasic(model)) await core.load();
+    return withModules(() =>
+      model.operator === base.operator
+        ? solveModel<Kind>(this.#open(), model, options, !withState && model.kind !== "transport")
+        : once((session) => solveModel<Kind>(session, model, options)),
+    );
   }
 
   /**
@@ -139,7 +137,7 @@ export class Prepared<Kind extends ControlKind = DiffusionKind> {
 
   #open(): Session {
     this.#checkAlive();
-    if (!this.#session?.available) {
+    if (!this.#session?.available || this.#session.isOutgrown) {
       this.#session?.free();
       this.#session = new Session();
     }

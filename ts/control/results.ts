@@ -1,10 +1,10 @@
 // What solving and simulating a diffusion or transport problem return.
 import { toList } from "../common/lists.js";
-import type { Id, Status } from "../problem/types.js";
+import type { Id, Status, StopReason } from "../problem/types.js";
 import type { Model } from "./model.js";
 import type { Outcome } from "./session.js";
 import { DiffusionState } from "./solution.js";
-import { type BindingBound, type Conflict, type Solved, describeLimits } from "./verdicts.js";
+import { type Alternative, type BindingBound, type Conflict, type Solved, describeLimits } from "./verdicts.js";
 import { boundsOf } from "./cost.js";
 
 /** The bound at which a control rests. */
@@ -55,13 +55,17 @@ export interface SensorReading<Kind extends ControlKind = DiffusionKind> {
   target: ValueOf<Kind>;
 }
 
+/** What found the controls. docs/methods.md describes each. */
+export type ControlMethod = "cg" | "minres" | "gmres" | "active-set" | "simplex" | "interior-point";
+
 /** A result file: what `JSON.stringify` makes of a result. */
 export interface SavedDiffusionResult<Kind extends ControlKind> {
   version: 1;
   kind: Kind;
   status: Status;
+  reason?: StopReason;
   warnings: string[];
-  method: "cg" | "minres" | "gmres";
+  method: ControlMethod;
   objective: number;
   cost: { tracking: number; control: number };
   iterations: number;
@@ -73,6 +77,7 @@ export interface SavedDiffusionResult<Kind extends ControlKind> {
   binding?: BindingBound[];
   conflict?: Conflict;
   bound?: number;
+  alternatives?: Alternative[];
   vertices: { id: Id; state: ValueOf<Kind> }[];
 }
 
@@ -153,8 +158,10 @@ export interface Origin {
 export class DiffusionResult<Kind extends ControlKind> extends DiffusionSimulation<Kind> {
   /** How the solve ended. Only `optimal` and `local` have a solution. */
   readonly status: Status;
+  /** For `stopped`, what stopped it. */
+  declare readonly reason?: StopReason;
   /** The method that ran. */
-  readonly method: "cg" | "minres" | "gmres";
+  readonly method: ControlMethod;
   /** The length of `history`. */
   readonly iterations: number;
   /** The optimality residual, recomputed from the returned controls. `optimal` means that it meets the tolerance. */
@@ -167,18 +174,22 @@ export class DiffusionResult<Kind extends ControlKind> extends DiffusionSimulati
   declare readonly conflict?: Conflict;
   /** With `choose`, an objective that no set of controls is below. Absent where nothing is known. */
   declare readonly bound?: number;
+  /** With `choose`, the best sets that were tried: up to ten, best first. */
+  declare readonly alternatives?: Alternative[];
   readonly #origin: Origin;
 
   /** @internal */
   constructor(model: Model, solution: Solved, outcome: Outcome) {
     super(model, solution.controls, outcome);
     this.status = solution.status;
+    if (solution.reason) this.reason = solution.reason;
     this.method = solution.method;
     this.history = toList(solution.history);
     this.iterations = this.history.length;
     this.residual = solution.residual;
     if (model.cost.message.stateBounds.length > 0) Object.assign(this, describeLimits(model, solution));
     if (solution.bound !== undefined) this.bound = solution.bound;
+    if (solution.alternatives) this.alternatives = solution.alternatives;
     this.#origin = { model, solution, outcome };
   }
 
@@ -190,11 +201,12 @@ export class DiffusionResult<Kind extends ControlKind> extends DiffusionSimulati
   /** Everything but the state at the edges' interior nodes. */
   toJSON(): SavedDiffusionResult<Kind> {
     const { kind, status, warnings, method, objective, cost, iterations, residual, history, times, controls } = this;
-    const { sensors, binding, conflict, bound } = this;
+    const { sensors, binding, conflict, bound, reason, alternatives } = this;
     return {
       version: 1,
       kind,
       status,
+      ...(reason && { reason }),
       warnings,
       method,
       objective,
@@ -208,6 +220,7 @@ export class DiffusionResult<Kind extends ControlKind> extends DiffusionSimulati
       ...(sensors && { sensors }),
       ...(binding && { binding }),
       ...(conflict && { conflict }),
+      ...(alternatives && { alternatives }),
       vertices: savedVertices(this),
     };
   }

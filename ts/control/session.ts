@@ -5,7 +5,7 @@ import { FIELD_NAMES } from "../graph/flat.js";
 import type { SolveOptions } from "../problem/types.js";
 import type { Caller, Sampler } from "../runtime/caller.js";
 import type { Instance } from "../runtime/instance.js";
-import { diffusionInstance } from "../runtime/modules.js";
+import { core, diffusionInstance } from "../runtime/modules.js";
 import { explainFailure } from "./messages.js";
 import type { Model } from "./model.js";
 
@@ -36,6 +36,7 @@ type Raw<Of extends Model> = Of extends { kind: "transport" } ? Wasm.TransportSe
 export class Session {
   /** The small module lacks some of the core's exports, and is never asked for them. */
   readonly #instance = diffusionInstance() as Instance<ReturnType<typeof createBindings>>;
+  readonly #isSmall = !core.isLoaded;
   #raw?: Raw<Model>;
   /** The data that Rust holds now. */
   #loaded?: Model["data"];
@@ -46,6 +47,11 @@ export class Session {
   /** Whether it can take a call now: not after a trap, and not from within one of its own callbacks. */
   get available(): boolean {
     return !this.#instance.trapped && !this.#running;
+  }
+
+  /** Whether it is in the small module, although the core has been loaded since. */
+  get isOutgrown(): boolean {
+    return this.#isSmall && core.isLoaded;
   }
 
   /** Every call must come with the same operator. */

@@ -1,14 +1,24 @@
 // What a solve found out about the state bounds and the choice of controls, in the problem's own ids.
 import type { Wasm } from "../../pkg/core.js";
 import { show } from "../common/errors.js";
+import { adviceOnTime, wordStop } from "../common/stopping.js";
 import { someOf } from "../common/words.js";
-import type { Id } from "../problem/types.js";
+import type { Id, StopReason } from "../problem/types.js";
+import { highs } from "../runtime/highs.js";
 import { wordNegativeDoses } from "../transport/messages.js";
 import { boundsOf } from "./cost.js";
 import type { Model } from "./model.js";
 
-/** With `choose`, it has the number of controls that were listed, and the bound. */
-export type Solved = Wasm.DiffusionSolution & { candidates?: number; bound?: number };
+/** A set of controls that `choose` has tried. */
+export interface Alternative {
+  /** In the problem's order. */
+  vertices: Id[];
+  /** That of the problem with these controls alone. */
+  objective: number;
+}
+
+/** With `choose`, it has the number of controls that were listed, the bound and the best sets. */
+export type Solved = Wasm.DiffusionSolution & { candidates?: number; bound?: number; alternatives?: Alternative[] };
 
 /** One of the `stateBounds`, at one vertex and step. */
 export interface StateLimit {
@@ -26,8 +36,10 @@ export interface StateLimit {
 
 /** A state bound that the optimum just keeps, and what that costs. */
 export interface BindingBound extends StateLimit {
-  /** What the objective would fall by for each unit that this bound gave way. */
+  /** What the objective would fall by for each unit that this bound gave way: its shadow price. */
   cost: number;
+  /** Set where so many bounds bind as one. `cost` is then an equal share of what they cost together. */
+  shared?: number;
 }
 
 /** Bounds that cannot all hold. */
@@ -77,7 +89,7 @@ export function describeLimits(
 ): { binding: BindingBound[]; conflict?: Conflict } {
   const name = limitNamer(model);
   return {
-    binding: binding.map(({ limit, cost }) => ({ ...name(limit), cost })),
+    binding: binding.map(({ limit, cost, shared }) => ({ ...name(limit), cost, ...(shared > 1 && { shared }) })),
     ...(conflict && { conflict: describeConflict(model, conflict) }),
   };
 }
@@ -102,9 +114,9 @@ function wordConflict({ stateBounds, controls, miss, unreached = [] }: Conflict)
   );
 }
 
-function wordChoice({ held }: Model, { status, candidates, conflict }: Solved): string[] {
+function wordChoice({ held, solver }: Model, { status, candidates, conflict }: Solved): string[] {
   const sets = `${String(held.controls.length)} of the ${String(candidates)} controls`;
-  const longer = "To search for longer, set solver.timeLimit.";
+  const longer = adviceOnTime(solver.timeLimit !== undefined);
   if (status === "local")
     return [`This is the best set of ${sets} that was found, but it is not proved to be the best. ${longer}`];
   if (!conflict) return [];
@@ -115,12 +127,36 @@ function wordChoice({ held }: Model, { status, candidates, conflict }: Solved): 
   return [`${found} The conflict is that of the set in the result.`];
 }
 
+function wordStopped(model: Model, { miss, conflict }: Solved, reason: StopReason): string[] {
+  const advice = "Use a larger beta, fewer controls with nearly the same effect, or a looser tolerance.";
+  const said = conflict ? [] : [wordStop(reason, model.solver.timeLimit !== undefined, advice)];
+  if (!miss) return said;
+  const { side, limit, vertex, step } = limitNamer(model)(miss[0]);
+  const where = `${side} ${show(limit)} at vertex ${show(vertex)}${step === undefined ? "" : ` in step ${String(step)}`}`;
+  return [...said, `Its state breaks the stateBounds, most of all ${where}, by ${miss[1].toPrecision(3)}.`];
+}
+
+function wordTwins(model: Model, twins: Solved["twins"]): string {
+  const name = limitNamer(model);
+  const word = ([bound, vertex]: [number, number]): string =>
+    `stateBounds[${String(bound)}] at vertex ${show(name({ bound, vertex, side: "lower", step: 0 }).vertex)}`;
+  const others = twins.length > 1 ? ` The same holds for ${String(twins.length - 1)} more such groups.` : "";
+  return (
+    `These bounds bind as one: ${some(twins[0].map(word))}. Each has an equal share of their joint cost in binding, ` +
+    `and the objective falls only if they all give way together.${others}`
+  );
+}
+
 /** The sentences that go with a solve's status. */
 export function wordOutcome(model: Model, solution: Solved): string[] {
   const said = solution.candidates === undefined ? [] : wordChoice(model, solution);
   if (solution.conflict) said.push(wordConflict(describeConflict(model, solution.conflict)));
-  else if (solution.status === "stopped" && model.cost.message.stateBounds.length > 0)
-    said.push("The solve stopped early, so the state may break its stateBounds.");
+  if (solution.reason) said.push(...wordStopped(model, solution, solution.reason));
+  // Within one entry, neighbours and mirror images often bind as one. Their `shared` says so.
+  const overlaps = solution.twins.filter((group) => group.some(([bound]) => bound !== group[0][0]));
+  if (overlaps.length > 0) said.push(wordTwins(model, overlaps));
+  if (highs.failure !== undefined && solution.method === "interior-point" && model.kind === "transport")
+    said.push(`HiGHS could not be loaded (${highs.failure}), so a slower method ran. See init({ highsWasm }).`);
   if (model.kind !== "transport") return said;
   const floors = model.held.controlIds.map((_, c) => boundsOf(model.cost, c).lower);
   return [...said, ...wordNegativeDoses(model, solution.controls, floors)];

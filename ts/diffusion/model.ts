@@ -30,8 +30,12 @@ function isSaddleMethod({ method }: DiffusionSolver): boolean {
 const BASIC_CYCLES = 5000;
 
 /** Whether the small module can solve it. */
-export function isBasic({ graph, solver }: DiffusionModel): boolean {
-  return !isSaddleMethod(solver) && graph.length.length - graph.vertices.ids.length <= BASIC_CYCLES;
+export function isBasic({ graph, solver, cost }: DiffusionModel): boolean {
+  return (
+    cost.choose === undefined &&
+    !isSaddleMethod(solver) &&
+    graph.length.length - graph.vertices.ids.length <= BASIC_CYCLES
+  );
 }
 
 /** `need` is what rules out the exact solution. */

@@ -1,6 +1,7 @@
 // The words for what goes wrong with a planned problem, in its own ids.
 import type { Wasm } from "../../pkg/mip.js";
 import { invalid, show } from "../common/errors.js";
+import { wordStop } from "../common/stopping.js";
 import { figure, someOf } from "../common/words.js";
 import type { CallContext } from "../runtime/instance.js";
 import { crossedInflow } from "../supply/topology.js";
@@ -71,17 +72,14 @@ function wordConflict(model: PlannedModel, conflict: Wasm.PlannedConflict): stri
 
 /** The sentences that go with a solve's status. */
 export function wordOutcome(model: PlannedModel, solution: Wasm.PlannedSolution): string[] {
-  const { status, bound, conflict, replayed, savings } = solution;
+  const { status, reason, bound, conflict, replayed, savings } = solution;
   if (conflict) return [wordConflict(model, conflict)];
   if (replayed.breaches.length > 0)
     return [
       `No plan was found that keeps every rule, though one may exist. ${wordBreach(model, replayed.breaches[0])}`,
     ];
   const gap = bound === undefined ? "" : ` Another may cost up to ${figure(replayed.objective - bound, 3)} less.`;
-  if (status === "stopped")
-    return [
-      `The solve stopped before it proved this plan the cheapest.${gap} To go on for longer, set solver.timeLimit.`,
-    ];
+  if (reason) return [wordStop(reason, model.limits.timeLimit !== undefined, "Use a looser solver.tolerance.") + gap];
   if (status === "local") return [`Round-off prevents the proof that this plan is the cheapest.${gap}`];
   return savings ? [] : ["The solve stopped before it found the savings of capacities and buffers."];
 }

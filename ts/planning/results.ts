@@ -1,7 +1,7 @@
 // What solving and simulating a planned problem return.
 import type { Wasm } from "../../pkg/mip.js";
 import { toList } from "../common/lists.js";
-import type { Id, Status, SupplyUnits } from "../problem/types.js";
+import type { Id, Status, StopReason, SupplyUnits } from "../problem/types.js";
 import { row } from "../supply/topology.js";
 import { wordBreach, wordDelays, wordOutcome } from "./messages.js";
 import type { PlannedModel } from "./model.js";
@@ -101,6 +101,8 @@ export interface SavedPlannedResult extends PlannedSimulation {
   version: 1;
   /** `optimal` and `infeasible` are proved. */
   status: Status;
+  /** For `stopped`, what stopped it. */
+  reason?: StopReason;
   /** `flow` without maintenance, and `mip` with it. */
   method: "flow" | "mip";
   /** No plan costs less. */
@@ -176,7 +178,7 @@ export function asPlannedResult(data: SavedPlannedResult): PlannedResult {
 }
 
 export function readResult(model: PlannedModel, solution: Wasm.PlannedSolution): PlannedResult {
-  const { status, bound, conflict, plan, replayed, savings } = solution;
+  const { status, reason, bound, conflict, plan, replayed, savings } = solution;
   const { kind, model: name, objective, warnings, ...simulation } = readSimulation(model, plan, replayed, savings);
   const ids = (list: number[]): Id[] => list.map((e) => model.arcs.ids[e]);
   return asPlannedResult({
@@ -184,6 +186,7 @@ export function readResult(model: PlannedModel, solution: Wasm.PlannedSolution):
     kind,
     model: name,
     status,
+    ...(reason && { reason }),
     warnings: [...warnings, ...wordOutcome(model, solution)],
     method: replayed.pauses.some((pause) => pause > 0) ? "mip" : "flow",
     objective,

@@ -513,18 +513,21 @@ export type AnyKind = AnyProblem["kind"];
  */
 export type Status = "optimal" | "local" | "stopped" | "infeasible";
 
+/** Why a solve is `stopped`: its time limit, its limit on iterations, `onProgress`, or a method that could get no further. */
+export type StopReason = "time" | "iterations" | "interrupted" | "round-off";
+
 /** What `onProgress` hears. */
 export interface Progress {
-  /** Counted from 1. */
+  /** Counted from 1. It is 0 before the first iteration. */
   iteration: number;
-  /** The entry that this iteration adds to the result's `history`. */
+  /** The entry that this iteration adds to the result's `history`. It is `Infinity` before the first. */
   value: number;
 }
 
 /** Ways to follow and to end one solve. Its settings stand in the problem's `solver`. */
 export interface SolveOptions {
-  /** Called at each iteration. Returning `false` ends the solve as `stopped`. */
+  /** Called at each iteration, and with the same figures every 0.1 s between two. Returning `false` ends the solve as `stopped`. */
   onProgress?: (progress: Progress) => unknown;
-  /** Checked before the solve and at each iteration. A solve blocks its thread: see `solveBatch` to abort from outside. */
+  /** Checked before the solve and all through it. A solve blocks its thread: see `solveBatch` to abort from outside. */
   signal?: AbortSignal;
 }

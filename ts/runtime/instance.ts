@@ -22,7 +22,16 @@ function isFailure(thrown: unknown): thrown is Wasm.Failure {
   return typeof thrown === "object" && thrown !== null && "failure" in thrown;
 }
 
+/** A call needs a module that is not loaded yet. `withModules` loads it, and calls again. */
+export class MissingModule extends NetpdeError {
+  constructor(readonly module: "highs" | "core") {
+    super("internal", `The module ${module} was used before it was loaded.`);
+  }
+}
+
 function plainError(failure: Wasm.Failure): NetpdeError {
+  if (failure.failure === "needsHighs") return new MissingModule("highs");
+  if (failure.failure === "needsCore") return new MissingModule("core");
   if (failure.failure === "overflow") {
     const message = "The problem's numbers overflow double precision. Choose units that bring them closer to 1.";
     return new NetpdeError("numerical", message);
@@ -55,6 +64,7 @@ export class Instance<Exports extends Glue> {
       this.#exports.limitMemory(this.#maxMemory());
       reply = action(this.#exports, caller);
     } catch (cause) {
+      caller.abandon();
       if (!isFailure(cause)) throw this.#trap(cause);
       throw caller.interruption ? caller.interruption.error : (explain?.(cause) ?? plainError(cause));
     }

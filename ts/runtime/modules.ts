@@ -2,6 +2,8 @@
 import { PREFERS_SMALL } from "#runtime-platform";
 import { invalid } from "../common/errors.js";
 import { Engine, type WasmSource } from "./engine.js";
+import { ensureHighs, highs } from "./highs.js";
+import { MissingModule } from "./instance.js";
 
 const diffusion = new Engine(
   () => new URL("../../pkg/diffusion_bg.wasm", import.meta.url),
@@ -37,6 +39,18 @@ export async function loadForDiffusion(isBasic = true): Promise<void> {
   }
 }
 
+/** Runs `action`, and again after loading a module that it turns out to need. The first run begins at once. */
+export async function withModules<Reply>(action: () => Reply | Promise<Reply>): Promise<Reply> {
+  for (;;) {
+    try {
+      return await action();
+    } catch (error) {
+      if (!(error instanceof MissingModule)) throw error;
+      await (error.module === "core" ? core.load() : ensureHighs());
+    }
+  }
+}
+
 /** The best of the modules for diffusion that are loaded. */
 export function diffusionInstance(): ReturnType<typeof diffusion.instance> {
   return core.isLoaded ? core.instance() : diffusion.instance();
@@ -48,6 +62,8 @@ export interface InitOptions {
   wasm?: WasmSource;
   /** Where to find `netpde/mip.wasm`, which loads only when it is used. By default it is in the package. */
   mipWasm?: WasmSource;
+  /** The URL or path of `highs.wasm`, which loads only when it is used. By default it is in the package `highs`. */
+  highsWasm?: string | URL;
   /** The most bytes that each module may allocate. By default WebAssembly's own 4 GB. */
   maxMemory?: number;
 }
@@ -58,13 +74,14 @@ export interface InitOptions {
  * @example
  * await init({ maxMemory: 500_000_000 });
  */
-export async function init({ wasm, mipWasm, maxMemory }: InitOptions = {}): Promise<void> {
+export async function init({ wasm, mipWasm, highsWasm, maxMemory }: InitOptions = {}): Promise<void> {
   if (maxMemory !== undefined) {
     if (!(maxMemory > 0)) throw invalid("maxMemory", "must be a number of bytes above 0.");
     for (const name of ENGINE_NAMES) engines[name].maxMemory = maxMemory;
   }
   core.source = wasm ?? core.source;
   mip.source = mipWasm ?? mip.source;
+  if (highsWasm !== undefined) [highs.location, highs.failure] = [String(highsWasm), undefined];
   choice.alwaysCore ||= wasm !== undefined;
   await loadForDiffusion();
 }
@@ -76,5 +93,5 @@ export async function init({ wasm, mipWasm, maxMemory }: InitOptions = {}): Prom
  * console.log(`${wasmMemory() / 1e6} MB`);
  */
 export function wasmMemory(): number {
-  return diffusion.memoryBytes + core.memoryBytes + mip.memoryBytes;
+  return diffusion.memoryBytes + core.memoryBytes + mip.memoryBytes + (highs.instance?.memoryBytes ?? 0);
 }

@@ -1,3 +1,5 @@
+import type { Highs, InitOptions } from "highs";
+
 export const PREFERS_SMALL: boolean = true;
 
 export async function compileFrom(location: string | URL): Promise<WebAssembly.Module> {
@@ -6,6 +8,10 @@ export async function compileFrom(location: string | URL): Promise<WebAssembly.M
   return response.headers.get("content-type") === "application/wasm"
     ? WebAssembly.compileStreaming(response)
     : WebAssembly.compile(await response.arrayBuffer());
+}
+
+export async function loadHighs(options: InitOptions): Promise<Highs> {
+  return ((await import("highs")) as unknown as { default: (options: InitOptions) => Promise<Highs> }).default(options);
 }
 
 export function allocate(length: number): Float64Array {

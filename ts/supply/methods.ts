@@ -3,7 +3,7 @@ import type { Wasm } from "../../pkg/core.js";
 import { NetpdeError, invalid } from "../common/errors.js";
 import { LIMITS, checkLimit } from "../common/limits.js";
 import type { SolveOptions } from "../problem/types.js";
-import { core, mip } from "../runtime/modules.js";
+import { core, mip, withModules } from "../runtime/modules.js";
 import { explainer } from "./messages.js";
 import type { SupplyModel } from "./model.js";
 import { type SupplyResult, readResult } from "./results.js";
@@ -54,7 +54,7 @@ async function solveMip(
   // A back end that panics or exhausts memory takes its instance with it. The next attempt does without that back end.
   for (const backends of ["both", "clarabel"] as const) {
     try {
-      return attempt(backends);
+      return await withModules(() => attempt(backends));
     } catch (error) {
       if (!(error instanceof NetpdeError && (error.code === "internal" || error.code === "out-of-memory"))) throw error;
     }

@@ -1,7 +1,8 @@
 // What solving, simulating and differentiating a supply problem return.
 import type { Wasm } from "../../pkg/core.js";
+import { wordStop } from "../common/stopping.js";
 import { toList } from "../common/lists.js";
-import type { Id, Schedule, Status, SupplyUnits } from "../problem/types.js";
+import type { Id, Schedule, Status, StopReason, SupplyUnits } from "../problem/types.js";
 import { type Plan, readPlan, routedArcs } from "./decisions.js";
 import { wordWarnings } from "./messages.js";
 import type { SupplyModel } from "./model.js";
@@ -62,6 +63,8 @@ export interface SupplySimulation<Series = Float64Array> {
 interface Solved extends Plan {
   /** How the solve ended. */
   status: Status;
+  /** For `stopped`, what stopped it. */
+  reason?: StopReason;
   /** The method that ran. */
   method: "adjoint" | "steepest" | "mip";
   /** The length of `history`. */
@@ -148,10 +151,12 @@ export function readResult(
   solution: Wasm.SupplySolution,
 ): SupplyResult {
   const { kind, objective, warnings, ...simulation } = readSimulation(model, solution.simulated);
-  const [{ status, bound }, history] = [solution, toList(solution.history)];
+  const [{ status, reason, bound }, history] = [solution, toList(solution.history)];
+  if (reason) warnings.push(wordStop(reason, model.solver.timeLimit !== undefined, "Use a looser solver.tolerance."));
   return withToJSON({
     kind,
     status,
+    ...(reason && { reason }),
     warnings,
     method,
     objective,

@@ -2,7 +2,7 @@
 //!
 //! The state solves [storage·∂y/∂t] − (diffusion·y′)′ + reaction·y = source on each edge. At a vertex it is held at a
 //! control or a fixed value, or else the fluxes balance with any lumped terms and any flux control. The model's own cost
-//! is ½∫weight·(y − target)², and [`netpde_optimise`] adds the rest. [`Solver`] and [`modes`] are the ways in.
+//! is ½∫weight·(y − target)², and [`netpde_control`] adds the rest. [`Solver`] and [`modes`] are the ways in.
 //!
 //! Each layer uses only those before it: `model`, `element`, `space`, `time`, `saddle`, `solver`, `modes`.
 

@@ -2,7 +2,7 @@
 
 use crate::failure::Side;
 use crate::{Failure, Floats, Indices};
-use netpde_optimise as core;
+use netpde_control as core;
 use serde::{Deserialize, Serialize};
 use tsify::Tsify;
 
@@ -46,11 +46,13 @@ pub(crate) struct Limit {
     side: Side,
 }
 
-/// A state bound that binds, with its multiplier.
+/// A state bound that binds, with its shadow price.
 #[derive(Serialize, Tsify)]
 pub(crate) struct Binding {
     limit: Limit,
     cost: f64,
+    /// The number of bounds that bind as one with it, itself among them.
+    shared: usize,
 }
 
 /// Bounds that cannot all hold. One of the limits is missed by at least `miss`.
@@ -63,27 +65,54 @@ pub(crate) struct Conflict {
     pub unreached: Vec<Limit>,
 }
 
-impl From<Cost> for core::Cost {
-    fn from(Cost { controls, hold, sensors, state_bounds }: Cost) -> Self {
+/// For each constraint, the state bound and the vertex that it came from.
+pub(crate) struct Origins(Vec<(usize, u32)>);
+
+impl Cost {
+    /// For a model with so many steps. Each vertex of a state bound becomes a constraint.
+    pub fn into_problem(self, steps: usize) -> (core::Problem, Origins) {
+        let Self { controls, hold, sensors, state_bounds } = self;
         let control =
             |&[beta, nominal, price, lower, upper]: &[f64; 5]| core::ControlCost { beta, nominal, price, lower, upper };
-        let sensors = sensors.iter().flat_map(|Sensors { vertices, weights, targets }| {
-            let targets = targets.0.chunks((targets.0.len() / vertices.0.len().max(1)).max(1));
-            vertices.0.iter().zip(&weights.0).zip(targets)
-        });
-        let bound = |StateBound { vertices, lower, upper, first_step }| core::StateBound {
-            points: vertices.0,
-            lower: lower.unwrap_or(f64::NEG_INFINITY),
-            upper: upper.unwrap_or(f64::INFINITY),
-            first_step,
-        };
-        Self {
-            controls: controls.0.as_chunks().0.iter().map(control).collect(),
-            hold,
-            sensors: sensors
-                .map(|((&point, &weight), target)| core::Sensor { point, weight, target: target.into() })
-                .collect(),
-            state_bounds: state_bounds.into_iter().map(bound).collect(),
+        let (mut read, mut constraints, mut origins) = (Vec::new(), Vec::new(), Vec::new());
+        if let Some(Sensors { vertices, weights, targets }) = sensors {
+            for ((&probe, &weight), target) in vertices.0.iter().zip(&weights.0).zip(targets.0.chunks(steps.max(1))) {
+                read.push(core::Sensor { probe, weight, target: target.into() });
+            }
+        }
+        for (bound, StateBound { vertices, lower, upper, first_step }) in state_bounds.into_iter().enumerate() {
+            let limits = [lower.unwrap_or(f64::NEG_INFINITY), upper.unwrap_or(f64::INFINITY)];
+            for vertex in vertices.0 {
+                constraints.push(core::Constraint::on_state(vertex, limits, first_step..steps));
+                origins.push((bound, vertex));
+            }
+        }
+        let controls = controls.0.as_chunks().0.iter().map(control).collect();
+        (core::Problem { controls, hold, sensors: read.into(), constraints: constraints.into() }, Origins(origins))
+    }
+}
+
+impl Origins {
+    pub fn of(&self, constraint: usize) -> (usize, u32) {
+        self.0[constraint]
+    }
+
+    pub fn limit(&self, core::Row { constraint, step, side }: core::Row) -> Limit {
+        let (bound, vertex) = self.of(constraint);
+        Limit { bound, vertex, step, side: side.into() }
+    }
+
+    pub fn binding(&self, core::Binding { row, shadow_price, twins }: core::Binding) -> Binding {
+        Binding { limit: self.limit(row), cost: shadow_price, shared: twins }
+    }
+
+    pub fn conflict(&self, core::Farkas { rows, controls, miss, .. }: core::Farkas) -> Conflict {
+        let controls = controls.into_iter().map(|(control, side)| (control, side.into())).collect();
+        Conflict {
+            limits: rows.into_iter().map(|row| self.limit(row.0)).collect(),
+            controls,
+            miss,
+            unreached: Vec::new(),
         }
     }
 }
@@ -92,7 +121,9 @@ impl From<core::Error> for Failure {
     fn from(error: core::Error) -> Self {
         match error {
             core::Error::Unbounded { control, side } => Self::Unbounded { control, side: side.into() },
-            core::Error::TooLarge(count) => Self::TooDense { count, limit: core::MOST_DENSE },
+            core::Error::TooLarge(count) => Self::NoRoom { count },
+            core::Error::NeedsHighs => Self::NeedsHighs,
+            core::Error::NeedsFullModule => Self::NeedsCore,
             core::Error::Overflow => Self::Overflow,
             core::Error::Invalid(_) => Self::invalid(error),
         }
@@ -102,24 +133,5 @@ impl From<core::Error> for Failure {
 impl From<core::Side> for Side {
     fn from(side: core::Side) -> Self {
         if side == core::Side::Lower { Self::Lower } else { Self::Upper }
-    }
-}
-
-impl From<core::Limit> for Limit {
-    fn from(core::Limit { bound, point, step, side }: core::Limit) -> Self {
-        Self { bound, vertex: point, step, side: side.into() }
-    }
-}
-
-impl From<(core::Limit, f64)> for Binding {
-    fn from((limit, cost): (core::Limit, f64)) -> Self {
-        Self { limit: limit.into(), cost }
-    }
-}
-
-impl From<core::Conflict> for Conflict {
-    fn from(core::Conflict { limits, controls, miss, .. }: core::Conflict) -> Self {
-        let controls = controls.into_iter().map(|(control, side)| (control, side.into())).collect();
-        Self { limits: limits.into_iter().map(Into::into).collect(), controls, miss, unreached: Vec::new() }
     }
 }

@@ -93,13 +93,15 @@ pub enum Failure {
         /// That bound.
         side: Side,
     },
-    /// The problem needs the dense method, and has too many unknowns for it.
-    TooDense {
+    /// Each method that could solve the problem would take too much memory.
+    NoRoom {
         /// Its controls × blocks of steps.
         count: usize,
-        /// The most there may be.
-        limit: usize,
     },
+    /// The caller must load HiGHS, and call again.
+    NeedsHighs,
+    /// The same for the core module, of which this one is a part.
+    NeedsCore,
     /// The saddle-point methods cannot take a field as it is.
     NotForSaddle {
         /// That field.

@@ -1,6 +1,7 @@
 //! What a caller provides while an entry point runs.
 
-use netpde_linalg::budget::{self, Budget, Observer};
+use netpde_common::budget::{self, Budget, Observer};
+use netpde_solvers::highs::Access;
 use serde::{Deserialize, Serialize};
 use tsify::Tsify;
 
@@ -10,6 +11,18 @@ pub trait Host {
     fn seconds(&self) -> f64;
     /// Hears of each iteration. `false` stops the solve.
     fn proceed(&self, iteration: usize, value: f64) -> bool;
+    /// Asked between iterations. `false` stops the solve.
+    fn is_wanted(&self) -> bool {
+        true
+    }
+    /// The same where there is no answer to stop with yet. `true` ends the call without one.
+    fn is_abandoned(&self) -> bool {
+        false
+    }
+    /// The way to HiGHS.
+    fn highs(&self) -> Access<'_> {
+        Access::Absent
+    }
     /// Writes the values of the caller's function with this number, at `shares` of the way along `edge`.
     fn sample(&self, function: u32, edge: usize, time: f64, shares: &[f64], values: &mut [f64]);
     /// Starts the one array that is too large to be held twice, and so is no part of the reply.
@@ -27,6 +40,9 @@ impl Observer for Lent<'_> {
     }
     fn proceed(&mut self, iteration: usize, value: f64) -> bool {
         self.0.proceed(iteration, value)
+    }
+    fn is_wanted(&mut self) -> bool {
+        self.0.is_wanted()
     }
 }
 
@@ -70,6 +86,27 @@ pub enum Status {
     Stopped,
     /// Proved to have no solution.
     Infeasible,
+}
+
+/// Why a solve has the status `stopped`.
+#[derive(Clone, Copy, Serialize, Tsify)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Reason {
+    Time,
+    Iterations,
+    Interrupted,
+    RoundOff,
+}
+
+impl From<budget::Reason> for Reason {
+    fn from(reason: budget::Reason) -> Self {
+        match reason {
+            budget::Reason::Time => Self::Time,
+            budget::Reason::Iterations => Self::Iterations,
+            budget::Reason::Interrupted => Self::Interrupted,
+            budget::Reason::RoundOff => Self::RoundOff,
+        }
+    }
 }
 
 impl From<budget::Status> for Status {

@@ -20,3 +20,5 @@ pub mod transport;
 pub use arrays::{Floats, Indices};
 pub use failure::Failure;
 pub use host::{Host, Limits, Status};
+pub use netpde_linalg::sparse::SparseRows;
+pub use netpde_solvers::highs;

@@ -1,10 +1,11 @@
 //! Entry points for transport. Its requests and replies are those of diffusion over time.
 
-use crate::cost::{Conflict, Limit};
-use crate::diffusion::messages::{DiffusionMethod, DiffusionWarning, Discretisation};
+use crate::cost::Conflict;
+use crate::diffusion::messages::{DiffusionWarning, Discretisation, MethodName};
 use crate::diffusion::{Answer, DiffusionSolution, EvaluateRequest, PlaceRequest, Placement, SolveRequest};
 use crate::{Failure, Floats, Host, Indices};
-use netpde_optimise::Cost;
+use netpde_common::tolerance::TRANSIENT_RESIDUAL;
+use netpde_control::{Options, Problem};
 use netpde_transport::{self as core, Solver};
 use serde::Deserialize;
 use tsify::Tsify;
@@ -171,30 +172,35 @@ impl Session {
 
     /// Finds the optimal doses.
     pub fn solve(&mut self, request: SolveRequest, host: &dyn Host) -> Result<DiffusionSolution, Failure> {
-        let (cost, limits) = (request.cost.into(), request.limits);
-        let tolerance = limits.tolerance.unwrap_or(1e-8);
-        let (outcome, history) =
-            limits.run(host, 10_000, f64::INFINITY, |budget| self.0.solve(&cost, tolerance, budget));
+        let ((cost, origins), limits) = (request.cost.into_problem(self.0.network().steps), request.limits);
+        let options = Options { highs: host.highs(), ..Options::new(limits.tolerance.unwrap_or(TRANSIENT_RESIDUAL)) };
+        let (outcome, history) = limits.run(host, 10_000, f64::INFINITY, |budget| self.0.solve(&cost, options, budget));
         let solution = outcome?;
-        let unreached: Vec<Limit> =
-            solution.conflict.iter().flat_map(|_| self.0.unreached(&cost)).map(Into::into).collect();
+        let unreached = solution.farkas.iter().flat_map(|_| self.0.unreached()).map(|row| origins.limit(row)).collect();
         let answer = self.answer(&solution.controls, &cost, true, host)?;
-        let mut reply = DiffusionSolution::new(solution, DiffusionMethod::Cg, history, answer);
+        let mut reply = DiffusionSolution::new(solution, &origins, MethodName::Cg, history, answer);
         reply.conflict = reply.conflict.map(|conflict| Conflict { unreached, ..conflict });
         Ok(reply)
     }
 
     /// Chooses among the controls.
     pub fn place(&mut self, request: PlaceRequest, host: &dyn Host) -> Result<Placement, Failure> {
-        request.run(host, |cost, size, budget| Ok(self.0.place(cost, size, budget)?))
+        request.run(self.0.network().steps, host, |cost, size, highs, budget| {
+            Ok(self.0.select(cost, size, highs, budget)?)
+        })
     }
 
     /// The costs of given doses, with their state or else their gradient.
     pub fn evaluate(&mut self, request: EvaluateRequest, host: &dyn Host) -> Result<Answer, Failure> {
-        self.answer(&request.controls.0, &request.cost.into(), request.stream.is_some(), host)
+        self.answer(
+            &request.controls.0,
+            &request.cost.into_problem(self.0.network().steps).0,
+            request.stream.is_some(),
+            host,
+        )
     }
 
-    fn answer(&mut self, u: &[f64], cost: &Cost, with_state: bool, host: &dyn Host) -> Result<Answer, Failure> {
+    fn answer(&mut self, u: &[f64], cost: &Problem, with_state: bool, host: &dyn Host) -> Result<Answer, Failure> {
         let core::Evaluation { tracking, control_cost, readings, lost } = self.0.evaluate(u, cost)?;
         let &core::Network { vertices, horizon, steps, ref pipes, .. } = self.0.network();
         let discretisation = with_state.then(|| {

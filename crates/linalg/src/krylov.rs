@@ -14,7 +14,7 @@ pub trait System {
 }
 
 /// The plane rotation (cosine, sine) that takes (a, b) to (length, 0), and that length.
-pub(crate) fn rotation(a: f64, b: f64) -> (f64, f64, f64) {
+pub fn rotation(a: f64, b: f64) -> (f64, f64, f64) {
     let length = a.hypot(b);
     (a / length, b / length, length)
 }

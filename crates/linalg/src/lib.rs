@@ -1,16 +1,15 @@
-//! Linear algebra and quadratic programming. Nothing here knows about meshes or supply networks.
+//! Linear algebra. Nothing here knows about meshes, supply networks or optimisation.
 
-pub mod active_set;
-pub mod budget;
 pub mod cg;
 pub mod cholesky;
+pub mod dense;
 pub mod fft;
 pub mod gmres;
-pub mod interior;
 pub mod krylov;
 pub mod lanczos;
 pub mod minres;
-pub mod qp;
-pub mod tableau;
+pub mod realisation;
+pub mod sparse;
+pub mod state_space;
 mod tridiagonal;
 pub mod vector;

@@ -1,13 +1,11 @@
-//! good_lp's two back ends that run in WebAssembly: Clarabel for relaxations, microlp for plans.
+//! Relaxations by Clarabel, through good_lp.
 //!
-//! Neither is believed. A bound or a proof of infeasibility is computed from Clarabel's multipliers, and microlp's
-//! answer is only a plan to simulate.
+//! It is not believed. A bound or a proof of infeasibility is computed from its multipliers.
 
 use crate::model::{Linear, Model, Row};
 use crate::proof::{Relaxed, judged};
 use clarabel::solver::IPSolver;
-use good_lp::solvers::WithTimeLimit;
-use good_lp::{Constraint, Expression, ProblemVariables, Solution, SolverModel, Variable, variable};
+use good_lp::{Constraint, Expression, ProblemVariables, SolverModel, Variable, variable};
 
 /// Clarabel can stall short of 1e-6 on these long recurrences, but seldom with both settings.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -82,22 +80,4 @@ pub(crate) fn relax(model: &Model, fixed: &[(usize, bool)], gap: f64, seconds: f
         .zip(&solver.solution.x)
         .for_each(|((value, _), x)| *value = *x);
     judged(model, &ranges, values, multipliers)
-}
-
-/// The best point that microlp's own branching finds.
-pub(crate) fn suggest(model: &Model, seconds: f64) -> Option<Vec<f64>> {
-    let mut variables = ProblemVariables::new();
-    for column in &model.columns {
-        variables.add(if column.binary { variable().binary() } else { variable().min(0) });
-    }
-    let mut problem = variables
-        .minimise(model.expression(&model.objective))
-        .using(good_lp::microlp)
-        .with_time_limit(seconds.clamp(0.0, 1e9));
-    model
-        .rows
-        .iter()
-        .for_each(|row| _ = problem.add_constraint(constraint(model.expression(&row.linear), row.equality)));
-    let solution = problem.solve().ok()?;
-    Some(model.columns.iter().map(|column| solution.value(column.variable)).collect())
 }

@@ -94,13 +94,4 @@ impl Model {
             self.rows.push(Row { linear, equality });
         }
     }
-
-    pub fn expression(&self, linear: &Linear) -> Expression {
-        let mut expression = Expression::from(linear.constant);
-        linear
-            .terms
-            .iter()
-            .for_each(|&(column, coefficient)| expression.add_mul(coefficient, self.columns[column].variable));
-        expression
-    }
 }

@@ -5,8 +5,8 @@ use crate::lp_file::write;
 use crate::model::Model;
 use crate::proof::Relaxed;
 use good_lp::Expression;
+use netpde_common::Range;
 use netpde_flow::{Network, Solver};
-use netpde_linalg::tableau::Range;
 use netpde_linalg::vector::median_above_zero;
 use netpde_planning::{Expansion, Link, Problem, Relaxation};
 

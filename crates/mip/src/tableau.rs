@@ -1,7 +1,7 @@
 //! A small model on a dense tableau, where a branch takes a few pivots from the one before.
 
 use crate::model::Model;
-use netpde_linalg::tableau::Tableau;
+use netpde_solvers::tableau::Tableau;
 
 /// On a larger tableau, the first solve alone would take seconds.
 const MOST_ENTRIES: usize = 1_500_000;

@@ -7,8 +7,8 @@ use crate::problem::{Plan, Problem};
 use crate::replay::Replay;
 use crate::salvage::salvage;
 use crate::savings::{Savings, savings};
+use netpde_common::budget::{Budget, Status};
 use netpde_flow::{Ending, Solver};
-use netpde_linalg::budget::{Budget, Status};
 
 /// Progress is reported once in so many of the flow solver's questions.
 const QUESTIONS_IN_AN_ITERATION: usize = 100;

@@ -1,6 +1,6 @@
 //! Small random plants. Maintenance is checked against trying every start, and savings against differences.
 
-use netpde_linalg::budget::{Budget, Status, Unobserved};
+use netpde_common::budget::{Budget, Status, Unobserved};
 use netpde_planning::{Arc, Job, Order, Problem, Solution, Source, solve};
 
 const STEPS: usize = 10;

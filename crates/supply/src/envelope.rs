@@ -2,7 +2,7 @@
 //! It is monotone in each of its inputs while the stability limit holds.
 
 use crate::problem::Problem;
-use netpde_linalg::tableau::Range;
+use netpde_common::Range;
 use netpde_linalg::vector::lesser;
 
 /// Tables for the steps 0 to `steps`.

@@ -32,7 +32,7 @@ pub use descent::{adjoint_descent, refit_routing, respect_buffers, search_patter
 pub use envelope::{Conflict, Envelope};
 pub use forward::Trajectory;
 pub use grid::Grid;
-pub use netpde_linalg::tableau::Range;
+pub use netpde_common::Range;
 pub use objective::Score;
 pub use outcome::Outcome;
 pub use plan::Plan;

@@ -5,13 +5,15 @@ use crate::forward::Trajectory;
 use crate::objective::Score;
 use crate::plan::Plan;
 use crate::problem::Problem;
-use netpde_linalg::budget::Status;
+use netpde_common::budget::{Reason, Status};
 
 /// A plan with what is known of it. Costs are those of a scaled problem, so that a typical one is 1.
 #[derive(Clone)]
 pub struct Outcome {
     /// `Local` and `Optimal` imply a feasible plan.
     pub status: Status,
+    /// Why the status is `Stopped`.
+    pub reason: Option<Reason>,
     /// The best so far.
     pub plan: Plan,
     /// That of `plan`.
@@ -27,7 +29,7 @@ pub struct Outcome {
 impl Outcome {
     /// Of which nothing is proved.
     pub fn new(plan: Plan, score: Score) -> Self {
-        Self { status: Status::Local, plan, score, bound: None, conflict: None, resolution: 1e-13 }
+        Self { status: Status::Local, reason: None, plan, score, bound: None, conflict: None, resolution: 1e-13 }
     }
 
     /// Keeps `plan` if it is better.

@@ -1,4 +1,4 @@
-//! The transpose of the recorded operations. It visits only the water that flows from a dose to a pull, which for one tap
+//! The transpose of the recorded operations. It visits only the water that flows from a dose to the adjoint source, which for one tap
 //! at one step is a small part of all.
 
 use crate::program::Program;
@@ -18,12 +18,15 @@ pub(crate) struct Adjoint {
     /// It is 0 outside `touched`.
     p: Vec<f64>,
     touched: Vec<u32>,
+    /// For each slot, one more than the number of the dose that enters it, or 0.
+    doses: Vec<u32>,
 }
 
 impl Adjoint {
     pub fn new(steps: &[Program], slots: usize, dosed: impl Iterator<Item = usize>) -> Self {
         let (mut latest, mut firsts) = (vec![UNREACHED; slots], Vec::with_capacity(steps.len() + 1));
-        dosed.for_each(|slot| latest[slot] = DOSED);
+        let mut doses = vec![0; slots];
+        dosed.zip(1..).for_each(|(slot, number)| (latest[slot], doses[slot]) = (DOSED, number));
         let mut previous = Vec::with_capacity(2 + steps.iter().map(Program::len).sum::<usize>());
         previous.extend([UNREACHED; 2]);
         for program in steps {
@@ -38,19 +41,21 @@ impl Adjoint {
         }
         firsts.push(previous.len() as u32);
         let due = vec![0; previous.len().div_ceil(64)];
-        Self { firsts, latest, previous, due, p: vec![0.0; slots], touched: Vec::new() }
+        Self { firsts, latest, previous, due, p: vec![0.0; slots], touched: Vec::new(), doses }
     }
 
-    pub fn at(&self, slot: usize) -> f64 {
-        self.p[slot]
-    }
-
-    pub fn clear(&mut self) {
-        self.touched.drain(..).for_each(|slot| self.p[slot as usize] = 0.0);
+    /// Shows each dose whose slot has a derivative, with that, and clears all.
+    pub fn drain(&mut self, mut visit: impl FnMut(usize, f64)) {
+        for slot in self.touched.drain(..).map(|slot| slot as usize) {
+            let derivative = std::mem::take(&mut self.p[slot]);
+            if self.doses[slot] > 0 && derivative != 0.0 {
+                visit(self.doses[slot] as usize - 1, derivative);
+            }
+        }
     }
 
     /// Adds to the derivative by a slot's final value.
-    pub fn pull(&mut self, slot: usize, value: f64) {
+    pub fn add_source(&mut self, slot: usize, value: f64) {
         self.add(slot, value, u32::MAX);
     }
 

@@ -21,7 +21,7 @@ pub enum Error {
     },
     /// The optimiser's own reasons.
     #[error(transparent)]
-    Optimiser(#[from] netpde_optimise::Error),
+    Optimiser(#[from] netpde_control::Error),
 }
 
 /// Some quantities that are constant within each period of time. The last period lasts for ever.

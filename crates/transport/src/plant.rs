@@ -3,7 +3,7 @@
 use crate::adjoint::Adjoint;
 use crate::model::{Data, Error, Network, Series, SourceKind};
 use crate::record::{Recording, Role, record};
-use netpde_optimise::{Pulls, Response, Terms};
+use netpde_model::{AdjointSource, Conditioning, Linearisation, Model, Parametrisation, Structure};
 
 pub(crate) struct Plant {
     /// Without its flows, which only the recording needed.
@@ -11,13 +11,15 @@ pub(crate) struct Plant {
     recording: Recording,
     /// What the start and the sources put into the slots.
     given: Vec<(usize, f64)>,
-    uses_magnitudes: bool,
+    operations: f64,
     /// For each step and control, the slot that a dose enters and what one unit adds to it.
     pub doses: Vec<(usize, f64)>,
     zeros: Vec<f64>,
     y: Vec<f64>,
     /// Made when a gradient is first asked for.
     adjoint: Option<Adjoint>,
+    /// All 0 between two rows.
+    row_sums: Vec<f64>,
 }
 
 impl Plant {
@@ -35,8 +37,9 @@ impl Plant {
             zeros: vec![0.0; network.controls.len()],
             y: vec![0.0; (network.steps + 1) * recording.width],
             adjoint: None,
+            row_sums: Vec::new(),
             given: Vec::new(),
-            uses_magnitudes: false,
+            operations: 2.0 * recording.steps.iter().map(|step| step.terms() + 10).sum::<usize>() as f64,
             network,
             recording,
         })
@@ -66,77 +69,113 @@ impl Plant {
         self.given = given;
     }
 
-    /// The vertices' part of the last response, step after step.
+    /// The vertices' part of the kept state, step after step.
     pub fn rows(&self) -> impl Iterator<Item = &[f64]> {
         self.y.chunks_exact(self.recording.width).skip(1).map(|row| &row[..self.network.vertices])
     }
-}
 
-impl Response for Plant {
-    fn steps(&self) -> usize {
-        self.network.steps
-    }
-
-    fn origins(&self) -> &[f64] {
-        &self.zeros
-    }
-
-    fn level(&self, _: u32) -> f64 {
-        0.0
-    }
-
-    fn is_weighted(&self) -> bool {
-        false
-    }
-
-    fn is_time_invariant(&self) -> bool {
-        false
-    }
-
-    fn work(&self) -> f64 {
-        2e-9 * self.recording.steps.iter().map(|step| step.terms() + 10).sum::<usize>() as f64
-    }
-
-    fn respond(&mut self, u: &[f64], terms: Terms) {
+    /// Runs the recording from what `datum` makes of each given value, and from the doses `u`.
+    fn run(&mut self, u: &[f64], datum: fn(f64) -> f64) {
         self.y.fill(0.0);
-        for &(slot, value) in self.given.iter().filter(|_| terms == Terms::All) {
-            self.y[slot] += if self.uses_magnitudes { value.abs() } else { value };
-        }
+        self.given.iter().for_each(|&(slot, value)| self.y[slot] += datum(value));
         self.doses.iter().zip(u).for_each(|(&(slot, effect), u)| self.y[slot] += effect * u);
         self.recording.steps.iter().for_each(|step| step.run(&mut self.y));
     }
 
-    fn read(&self, points: &[u32], _: Terms) -> Vec<f64> {
-        let mut readings = Vec::with_capacity(points.len() * self.network.steps);
-        self.rows().for_each(|row| readings.extend(points.iter().map(|&v| row[v as usize])));
-        readings
-    }
-
-    fn transpose(&mut self, _: Option<Terms>, pulls: Pulls, gradient: &mut [f64]) {
+    /// Solves the adjoint equation back from the step before `end`. `add_source` adds that of one step, whose vertices
+    /// begin at the given slot. `visit` gets each dose that has a derivative, with it.
+    fn solve_adjoint(
+        &mut self,
+        end: usize,
+        add_source: &dyn Fn(&mut Adjoint, usize, usize),
+        visit: &mut dyn FnMut(usize, f64),
+    ) {
         let Self { recording, doses, y, adjoint, .. } = self;
         let adjoint =
             adjoint.get_or_insert_with(|| Adjoint::new(&recording.steps, y.len(), doses.iter().map(|dose| dose.0)));
-        let steps = pulls.values.iter().rposition(|&pull| pull != 0.0).map_or(0, |last| last / pulls.points.len() + 1);
-        for step in (0..steps).rev() {
-            let own = pulls.points.iter().zip(&pulls.values[step * pulls.points.len()..]);
-            for (&point, &pull) in own.filter(|own| *own.1 != 0.0) {
-                adjoint.pull((step + 1) * recording.width + point as usize, pull);
-            }
+        for step in (0..end).rev() {
+            add_source(adjoint, step, (step + 1) * recording.width);
             adjoint.run(step, &recording.steps[step]);
         }
-        gradient.iter_mut().zip(&*doses).for_each(|(gradient, &(slot, effect))| *gradient = effect * adjoint.at(slot));
-        adjoint.clear();
+        adjoint.drain(|dose, derivative| visit(dose, doses[dose].1 * derivative));
+    }
+}
+
+impl Linearisation for Plant {
+    fn structure(&self) -> Structure {
+        let (controls, steps, operations) = (self.zeros.len(), self.network.steps, self.operations);
+        Structure { controls, steps, has_tracking_cost: false, is_time_invariant: false, operations }
     }
 
-    fn least_curvature(&self) -> &[f64] {
+    fn product(&mut self, change: &[f64], probes: &[u32]) -> Vec<f64> {
+        self.run(change, |_| 0.0);
+        self.read(probes)
+    }
+
+    fn transpose_product(&mut self, AdjointSource { probes, values }: AdjointSource) -> Vec<f64> {
+        let end = values.iter().rposition(|&value| value != 0.0).map_or(0, |last| last / probes.len() + 1);
+        let add_source = |adjoint: &mut Adjoint, step: usize, first: usize| {
+            let entries = probes.iter().zip(&values[step * probes.len()..]).filter(|entry| *entry.1 != 0.0);
+            entries.for_each(|(&probe, &value)| adjoint.add_source(first + probe as usize, value));
+        };
+        let mut gradient = vec![0.0; self.doses.len()];
+        self.solve_adjoint(end, &add_source, &mut |dose, derivative| gradient[dose] = derivative);
+        gradient
+    }
+
+    fn row(&mut self, probe: u32, step: usize, unknowns: Parametrisation) -> Vec<(u32, f64)> {
+        let add_source = |adjoint: &mut Adjoint, now: usize, first: usize| {
+            if now == step {
+                adjoint.add_source(first + probe as usize, 1.0);
+            }
+        };
+        let (mut entries, mut sums) = (Vec::new(), std::mem::take(&mut self.row_sums));
+        sums.resize(unknowns.unknowns(), 0.0);
+        self.solve_adjoint(step + 1, &add_source, &mut |dose, derivative| {
+            let unknown = unknowns.unknown(dose % unknowns.controls, dose / unknowns.controls);
+            if sums[unknown] == 0.0 {
+                entries.push(unknown as u32);
+            }
+            sums[unknown] += derivative;
+        });
+        entries.sort_unstable();
+        let row = entries
+            .into_iter()
+            .map(|i| (i, std::mem::take(&mut sums[i as usize])))
+            .filter(|entry| entry.1 != 0.0)
+            .collect();
+        self.row_sums = sums;
+        row
+    }
+}
+
+impl Model for Plant {
+    fn origins(&self) -> &[f64] {
         &self.zeros
     }
 
-    fn use_magnitudes(&mut self, on: bool) {
-        self.uses_magnitudes = on;
+    fn is_at_rest(&self) -> bool {
+        self.given.is_empty()
     }
 
-    fn largest_around(&self, sizes: &[f64]) -> Vec<f64> {
-        vec![sizes.iter().copied().fold(0.0, f64::max); sizes.len()]
+    fn simulate(&mut self, u: &[f64]) {
+        self.run(u, |value| value);
+    }
+
+    fn read(&self, probes: &[u32]) -> Vec<f64> {
+        let mut readings = Vec::with_capacity(probes.len() * self.network.steps);
+        self.rows().for_each(|row| readings.extend(probes.iter().map(|&v| row[v as usize])));
+        readings
     }
 }
+
+impl Conditioning for Plant {
+    fn gradient_terms(&mut self, u: &[f64], probes: &[u32], source: &dyn Fn(&mut [f64])) -> Vec<f64> {
+        self.run(u, f64::abs);
+        let mut values = self.read(probes);
+        source(&mut values);
+        self.transpose_product(AdjointSource { probes, values: &values })
+    }
+}
+
+impl netpde_model::Plant for Plant {}

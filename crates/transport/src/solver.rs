@@ -2,12 +2,10 @@
 
 use crate::model::{Data, Error, Network};
 use crate::plant::Plant;
-use netpde_linalg::budget::{Budget, Status};
+use netpde_common::budget::Budget;
+use netpde_control::{self as control, Effort, Injections, Optimiser, Options, Problem, Row, Selection, Solution};
 use netpde_linalg::vector::{dot, scale};
-use netpde_optimise::{
-    self as optimise, Cost, Effort, Limit, MOST_DENSE, Optimiser, Placement, Response, Settings, Side, Solution, Table,
-    Terms,
-};
+use netpde_solvers::highs::Access;
 
 /// The costs of some doses.
 #[derive(Clone, Debug)]
@@ -35,7 +33,7 @@ impl Solver {
 
     /// As it was given, but without its flows.
     pub fn network(&self) -> &Network {
-        &self.0.response().network
+        &self.0.plant().network
     }
 
     /// Replaces the data.
@@ -45,86 +43,60 @@ impl Solver {
         Ok(())
     }
 
-    fn adopt(&mut self, cost: &Cost) -> Result<(), Error> {
-        cost.check(self.network().controls.len(), self.network().vertices, self.network().steps)?;
-        self.0.adopt(cost);
+    fn adopt(&mut self, cost: &Problem) -> Result<(), Error> {
+        let Network { controls, vertices, steps, .. } = self.network();
+        cost.fault([controls.len(), *vertices, *steps]).map_or(Ok(()), |input| Err(Error::Invalid(input)))?;
+        self.0.erased().adopt(cost);
         Ok(())
     }
 
-    /// Finds the optimal doses. The multipliers are those of the objective.
-    pub fn solve(&mut self, cost: &Cost, tolerance: f64, budget: &mut Budget) -> Result<Solution, Error> {
+    /// Finds the optimal doses. The shadow prices are those of the objective.
+    pub fn solve(&mut self, cost: &Problem, options: Options, budget: &mut Budget) -> Result<Solution, Error> {
         self.adopt(cost)?;
-        let mut solution = self.0.minimise(cost, Settings { tolerance, start: None, face_solver: None }, budget)?;
-        solution.binding.iter_mut().for_each(|own| own.1 *= self.network().step_length());
+        let mut solution = self.0.erased().minimise(cost, options, None, budget)?;
+        solution.binding.iter_mut().for_each(|own| own.shadow_price *= self.network().step_length());
         Ok(solution)
     }
 
     /// Chooses the best `size` of the controls. The costs are those of the objective.
-    pub fn place(&mut self, cost: &Cost, size: usize, budget: &mut Budget) -> Result<Placement, Error> {
-        let (step, steps, count) = (self.network().step_length(), self.network().steps, cost.controls.len());
-        let idle = self.evaluate(&vec![0.0; count * steps], cost)?.tracking / step;
-        let unknowns = count * steps.div_ceil(cost.hold);
-        if unknowns > MOST_DENSE {
-            return Err(optimise::Error::TooLarge(unknowns).into());
-        }
-        let found = match Table::new(&mut self.0, cost, idle, budget)? {
-            Some(mut table) => optimise::place(&mut table, size, Effort::Proof, budget)?,
-            None => Placement {
-                status: Status::Stopped,
-                chosen: (0..size.min(count)).collect(),
-                cost: f64::INFINITY,
-                bound: f64::NEG_INFINITY,
-            },
-        };
-        Ok(Placement { cost: step * found.cost, bound: step * found.bound, ..found })
+    pub fn select(
+        &mut self,
+        cost: &Problem,
+        size: usize,
+        highs: Access,
+        budget: &mut Budget,
+    ) -> Result<Selection, Error> {
+        self.adopt(cost)?;
+        let found = control::select(&mut Injections::new(self.0.erased(), cost, highs), size, Effort::Proof, budget)?;
+        Ok(found.scaled(self.network().step_length()))
     }
 
-    /// The state bounds that are broken where no dose reaches: for each bound and vertex, the first such step.
-    pub fn unreached(&mut self, cost: &Cost) -> Vec<Limit> {
-        let (doses, mut found) = (self.0.response().doses.len(), Vec::new());
-        for (bound, own) in cost.state_bounds.iter().enumerate() {
-            let plant = self.0.spoil_states();
-            let [reach, free] = [(1.0, Terms::ControlsOnly), (0.0, Terms::All)].map(|(dose, terms)| {
-                plant.respond(&vec![dose; doses], terms);
-                plant.read(&own.points, terms)
-            });
-            for (i, &point) in own.points.iter().enumerate() {
-                let broken = |step: usize| {
-                    let (at, slack) = (step * own.points.len() + i, 1e-9 * free[step * own.points.len() + i].abs());
-                    let side = if free[at] < own.lower - slack {
-                        Some(Side::Lower)
-                    } else {
-                        (free[at] > own.upper + slack).then_some(Side::Upper)
-                    };
-                    side.filter(|_| reach[at] == 0.0).map(|side| Limit { bound, point, step, side })
-                };
-                found.extend((own.first_step..plant.steps()).find_map(broken));
-            }
-        }
-        found
+    /// The rows that are violated where no dose reaches: for each constraint, the first. They are those of the last solve.
+    pub fn unreached(&mut self) -> Vec<Row> {
+        self.0.erased().unreached()
     }
 
     /// The costs of the doses `u`, to which no bounds apply.
-    pub fn evaluate(&mut self, u: &[f64], cost: &Cost) -> Result<Evaluation, Error> {
+    pub fn evaluate(&mut self, u: &[f64], cost: &Problem) -> Result<Evaluation, Error> {
         self.adopt(cost)?;
-        let (step, plant, mut lost) = (self.network().step_length(), self.0.response(), vec![0.0; cost.controls.len()]);
+        let (step, plant, mut lost) = (self.network().step_length(), self.0.plant(), vec![0.0; cost.controls.len()]);
         if u.len() != plant.doses.len() {
             return Err(Error::Invalid("controls"));
         }
         for (i, (_, u)) in plant.doses.iter().zip(u).enumerate().filter(|(_, (dose, _))| dose.1 == 0.0) {
             lost[i % cost.controls.len()] += step * u.abs();
         }
-        let sensed = self.0.sense(u);
-        let (tracking, control_cost) = (step * sensed.cost, step * cost.value(u)[0]);
-        if !(tracking + control_cost + self.0.respond(u).rows().map(|row| dot(row, row)).sum::<f64>()).is_finite() {
-            return Err(optimise::Error::Overflow.into());
+        let sensed = self.0.erased().sense(u);
+        let (tracking, control_cost) = (step * sensed.cost, step * cost.control_cost(u)[0]);
+        if !(tracking + control_cost + self.0.replay(u).rows().map(|row| dot(row, row)).sum::<f64>()).is_finite() {
+            return Err(control::Error::Overflow.into());
         }
         Ok(Evaluation { tracking, control_cost, readings: sensed.readings, lost })
     }
 
     /// The objective's gradient at doses that `evaluate` has taken.
-    pub fn gradient(&mut self, u: &[f64], cost: &Cost) -> Vec<f64> {
-        let mut gradient = self.0.tracking_gradient(u);
+    pub fn gradient(&mut self, u: &[f64], cost: &Problem) -> Vec<f64> {
+        let mut gradient = self.0.erased().tracking_gradient(u);
         cost.add_gradient(u, &mut gradient);
         scale(self.network().step_length(), &mut gradient);
         gradient
@@ -132,6 +104,6 @@ impl Solver {
 
     /// The concentrations at the vertices for such doses, step after step.
     pub fn state(&mut self, u: &[f64]) -> impl Iterator<Item = &[f64]> {
-        self.0.respond(u).rows()
+        self.0.replay(u).rows()
     }
 }

@@ -1,7 +1,7 @@
 //! Closed forms, the balance of mass, and the transpose.
 
 use fastrand::Rng;
-use netpde_optimise::{ControlCost, Cost, Sensor};
+use netpde_control::{ControlCost, Problem, Sensor};
 use netpde_transport::*;
 
 fn pipe(from: u32, to: u32, volume: f64) -> Pipe {
@@ -137,7 +137,7 @@ fn all_that_is_dosed_leaves_again() {
             (network.tanks[0].volume, Data { initial: vec![0.0; network.vertices], sources: Vec::new() });
         let u: Vec<f64> = (0..FLUSHED).map(|k| f64::from(k < DOSED) * rng.f64()).collect();
         let mut solver = Solver::new(network, &data).unwrap();
-        let lost = solver.evaluate(&u, &Cost::of(vec![ControlCost::plain(0.0)])).unwrap().lost[0];
+        let lost = solver.evaluate(&u, &Problem::of(vec![ControlCost::plain(0.0)])).unwrap().lost[0];
         let rows: Vec<&[f64]> = solver.state(&u).collect();
         let left = rows
             .iter()
@@ -162,9 +162,11 @@ fn the_gradient_is_the_transpose_of_the_response() {
         (network.horizon, network.steps, network.controls) = (DOSED as f64, 9, vec![1, 2]);
         network.pipes.iter_mut().for_each(|pipe| pipe.decay = rng.f64() - 0.2);
         let (unit, vertices) = (network.tanks[0].volume, network.vertices);
-        let sensor = |point| Sensor { point, weight: 1.0, target: (0..9).map(|_| rng.f64()).collect() };
-        let cost =
-            Cost { sensors: (0..vertices as u32).map(sensor).collect(), ..Cost::of(vec![ControlCost::plain(0.0); 2]) };
+        let sensor = |probe| Sensor { probe, weight: 1.0, target: (0..9).map(|_| rng.f64()).collect() };
+        let cost = Problem {
+            sensors: (0..vertices as u32).map(sensor).collect(),
+            ..Problem::of(vec![ControlCost::plain(0.0); 2])
+        };
         let mut solver = Solver::new(network, &Data { initial: vec![0.3; vertices], sources: Vec::new() }).unwrap();
         let u: Vec<f64> = (0..18).map(|_| rng.f64() * unit).collect();
         let mut objective = |i: usize, by: f64| {

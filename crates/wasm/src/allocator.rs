@@ -5,6 +5,9 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use wasm_bindgen::prelude::*;
 
+const PAGE: usize = 1 << 16;
+const MOST_AHEAD: usize = 1 << 24;
+
 static IN_USE: AtomicUsize = AtomicUsize::new(0);
 static CEILING: AtomicUsize = AtomicUsize::new(usize::MAX);
 static EXHAUSTED: AtomicBool = AtomicBool::new(false);
@@ -33,8 +36,30 @@ fn metered(freed: usize, wanted: usize, allocate: impl FnOnce() -> *mut u8) -> *
         EXHAUSTED.store(true, Relaxed);
     } else {
         IN_USE.fetch_add(wanted.wrapping_sub(freed), Relaxed);
+        grow_ahead(block as usize + wanted, wanted);
     }
     block
+}
+
+/// The system allocator grows the memory by single pages, and an engine may collect its garbage at each. So once a small
+/// block ends in the last page, a larger one is taken and given back.
+#[inline]
+fn grow_ahead(end: usize, wanted: usize) {
+    #[cfg(target_arch = "wasm32")]
+    let size = std::arch::wasm32::memory_size::<0>().saturating_mul(PAGE);
+    #[cfg(not(target_arch = "wasm32"))]
+    let size = usize::MAX;
+    let ahead = (size / 16).min(MOST_AHEAD);
+    if wanted < ahead / 4 && end > size - PAGE {
+        let Ok(layout) = Layout::from_size_align(ahead, 8) else { return };
+        // SAFETY: the layout is not empty, and the block is freed as it was allocated.
+        unsafe {
+            let block = std::hint::black_box(System.alloc(layout));
+            if !block.is_null() {
+                System.dealloc(block, layout);
+            }
+        }
+    }
 }
 
 // SAFETY: every call goes to the system allocator with its arguments unchanged, or fails by returning null.

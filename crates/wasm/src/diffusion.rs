@@ -3,8 +3,7 @@
 use crate::host::Host;
 use crate::{entry, read, write};
 use netpde_entry::diffusion::{
-    self, Answer, Data, DiffusionSolution, EvaluateRequest, ExactEdge, MethodChoice, Operator, PlaceRequest, Placement,
-    SolveRequest,
+    self, Answer, Data, DiffusionSolution, EvaluateRequest, ExactEdge, MethodChoice, Operator, SolveRequest,
 };
 use tsify::Ts;
 use wasm_bindgen::prelude::*;
@@ -54,7 +53,12 @@ impl Session {
     }
 
     /// Chooses among the controls.
-    pub fn place(&mut self, request: Ts<PlaceRequest>, host: &Host) -> Result<Ts<Placement>, JsValue> {
+    #[cfg(feature = "core")]
+    pub fn place(
+        &mut self,
+        request: Ts<diffusion::PlaceRequest>,
+        host: &Host,
+    ) -> Result<Ts<diffusion::Placement>, JsValue> {
         entry(|| write(self.0.place(read(request)?, host)?))
     }
 

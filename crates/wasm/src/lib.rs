@@ -5,6 +5,7 @@
 mod allocator;
 #[cfg(feature = "diffusion")]
 mod diffusion;
+mod highs;
 mod host;
 #[cfg(feature = "mip")]
 mod planning;

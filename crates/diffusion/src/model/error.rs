@@ -54,17 +54,20 @@ pub enum Error {
     TooManyModes,
     /// The optimiser's own reasons.
     #[error(transparent)]
-    Optimiser(netpde_optimise::Error),
+    Optimiser(netpde_control::Error),
+    /// See [`Functions::is_abandoned`](super::Functions::is_abandoned).
+    #[error("the caller has left")]
+    Abandoned,
     /// A result was not finite.
     #[error("the numbers leave the range of double precision")]
     Overflow,
 }
 
-impl From<netpde_optimise::Error> for Error {
-    fn from(error: netpde_optimise::Error) -> Self {
+impl From<netpde_control::Error> for Error {
+    fn from(error: netpde_control::Error) -> Self {
         match error {
-            netpde_optimise::Error::Invalid(input) => Self::Invalid(input),
-            netpde_optimise::Error::Overflow => Self::Overflow,
+            netpde_control::Error::Invalid(input) => Self::Invalid(input),
+            netpde_control::Error::Overflow => Self::Overflow,
             other => Self::Optimiser(other),
         }
     }

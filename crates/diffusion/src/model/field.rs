@@ -54,6 +54,11 @@ impl FieldName {
 pub trait Functions {
     /// Writes the values of a function at `shares` of the way along `edge`. A NaN ends the solve.
     fn sample(&self, function: u32, edge: usize, time: f64, shares: &[f64], values: &mut [f64]);
+
+    /// Asked during a long factorisation: whether the caller wants no answer at all any more.
+    fn is_abandoned(&self) -> bool {
+        false
+    }
 }
 
 /// For problems that name no function.

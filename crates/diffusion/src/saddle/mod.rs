@@ -9,15 +9,15 @@ mod spectrum;
 pub use preconditioner::Schur;
 pub(crate) use spectrum::spectrum;
 
-use crate::model::{Domain, Error, FieldName, require};
+use crate::model::{Domain, Error, FieldName, NoFunctions, require};
 use crate::space::Network;
 use crate::space::lanes::{Layout, MassMatrix, Matrix, Padding, View};
 use crate::time::{PerStep, Step, Stepping};
-use netpde_linalg::active_set::Face;
-use netpde_linalg::budget::Budget;
+use netpde_common::budget::Budget;
+use netpde_control::FaceSolver;
 use netpde_linalg::krylov::System;
 use netpde_linalg::{gmres::gmres, minres::minres};
-use netpde_optimise::FaceSolver;
+use netpde_solvers::box_cg::Face;
 use preconditioner::Preconditioner;
 
 /// The Krylov method for the whole system.
@@ -129,7 +129,7 @@ impl<'a> Saddle<'a> {
         }
         let (layout, stepping) = (Layout::new(network, Padding::None)?, Stepping::new(&network.domain));
         let [storage, weight] = [storage, weight].map(|density| MassMatrix::new(network, &layout, density, 0));
-        let operators = stepping.matrices(network, &layout, None)?;
+        let operators = stepping.matrices(network, &layout, None, &NoFunctions)?;
         let equation = Equation { network, domain: &network.domain, stepping, layout, operators, storage, weight };
         let preconditioner = schur.map(|schur| Preconditioner::new(&equation, &beta, schur)).transpose()?;
         Ok(Self { free: vec![true; equation.controls()], equation, preconditioner, krylov, beta })

@@ -126,7 +126,10 @@ impl Matching {
         let mass_diagonal: Vec<f64> = lumped_mass.iter().map(|sum| sum * diagonal_share()).collect();
         let shift: Vec<f64> =
             product.iter().zip(&mass_diagonal).map(|(lumped, mass)| (lumped.abs() * mass).sqrt()).collect();
-        Ok(Self { operators: stepping.matrices(network, layout, Some(layout.view(&shift)))?, mass_diagonal })
+        Ok(Self {
+            operators: stepping.matrices(network, layout, Some(layout.view(&shift)), &crate::model::NoFunctions)?,
+            mass_diagonal,
+        })
     }
 }
 

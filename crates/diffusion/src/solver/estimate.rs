@@ -4,11 +4,10 @@
 //! answer is then off by the difference over q − 1.
 
 use super::level::{Evaluation, Level};
+use netpde_control::{self as control, largest_over_steps};
 use netpde_linalg::vector::greater;
-use netpde_optimise::{Cost, Response, largest_over_steps};
+use netpde_model::{Conditioning, Model};
 
-/// The relative error that a default mesh may leave.
-pub(super) const PROMISE: f64 = 1e-3;
 /// A value that differs this much between two meshes may be no more than round-off.
 const SUSPECT: f64 = 0.02;
 /// The errors that count as round-off: relative to a control's least size, to the largest control of its component, and
@@ -33,7 +32,7 @@ pub(super) fn largest_difference(
     coarse: &Evaluation,
     fine: &Evaluation,
     level: &mut Level,
-    cost: &Cost,
+    cost: &control::Problem,
 ) -> (f64, Quantity) {
     let count = level.plant().origins().len();
     let gaps_and_sizes = |coarse: &[f64], fine: &[f64]| {
@@ -58,9 +57,9 @@ pub(super) fn largest_difference(
 }
 
 /// For each control, the error in its values and in its flux that no mesh can remove.
-fn round_off(at: &Evaluation, level: &mut Level, cost: &Cost) -> [Vec<f64>; 2] {
-    let least_sizes = level.optimiser.least_sizes(cost, &at.controls);
-    let (plant, count) = (level.optimiser.spoil_states(), least_sizes.len());
+fn round_off(at: &Evaluation, level: &mut Level, cost: &control::Problem) -> [Vec<f64>; 2] {
+    let least_sizes = level.optimiser.erased().least_sizes(cost, &at.controls);
+    let (plant, count) = (level.optimiser.spoil_state(), least_sizes.len());
     let largest = plant.largest_around(&largest_over_steps(&at.controls, count));
     let noise = |c: usize| {
         greater(OF_LEAST_SIZE * least_sizes[c], OF_LARGEST * largest[c]) + OF_LARGEST * plant.origins()[c].abs()
@@ -71,7 +70,7 @@ fn round_off(at: &Evaluation, level: &mut Level, cost: &Cost) -> [Vec<f64>; 2] {
     let fluxes = if plant.only_injects() {
         (0..count).map(uneven).collect()
     } else {
-        plant.flux_terms(&(0..count).map(uneven).collect::<Vec<_>>().repeat(plant.steps()))
+        plant.flux_terms(&(0..count).map(uneven).collect::<Vec<_>>().repeat(plant.network.domain.steps()))
     };
     [controls, fluxes.iter().map(|flux| OF_TERMS * flux.abs()).collect()]
 }

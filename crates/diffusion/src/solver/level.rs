@@ -4,9 +4,10 @@ use super::plant::Plant;
 use crate::model::Error;
 use crate::saddle::{Krylov, Saddle, Schur};
 use crate::space::Sink;
-use netpde_linalg::budget::Budget;
+use netpde_common::budget::Budget;
+use netpde_control::{self as control, FaceSolver, Optimiser, Options, Sensed, Solution};
 use netpde_linalg::vector::{dot, scale};
-use netpde_optimise::{Cost, FaceSolver, Optimiser, Response, Sensed, Settings, Solution};
+use netpde_model::Model;
 
 /// The first reference comes from a state that was solved without one, and the second mends what that left.
 const RECENTRINGS: usize = 2;
@@ -42,7 +43,7 @@ pub struct Evaluation {
     pub(super) noise: f64,
 }
 
-pub(super) fn betas(cost: &Cost) -> Vec<f64> {
+pub(super) fn betas(cost: &control::Problem) -> Vec<f64> {
     cost.controls.iter().map(|own| own.beta).collect()
 }
 
@@ -52,12 +53,12 @@ pub(super) struct Level {
 
 impl Level {
     pub fn plant(&self) -> &Plant {
-        self.optimiser.response()
+        self.optimiser.plant()
     }
 
     /// Moves the reference to the state of the controls `u`, if that has need of it.
     fn recentre(&mut self, u: &[f64]) -> bool {
-        let Some(reference) = self.optimiser.respond(u).better_reference() else { return false };
+        let Some(reference) = self.optimiser.replay(u).better_reference() else { return false };
         let plant = self.optimiser.change_data();
         plant.load(plant.forcing.clone(), reference);
         true
@@ -65,10 +66,9 @@ impl Level {
 
     pub fn solve(
         &mut self,
-        cost: &Cost,
+        cost: &control::Problem,
         method: Method,
-        tolerance: f64,
-        start: Option<&[f64]>,
+        options: Options,
         budget: &mut Budget,
     ) -> Result<Solution, Error> {
         let network = self.plant().network.clone();
@@ -77,45 +77,48 @@ impl Level {
             Method::Saddle(..) if cfg!(small_module) => return Err(Error::Invalid("method")),
             Method::Saddle(krylov, schur) => Some(Saddle::new(&network, betas(cost), krylov, schur)?),
         };
-        let mut minimise = |level: &mut Self, start: Option<&[f64]>| {
+        let mut minimise = |level: &mut Self, start: Option<&[f64]>, budget: &mut Budget| {
             let face_solver = saddle.as_mut().map(|saddle| saddle as &mut dyn FaceSolver);
-            level.optimiser.minimise(cost, Settings { tolerance, start, face_solver }, budget)
+            level.optimiser.erased().minimise(cost, Options { start, ..options }, face_solver, budget)
         };
-        self.optimiser.adopt(cost);
-        if self.optimiser.speed_up() && self.plant().only_injects() {
+        self.optimiser.erased().adopt(cost);
+        if self.optimiser.erased().speed_up(budget) && self.plant().only_injects() {
             // Convolutions add the controls' share to the state without them, so it is that state that needs its digits.
             if !self.plant().is_at_rest() {
-                self.recentre(&vec![0.0; cost.controls.len() * self.plant().steps()]);
+                self.recentre(&vec![0.0; cost.controls.len() * network.domain.steps()]);
             }
-            return Ok(minimise(self, start)?);
+            return Ok(minimise(self, options.start, budget)?);
         }
-        let mut solution = minimise(self, start)?;
+        let mut solution = minimise(self, options.start, budget)?;
         for _ in 0..RECENTRINGS {
-            if !self.recentre(&solution.controls) {
+            if (solution.reason.is_some() && budget.spent()) || !self.recentre(&solution.controls) {
                 break;
             }
-            solution = minimise(self, Some(&solution.controls))?;
+            solution = minimise(self, Some(&solution.controls), budget)?;
         }
         Ok(solution)
     }
 
     /// `evaluate`, for controls that did not come from `solve`.
-    pub fn simulate(&mut self, u: &[f64], cost: &Cost) -> Result<Evaluation, Error> {
+    pub fn simulate(&mut self, u: &[f64], cost: &control::Problem) -> Result<Evaluation, Error> {
         self.recentre(u);
-        self.evaluate(u, cost)
+        self.evaluate(u, cost, true)
     }
 
-    pub fn evaluate(&mut self, u: &[f64], cost: &Cost) -> Result<Evaluation, Error> {
-        self.optimiser.adopt(cost);
-        let Sensed { readings, cost: sensed, terms: sensed_terms } = self.optimiser.sense(u);
-        let has_state = !(self.optimiser.convolves() && self.plant().only_injects());
+    /// Unless it `is_answer`, the readings may come from a surrogate.
+    pub fn evaluate(&mut self, u: &[f64], cost: &control::Problem, is_answer: bool) -> Result<Evaluation, Error> {
+        let (only_injects, optimiser) = (self.plant().only_injects(), self.optimiser.erased());
+        optimiser.adopt(cost);
+        let Sensed { readings, cost: sensed, terms: sensed_terms } =
+            if is_answer { optimiser.sense(u) } else { optimiser.sense_roughly(u) };
+        let has_state = !(optimiser.convolves() && only_injects);
         let ([tracked, tracked_terms], inflow) = if has_state {
-            let plant = self.optimiser.respond(u);
-            (if plant.is_weighted() { plant.equation.tracking() } else { [0.0; 2] }, plant.equation.inflow().to_vec())
+            let plant = self.optimiser.replay(u);
+            (plant.tracking_cost(), plant.equation.inflow().to_vec())
         } else {
             ([0.0; 2], u.to_vec())
         };
-        let (step, [spent, spent_terms]) = (self.plant().network.domain.step_length(), cost.value(u));
+        let (step, [spent, spent_terms]) = (self.plant().network.domain.step_length(), cost.control_cost(u));
         if !((step * (tracked + sensed + spent)).is_finite() && inflow.iter().all(|flux| flux.is_finite())) {
             return Err(Error::Overflow);
         }
@@ -133,15 +136,15 @@ impl Level {
     }
 
     /// That of the objective.
-    pub fn gradient(&mut self, u: &[f64], cost: &Cost) -> Vec<f64> {
-        let mut gradient = self.optimiser.tracking_gradient(u);
+    pub fn gradient(&mut self, u: &[f64], cost: &control::Problem) -> Vec<f64> {
+        let mut gradient = self.optimiser.erased().tracking_gradient(u);
         cost.add_gradient(u, &mut gradient);
         scale(self.plant().network.domain.step_length(), &mut gradient);
         gradient
     }
 
     pub fn state(&mut self, u: &[f64], sink: Sink) -> Result<(), Error> {
-        let Plant { network, reference, equation, .. } = self.optimiser.respond(u);
+        let Plant { network, reference, equation, .. } = self.optimiser.replay(u);
         reference.add_back(network, sink, |sink| equation.stream_state(sink)).then_some(()).ok_or(Error::Overflow)
     }
 
@@ -151,7 +154,7 @@ impl Level {
             finite &= dot(values, values).is_finite();
             sink(values);
         };
-        self.optimiser.with_pulls(u, |plant, pulls| plant.equation.stream_adjoint(pulls, checked));
+        self.optimiser.with_adjoint_source(u, |plant, source| plant.equation.stream_adjoint(source, checked));
         finite.then_some(()).ok_or(Error::Overflow)
     }
 }

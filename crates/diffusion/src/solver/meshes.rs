@@ -9,7 +9,7 @@ use super::reference::Reference;
 use crate::model::{Error, Problem};
 use crate::space::choice::{Choice, Purpose, Refinement, choose};
 use crate::space::{Forcing, Network};
-use netpde_optimise::Optimiser;
+use netpde_control::{Optimiser, Surrogates};
 use std::rc::Rc;
 
 /// A level with more unknowns than this is dropped as soon as another is needed.
@@ -30,6 +30,7 @@ pub(super) struct Meshes {
     purpose: Option<Purpose>,
     /// The latest in use is last.
     entries: Vec<Entry>,
+    surrogates: Surrogates,
 }
 
 fn at_rest(problem: Problem) -> Reference {
@@ -38,7 +39,17 @@ fn at_rest(problem: Problem) -> Reference {
 
 impl Meshes {
     pub fn new(components: Vec<u32>) -> Self {
-        Self { components: components.into(), choice: None, purpose: None, entries: Vec::new() }
+        Self {
+            components: components.into(),
+            choice: None,
+            purpose: None,
+            entries: Vec::new(),
+            surrogates: Surrogates::ALL,
+        }
+    }
+
+    pub fn allow(&mut self, surrogates: Surrogates) {
+        (self.surrogates, self.entries) = (surrogates, Vec::new());
     }
 
     pub fn note_new_data(&mut self) {
@@ -89,7 +100,9 @@ impl Meshes {
         let chosen = &self.choice.as_ref().ok_or(Error::Invalid("mesh"))?.mesh;
         let network = Network::new(problem, if parts == 1 { chosen.clone() } else { Rc::new(chosen.split(parts)) })?;
         let forcing = Forcing::new(problem, &network.mesh)?;
-        let optimiser = Optimiser::new(Plant::new(network, forcing.into(), self.components.clone(), reference)?);
+        let mut optimiser =
+            Optimiser::new(Plant::new(network, forcing.into(), self.components.clone(), reference, problem.functions)?);
+        optimiser.erased().allow(self.surrogates);
         Ok(Entry { parts, level: Level { optimiser }, loaded: true })
     }
 

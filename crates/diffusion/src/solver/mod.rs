@@ -3,10 +3,10 @@
 mod estimate;
 mod level;
 mod meshes;
-mod placement;
 mod plant;
 mod reference;
 mod refinement;
+mod selection;
 
 pub use estimate::Quantity;
 pub use level::{Evaluation, Method};
@@ -20,8 +20,10 @@ use crate::saddle::{Schur, spectrum};
 use crate::space::choice::{Choice, Purpose, choose};
 use crate::space::{Forcing, Matrices, Network, Sink, assemble, probe_count};
 use meshes::Meshes;
-use netpde_linalg::budget::{Budget, Status};
-use netpde_optimise::{Cost, Placement, Solution};
+use netpde_common::budget::{Budget, Reason};
+use netpde_common::tolerance::MESH_ERROR;
+use netpde_control::{self as control, Options, Selection, Solution, Surrogates};
+use netpde_solvers::highs::Access;
 use refinement::{Stage, Task, refine};
 use std::rc::Rc;
 
@@ -98,36 +100,47 @@ impl Solver {
         Ok((self.operator.domain.vertices + self.meshes.interior_nodes(parts)) * self.operator.domain.steps())
     }
 
+    /// Switches surrogates on or off.
+    pub fn allow(&mut self, surrogates: Surrogates) {
+        self.meshes.allow(surrogates);
+    }
+
     /// Finds the optimal controls. Only the solves on the meshes after the first of a default mesh enter the history.
     pub fn solve(
         &mut self,
-        cost: &Cost,
+        cost: &control::Problem,
         method: Method,
-        tolerance: f64,
+        options: Options,
         functions: &dyn Functions,
         budget: &mut Budget,
     ) -> Result<(Solution, Evaluation), Error> {
         self.check(cost)?;
         let (mut last, is_saddle) = (None, matches!(method, Method::Saddle(..)));
         let settled = self.settle(cost, purpose(method), functions, &mut |level, stage| {
-            let solution = match stage {
-                Stage::Only => level.solve(cost, method, tolerance, None, budget)?,
-                Stage::Finer(start) if !is_saddle => level.solve(cost, method, tolerance, Some(start), budget)?,
-                // The saddle-point methods run once, on the mesh that conjugate gradients have settled on.
-                Stage::Base | Stage::Finer(_) => {
-                    let start = if let Stage::Finer(start) = stage { Some(start) } else { None };
-                    let iterations = budget.iterations_left().max(if is_saddle { SETTLING_ITERATIONS } else { 0 });
-                    budget
-                        .aside(iterations, 1.0, |budget| level.solve(cost, Method::Reduced, tolerance, start, budget))?
-                }
+            let options =
+                if let Stage::Finer(start) = stage { Options { start: Some(start), ..options } } else { options };
+            // The saddle-point methods run once, on the mesh that conjugate gradients have settled on.
+            let is_aside = matches!(stage, Stage::Base) || (is_saddle && !matches!(stage, Stage::Only));
+            let mut solution = if is_aside {
+                let iterations = budget.iterations_left().max(if is_saddle { SETTLING_ITERATIONS } else { 0 });
+                let options = Options { needs_proof: false, ..options };
+                budget.aside(iterations, 1.0, |budget| level.solve(cost, Method::Reduced, options, budget))?
+            } else {
+                level.solve(cost, method, options, budget)?
             };
-            let (evaluation, finished) = (level.evaluate(&solution.controls, cost)?, is_finished(&solution));
-            last = Some((solution, is_saddle && !matches!(stage, Stage::Only)));
-            Ok((evaluation, finished))
+            let mut may_go_on = is_finished(&solution);
+            if is_aside {
+                let reason = budget.exhausted().filter(|&reason| reason != Reason::Iterations);
+                may_go_on = reason.is_none() && (may_go_on || matches!(stage, Stage::Base));
+                solution = reason.map_or(solution.clone(), |reason| solution.stopped(reason));
+            }
+            let evaluation = level.evaluate(&solution.controls, cost, !is_aside || !may_go_on)?;
+            last = Some((solution, is_aside));
+            Ok((evaluation, may_go_on))
         })?;
         let (mut solution, only_settled) = last.ok_or(Error::Invalid("mesh"))?;
-        solution.binding.iter_mut().for_each(|own| own.1 *= self.operator.domain.step_length());
-        let is_narrow = solution.conflict.as_ref().is_some_and(|conflict| conflict.relative_miss < estimate::PROMISE);
+        solution.binding.iter_mut().for_each(|own| own.shadow_price *= self.operator.domain.step_length());
+        let is_narrow = solution.farkas.as_ref().is_some_and(|farkas| farkas.relative_miss < MESH_ERROR);
         if is_narrow && matches!(self.operator.mesh, MeshChoice::Default) && !self.mesh()?.is_exact() {
             self.warnings.push(Warning::NarrowMiss);
         }
@@ -135,38 +148,41 @@ impl Solver {
             return Ok((solution, settled));
         }
         let level = self.meshes.latest()?;
-        let solution = level.solve(cost, method, tolerance, None, budget)?;
-        level.evaluate(&solution.controls, cost).map(|evaluation| (solution, evaluation))
+        let solution = level.solve(cost, method, options, budget)?;
+        level.evaluate(&solution.controls, cost, true).map(|evaluation| (solution, evaluation))
     }
 
     /// Chooses the best `size` of the controls. The costs are those of the objective.
-    pub fn place(
+    pub fn select(
         &mut self,
-        cost: &Cost,
+        cost: &control::Problem,
         size: usize,
+        highs: Access,
         functions: &dyn Functions,
         budget: &mut Budget,
-    ) -> Result<Placement, Error> {
+    ) -> Result<Selection, Error> {
         self.check(cost)?;
-        placement::place(
+        selection::select(
             &mut self.meshes,
             Problem { operator: &self.operator, data: &self.data, functions },
             cost,
             size,
+            highs,
             budget,
         )
     }
 
-    fn check(&self, cost: &Cost) -> Result<(), Error> {
+    fn check(&self, cost: &control::Problem) -> Result<(), Error> {
         let domain = &self.operator.domain;
-        Ok(cost.check(domain.controls.len(), domain.vertices, domain.steps())?)
+        cost.fault([domain.controls.len(), domain.vertices, domain.steps()])
+            .map_or(Ok(()), |input| Err(Error::Invalid(input)))
     }
 
     /// The costs of the controls `u`, to which no bounds apply. `method` only rules the exact solution in or out.
     pub fn evaluate(
         &mut self,
         u: &[f64],
-        cost: &Cost,
+        cost: &control::Problem,
         method: Method,
         functions: &dyn Functions,
     ) -> Result<Evaluation, Error> {
@@ -184,7 +200,7 @@ impl Solver {
     /// The eigenvalues of the preconditioned optimality system, in rising order. They need dense matrices.
     pub fn spectrum(
         &mut self,
-        cost: &Cost,
+        cost: &control::Problem,
         schur: Option<Schur>,
         functions: &dyn Functions,
     ) -> Result<Vec<f64>, Error> {
@@ -224,7 +240,7 @@ impl Solver {
     }
 
     /// The gradient of the latest answer's objective.
-    pub fn gradient(&mut self, answer: &Evaluation, cost: &Cost) -> Result<Vec<f64>, Error> {
+    pub fn gradient(&mut self, answer: &Evaluation, cost: &control::Problem) -> Result<Vec<f64>, Error> {
         Ok(self.meshes.latest()?.gradient(&answer.controls, cost))
     }
 
@@ -241,7 +257,7 @@ impl Solver {
     /// Runs `task` on the given mesh, or on ever finer ones until its answer keeps the promise.
     fn settle(
         &mut self,
-        cost: &Cost,
+        cost: &control::Problem,
         purpose: Purpose,
         functions: &dyn Functions,
         task: Task,
@@ -264,7 +280,7 @@ impl Solver {
 }
 
 fn is_finished(solution: &Solution) -> bool {
-    solution.status != Status::Stopped || solution.stalled
+    solution.reason.is_none_or(|reason| reason == Reason::RoundOff)
 }
 
 fn purpose(method: Method) -> Purpose {

@@ -1,11 +1,13 @@
 //! The equation on one mesh, as the optimiser sees it.
 
 use super::reference::{Reference, magnitudes};
-use crate::model::{Domain, Error};
+use crate::model::{Domain, Error, Functions};
 use crate::space::{Equation, Forcing, Network, Steady};
 use crate::time::Transient;
+use netpde_common::budget::Budget;
+use netpde_control::largest_over_steps;
 use netpde_linalg::vector::greater;
-use netpde_optimise::{Pulls, Response, Terms, largest_over_steps};
+use netpde_model::{AdjointSource, Conditioning, Linearisation, Model, Structure, Surrogate, weigh};
 use std::rc::Rc;
 
 pub(super) struct Plant {
@@ -37,11 +39,12 @@ impl Plant {
         forcing: Rc<Forcing>,
         components: Rc<[u32]>,
         reference: Reference,
+        caller: &dyn Functions,
     ) -> Result<Self, Error> {
         let network = Rc::new(network);
         let deviation_forcing = reference.subtracted_from(&network.domain, &forcing);
         let equation: Box<dyn Equation> = match network.domain.time {
-            Some(_) => Box::new(Transient::new(network.clone(), deviation_forcing.clone())?),
+            Some(_) => Box::new(Transient::new(network.clone(), deviation_forcing.clone(), caller)?),
             None => Box::new(Steady::new(network.clone(), deviation_forcing.clone())?),
         };
         let (origins, is_weighted) = (origins(&network.domain, &reference), !network.weight.is_zero());
@@ -63,10 +66,16 @@ impl Plant {
 
     /// For each control, the greatest flux at the deviations `u`, where no terms of the data cancel.
     pub fn flux_terms(&mut self, u: &[f64]) -> Vec<f64> {
-        self.use_magnitudes(true);
-        self.equation.respond(u, Terms::All);
-        self.use_magnitudes(false);
+        self.with_magnitudes(|plant| plant.simulate(u));
         largest_over_steps(self.equation.inflow(), self.origins.len())
+    }
+
+    /// Runs `work` on data with which no term of a state or a gradient cancels another.
+    fn with_magnitudes<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.equation.load(magnitudes(&self.network, &self.deviation_forcing).into());
+        let outcome = work(self);
+        self.equation.load(self.deviation_forcing.clone());
+        outcome
     }
 
     pub fn only_injects(&self) -> bool {
@@ -74,66 +83,94 @@ impl Plant {
     }
 }
 
-impl Response for Plant {
-    fn steps(&self) -> usize {
-        self.network.domain.steps()
+impl Linearisation for Plant {
+    fn structure(&self) -> Structure {
+        Structure {
+            controls: self.origins.len(),
+            steps: self.network.domain.steps(),
+            has_tracking_cost: self.is_weighted,
+            is_time_invariant: self.network.frames() == 1,
+            operations: self.equation.operations(),
+        }
     }
 
+    fn product(&mut self, change: &[f64], probes: &[u32]) -> Vec<f64> {
+        self.equation.product(change, probes)
+    }
+
+    fn transpose_product(&mut self, source: AdjointSource) -> Vec<f64> {
+        self.equation.transpose_product(source)
+    }
+
+    fn hessian_product(&mut self, change: &[f64], probes: &[u32], weights: &[f64]) -> Vec<f64> {
+        if self.is_weighted {
+            return self.equation.hessian_product(change, probes, weights);
+        }
+        let values = weigh(self.product(change, probes), weights);
+        self.transpose_product(AdjointSource { probes, values: &values })
+    }
+}
+
+impl Model for Plant {
     fn origins(&self) -> &[f64] {
         &self.origins
     }
 
-    fn level(&self, point: u32) -> f64 {
-        self.reference.at(point)
-    }
-
-    fn is_weighted(&self) -> bool {
-        self.is_weighted
-    }
-
-    fn is_time_invariant(&self) -> bool {
-        self.network.frames() == 1
+    fn level(&self, probe: u32) -> f64 {
+        self.reference.at(probe)
     }
 
     fn is_at_rest(&self) -> bool {
         self.equation.is_at_rest()
     }
 
-    fn work(&self) -> f64 {
-        self.equation.work()
+    fn simulate(&mut self, u: &[f64]) {
+        self.equation.simulate(u);
     }
 
-    fn respond(&mut self, u: &[f64], terms: Terms) {
-        self.equation.respond(u, terms);
+    fn read(&self, probes: &[u32]) -> Vec<f64> {
+        if probes.is_empty() { Vec::new() } else { self.equation.read(probes) }
     }
 
-    fn read(&self, points: &[u32], terms: Terms) -> Vec<f64> {
-        if points.is_empty() { Vec::new() } else { self.equation.read(points, terms) }
+    fn observe(&mut self, u: &[f64], probes: &[u32]) -> Vec<f64> {
+        self.equation.observe(u, probes)
     }
 
-    fn transpose(&mut self, misfit: Option<Terms>, pulls: Pulls, gradient: &mut [f64]) {
-        self.equation.transpose(misfit, pulls, gradient);
+    fn tracking_cost(&self) -> [f64; 2] {
+        if self.is_weighted { self.equation.tracking() } else { [0.0; 2] }
     }
 
-    fn allow_error(&mut self, error: f64, is_read: bool) -> bool {
-        self.equation.allow_error(error, is_read)
+    fn gradient(&mut self, source: AdjointSource) -> Vec<f64> {
+        if self.is_weighted { self.equation.gradient(source) } else { self.transpose_product(source) }
+    }
+}
+
+impl netpde_model::Plant for Plant {
+    fn reduced_order_model(&mut self, error: f64, is_probed: bool) -> Option<Box<dyn Surrogate + '_>> {
+        self.equation.reduced_order_model(error, is_probed)
     }
 
-    fn estimate_gradient(&mut self) -> Option<Vec<f64>> {
-        self.equation.estimate_gradient()
+    fn quick_impulse_responses(&mut self, probes: &[u32], budget: &mut Budget) -> Option<Vec<f64>> {
+        self.equation.quick_impulse_responses(probes, budget)
+    }
+}
+
+impl Conditioning for Plant {
+    fn least_curvature(&self, control: usize) -> f64 {
+        self.equation.least_curvature()[control]
     }
 
-    fn quick_impulse(&mut self, control: usize, points: &[u32]) -> Option<Vec<f64>> {
-        self.equation.quick_impulse(control, points)
-    }
-
-    fn least_curvature(&self) -> &[f64] {
-        self.equation.least_curvature()
-    }
-
-    fn use_magnitudes(&mut self, on: bool) {
-        let forcing = &self.deviation_forcing;
-        self.equation.load(if on { Rc::new(magnitudes(&self.network, forcing)) } else { forcing.clone() });
+    fn gradient_terms(&mut self, u: &[f64], probes: &[u32], source: &dyn Fn(&mut [f64])) -> Vec<f64> {
+        self.with_magnitudes(|plant| {
+            let mut values = if plant.is_weighted {
+                plant.simulate(u);
+                plant.read(probes)
+            } else {
+                plant.observe(u, probes)
+            };
+            source(&mut values);
+            plant.gradient(AdjointSource { probes, values: &values })
+        })
     }
 
     /// Among the controls of one kind in one component.

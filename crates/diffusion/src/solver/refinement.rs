@@ -1,11 +1,12 @@
 //! Splits the elements of a base mesh until the answer keeps the default mesh's promise.
 
-use super::estimate::{PROMISE, Quantity, largest_difference};
+use super::estimate::{Quantity, largest_difference};
 use super::level::{Evaluation, Level};
 use super::meshes::Meshes;
 use crate::model::{Error, Problem};
 use crate::space::choice::Refinement;
-use netpde_optimise::Cost;
+use netpde_common::tolerance::MESH_ERROR;
+use netpde_control as control;
 
 /// One refinement splits each element into at most this many.
 const LONGEST_LEAP: f64 = 8.0;
@@ -37,7 +38,7 @@ pub enum Warning {
 pub(super) enum Stage<'a> {
     /// A given mesh, or the exact solution.
     Only,
-    /// The base of a default mesh, whose answer is only compared with.
+    /// The base of a default mesh, whose answer is only compared with, unless the time runs out.
     Base,
     /// A finer one, with the controls from the mesh before.
     Finer(&'a [f64]),
@@ -51,10 +52,13 @@ pub(super) fn refine(
     meshes: &mut Meshes,
     problem: Problem,
     refinement: Refinement,
-    cost: &Cost,
+    cost: &control::Problem,
     task: Task,
 ) -> Result<(Evaluation, Option<Warning>), Error> {
-    let (mut coarse, _) = task(meshes.level(problem, 1)?, Stage::Base)?;
+    let (mut coarse, may_go_on) = task(meshes.level(problem, 1)?, Stage::Base)?;
+    if !may_go_on {
+        return Ok((coarse, None));
+    }
     let (mut coarse_parts, mut parts, mut least_error, mut idle_rounds) = (1, 2, f64::INFINITY, 0);
     loop {
         let level = meshes.level(problem, parts)?;
@@ -67,14 +71,14 @@ pub(super) fn refine(
         let error = difference / (leap - 1.0);
         idle_rounds += usize::from(error > 0.5 * least_error || difference > 0.5);
         // If errors do fall with h², the next difference is this answer's error.
-        let wanted = (1.0 + 1.25 * difference / (leap * leap - 1.0) / PROMISE).ceil().clamp(2.0, LONGEST_LEAP);
+        let wanted = (1.0 + 1.25 * difference / (leap * leap - 1.0) / MESH_ERROR).ceil().clamp(2.0, LONGEST_LEAP);
         let next = parts.saturating_mul(wanted as u32).min(refinement.most_parts);
         let at_limit = 2 * next < 3 * parts;
-        if error <= PROMISE || at_limit || idle_rounds == IDLE_ROUNDS {
+        if error <= MESH_ERROR || at_limit || idle_rounds == IDLE_ROUNDS {
             let resolved = refinement.resolved;
             return Ok((
                 fine,
-                (error > PROMISE || !resolved).then_some(Warning::Mesh { quantity, error, at_limit, resolved }),
+                (error > MESH_ERROR || !resolved).then_some(Warning::Mesh { quantity, error, at_limit, resolved }),
             ));
         }
         (coarse, coarse_parts, parts, least_error) = (fine, parts, next, least_error.min(error));

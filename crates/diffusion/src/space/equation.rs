@@ -1,7 +1,8 @@
 //! What the steady and the transient equation both offer.
 
 use super::Forcing;
-use netpde_optimise::{Pulls, Terms};
+use netpde_common::budget::Budget;
+use netpde_model::{AdjointSource, Surrogate};
 use std::rc::Rc;
 
 /// Takes an array of mesh size piece by piece, in node order.
@@ -10,36 +11,31 @@ pub type Sink<'a> = &'a mut dyn FnMut(&[f64]);
 /// A tracking cost below this share of the terms of its expanded square is summed again, from differences.
 pub(crate) const CANCELLED: f64 = 1e-5;
 
-/// Controls are listed step after step. Costs and gradients are sums over the steps, without the factor τ.
+/// Controls are listed step after step. Costs and gradients are sums over the steps, without the factor τ. Methods without
+/// a comment are those of [`netpde_model`], with vertices for probes.
 pub(crate) trait Equation {
     /// Takes in a new source, target and initial state.
     fn load(&mut self, forcing: Rc<Forcing>);
-    /// Solves the state equation. With all terms, it keeps the state.
-    fn respond(&mut self, u: &[f64], terms: Terms);
-    /// The last response at some vertices, step after step.
-    fn read(&self, vertices: &[u32], terms: Terms) -> Vec<f64>;
-    /// Solves the adjoint equation. The gradient is its value at a flux control, and the flux that it sends into a value
-    /// control.
-    fn transpose(&mut self, misfit: Option<Terms>, pulls: Pulls, gradient: &mut [f64]);
-    /// See [`netpde_optimise::Response::allow_error`].
-    fn allow_error(&mut self, _error: f64, _is_read: bool) -> bool {
-        false
-    }
-    /// See [`netpde_optimise::Response::estimate_gradient`].
-    fn estimate_gradient(&mut self) -> Option<Vec<f64>> {
+    fn simulate(&mut self, u: &[f64]);
+    fn read(&self, vertices: &[u32]) -> Vec<f64>;
+    fn observe(&mut self, u: &[f64], vertices: &[u32]) -> Vec<f64>;
+    fn product(&mut self, change: &[f64], vertices: &[u32]) -> Vec<f64>;
+    /// The adjoint state's value at a Neumann control, and the flux that it sends into a Dirichlet control.
+    fn transpose_product(&mut self, source: AdjointSource) -> Vec<f64>;
+    fn gradient(&mut self, source: AdjointSource) -> Vec<f64>;
+    fn hessian_product(&mut self, change: &[f64], vertices: &[u32], weights: &[f64]) -> Vec<f64>;
+    fn reduced_order_model(&mut self, _error: f64, _is_probed: bool) -> Option<Box<dyn Surrogate + '_>> {
         None
     }
-    /// See [`netpde_optimise::Response::quick_impulse`].
-    fn quick_impulse(&mut self, _control: usize, _vertices: &[u32]) -> Option<Vec<f64>> {
+    fn quick_impulse_responses(&mut self, _vertices: &[u32], _budget: &mut Budget) -> Option<Vec<f64>> {
         None
     }
-    /// See [`netpde_optimise::Response::is_at_rest`].
     fn is_at_rest(&self) -> bool {
         false
     }
-    /// See [`netpde_optimise::Response::work`].
-    fn work(&self) -> f64;
-    /// See [`netpde_optimise::Response::least_curvature`].
+    /// About those of one solve.
+    fn operations(&self) -> f64;
+    /// For each control.
     fn least_curvature(&self) -> &[f64];
     /// ½∫weight·(y − target)² of the kept state, and the size of its terms.
     fn tracking(&self) -> [f64; 2];
@@ -50,5 +46,5 @@ pub(crate) trait Equation {
     /// `false` where an edge's interior overflows although the tracking cost did not.
     fn stream_state(&self, sink: Sink) -> bool;
     /// It spoils the kept state.
-    fn stream_adjoint(&mut self, pulls: Pulls, sink: Sink);
+    fn stream_adjoint(&mut self, source: AdjointSource, sink: Sink);
 }

@@ -8,7 +8,7 @@ use crate::element::{Block, exact_block};
 use crate::model::{Domain, Elements, Error, Profile};
 use netpde_linalg::cholesky::Link;
 use netpde_linalg::vector::{axpy, dot, scale};
-use netpde_optimise::{Pulls, Terms};
+use netpde_model::{AdjointSource, weigh};
 use std::rc::Rc;
 
 /// With fewer edges for each vertex, the processor cannot foresee where one vertex's edges end.
@@ -135,6 +135,15 @@ impl Steady {
         Ok(Self { network, forcing, condensed, system, least_curvature, p: y.clone(), y, inflow })
     }
 
+    /// Adds `source` to the loads in `p`, and gives the gradient.
+    fn solve_adjoint(&mut self, source: AdjointSource) -> Vec<f64> {
+        let mut gradient = vec![0.0; self.inflow.len()];
+        source.add_to(0, &mut self.p);
+        self.system.solve(&mut self.p, &[], &mut gradient);
+        scale(-1.0, &mut gradient);
+        gradient
+    }
+
     /// The tracking cost from the differences y − target, which takes a pass over the mesh.
     fn tracking_by_differences(&self) -> f64 {
         let (mut y, mut scratch) = (Vec::new(), Vec::new());
@@ -159,35 +168,45 @@ impl Equation for Steady {
         self.forcing = forcing;
     }
 
-    fn respond(&mut self, u: &[f64], terms: Terms) {
-        if terms == Terms::All {
-            self.y.copy_from_slice(&self.condensed.load);
-            self.system.solve_for_inflow(&mut self.y, &[u, &self.forcing.fixed_values].concat(), &mut self.inflow);
-        } else {
-            self.y.fill(0.0);
-            self.system.solve(&mut self.y, u, &mut []);
-        }
+    fn simulate(&mut self, u: &[f64]) {
+        self.y.copy_from_slice(&self.condensed.load);
+        self.system.solve_for_inflow(&mut self.y, &[u, &self.forcing.fixed_values].concat(), &mut self.inflow);
     }
 
-    fn read(&self, vertices: &[u32], _: Terms) -> Vec<f64> {
+    fn read(&self, vertices: &[u32]) -> Vec<f64> {
         vertices.iter().map(|&v| self.y[v as usize]).collect()
     }
 
-    fn work(&self) -> f64 {
-        5e-7 + 4e-9 * (self.y.len() + self.network.domain.edges()) as f64
+    fn observe(&mut self, u: &[f64], vertices: &[u32]) -> Vec<f64> {
+        self.simulate(u);
+        self.read(vertices)
     }
 
-    fn transpose(&mut self, misfit: Option<Terms>, pulls: Pulls, gradient: &mut [f64]) {
-        match misfit {
-            Some(_) => self.condensed.apply_mass(&self.network.domain, &self.y, &mut self.p),
-            None => self.p.fill(0.0),
-        }
-        if misfit == Some(Terms::All) {
-            axpy(-1.0, &self.condensed.pull, &mut self.p);
-        }
-        pulls.add_to(0, &mut self.p);
-        self.system.solve(&mut self.p, &[], gradient);
-        scale(-1.0, gradient);
+    fn product(&mut self, change: &[f64], vertices: &[u32]) -> Vec<f64> {
+        self.y.fill(0.0);
+        self.system.solve(&mut self.y, change, &mut []);
+        self.read(vertices)
+    }
+
+    fn transpose_product(&mut self, source: AdjointSource) -> Vec<f64> {
+        self.p.fill(0.0);
+        self.solve_adjoint(source)
+    }
+
+    fn gradient(&mut self, source: AdjointSource) -> Vec<f64> {
+        self.condensed.apply_mass(&self.network.domain, &self.y, &mut self.p);
+        axpy(-1.0, &self.condensed.pull, &mut self.p);
+        self.solve_adjoint(source)
+    }
+
+    fn hessian_product(&mut self, change: &[f64], vertices: &[u32], weights: &[f64]) -> Vec<f64> {
+        let values = weigh(self.product(change, vertices), weights);
+        self.condensed.apply_mass(&self.network.domain, &self.y, &mut self.p);
+        self.solve_adjoint(AdjointSource { probes: vertices, values: &values })
+    }
+
+    fn operations(&self) -> f64 {
+        500.0 + 4.0 * (self.y.len() + self.network.domain.edges()) as f64
     }
 
     fn least_curvature(&self) -> &[f64] {
@@ -214,8 +233,8 @@ impl Equation for Steady {
         stream_state(&self.network, &self.forcing, &self.y, sink)
     }
 
-    fn stream_adjoint(&mut self, pulls: Pulls, sink: Sink) {
-        self.transpose(Some(Terms::All), pulls, &mut []);
+    fn stream_adjoint(&mut self, source: AdjointSource, sink: Sink) {
+        self.gradient(source);
         stream_adjoint(&self.network, &self.forcing, &self.y, &self.p, sink);
     }
 }

@@ -7,32 +7,43 @@
 use super::stepping::Stepping;
 use super::transient::Transient;
 use crate::space::lanes::Rhs;
+use netpde_common::budget::Budget;
 use netpde_linalg::vector::axpy;
 
 /// Coefficients below exp(−DEPTH) are dropped.
 const DEPTH: f64 = 37.0;
 
-/// `None` where stepping is as fast.
-pub(super) fn impulse_response(on: &mut Transient, control: usize, vertices: &[u32]) -> Option<Vec<f64>> {
+/// By probe, then by control, then by step. The equation is symmetric, so the impulses enter at whichever vertices are
+/// fewer. `None` where stepping is as fast, or the budget runs out.
+pub(super) fn impulse_responses(
+    on: &mut Transient,
+    controls: &[u32],
+    probes: &[u32],
+    budget: &mut Budget,
+) -> Option<Vec<f64>> {
     let (stepping, solves) = (on.stepping, on.stepping.steps * on.stepping.stages.len());
-    let degree = (DEPTH * solves as f64).sqrt() as usize + 2;
-    if 3 * degree > 2 * solves || degree * vertices.len() > on.layout.len {
+    let (degree, is_forward) = ((DEPTH * solves as f64).sqrt() as usize + 2, controls.len() <= probes.len());
+    let (entries, exits) = if is_forward { (controls, probes) } else { (probes, controls) };
+    if 3 * degree > 2 * solves || degree * exits.len() > on.layout.len {
         return None;
     }
-    let mut readings = vec![0.0; stepping.steps * vertices.len()];
-    for (i, moments) in moments(on, control, vertices, degree).iter().enumerate() {
-        step_through(stepping, moments, readings[i..].iter_mut().step_by(vertices.len()));
+    let mut readings = vec![0.0; stepping.steps * controls.len() * probes.len()];
+    for (i, &entry) in entries.iter().enumerate() {
+        (!budget.spent()).then_some(())?;
+        for (j, moments) in moments(on, entry, exits, degree).iter().enumerate() {
+            let pair = if is_forward { j * controls.len() + i } else { i * controls.len() + j };
+            step_through(stepping, moments, &mut readings[pair * stepping.steps..][..stepping.steps]);
+        }
     }
     Some(readings)
 }
 
-/// For each vertex, its readings of Cⱼ(2T − 1)·v up to `degree`. v is what one solve makes of the impulse.
-fn moments(on: &mut Transient, control: usize, vertices: &[u32], degree: usize) -> Vec<Vec<f64>> {
+/// For each vertex, its readings of Cⱼ(2T − 1)·v up to `degree`. v is what one solve makes of an impulse at `entry`.
+fn moments(on: &mut Transient, entry: u32, vertices: &[u32], degree: usize) -> Vec<Vec<f64>> {
     let Transient { layout, matrices, storage, stepping, .. } = on;
     let [mut before, mut now, mut next] = [(); 3].map(|()| vec![0.0; layout.len]);
     let mut moments = vec![Vec::with_capacity(degree + 1); vertices.len()];
     for j in 0..=degree {
-        let impulse: Vec<f64> = (0..=control).filter(|_| j == 0).map(|c| f64::from(c == control)).collect();
         let factor = if j == 1 { 1.0 } else { 2.0 };
         let rhs = Rhs {
             mass: storage.at(0),
@@ -41,7 +52,10 @@ fn moments(on: &mut Transient, control: usize, vertices: &[u32], degree: usize) 
             keep: 0.0,
             load: None,
         };
-        matrices.at_mut(0).advance(layout, rhs, &mut next, |system, x| system.solve(x, &impulse, &mut []));
+        matrices.at_mut(0).advance(layout, rhs, &mut next, |system, x| {
+            x[entry as usize] += f64::from(j == 0);
+            system.solve(x, &[], &mut []);
+        });
         for ((before, next), now) in before.iter_mut().zip(&next).zip(&now) {
             *before = next - factor * now - *before;
         }
@@ -52,10 +66,10 @@ fn moments(on: &mut Transient, control: usize, vertices: &[u32], degree: usize) 
 }
 
 /// Takes the steps on the moments of one reading.
-fn step_through<'a>(stepping: Stepping, impulse: &[f64], readings: impl Iterator<Item = &'a mut f64>) {
+fn step_through(stepping: Stepping, impulse: &[f64], readings: &mut [f64]) {
     // The entry past the last stays 0.
     let [mut state, mut stage, mut next] = [(); 3].map(|()| vec![0.0; impulse.len() + 1]);
-    for (k, reading) in readings.enumerate() {
+    for (k, reading) in readings.iter_mut().enumerate() {
         std::mem::swap(&mut stage, &mut state);
         state.fill(0.0);
         for share in stepping.stages.iter().map(|own| own.share) {

@@ -10,7 +10,7 @@
 //! With γ = 1/(3 − √3) and w = √3, a mode with the eigenvalue z/τ is multiplied by (1 + wγz)/(1 + γz)³ = e⁻ᶻ + O(z³). That
 //! factor is positive and falls to 0, so nothing rings after a jump, as it would with Crank–Nicolson or BDF2.
 
-use crate::model::{Domain, Error};
+use crate::model::{Domain, Error, Functions};
 use crate::space::Network;
 use crate::space::lanes::{Blend, Layout, Matrix, View};
 use netpde_linalg::vector::scale;
@@ -40,9 +40,9 @@ pub(crate) struct Step {
 /// A discretisation in space, which keeps the states that it computes.
 pub(crate) trait Space {
     /// Solves A·y = carry·S·(the y before) + source, with the controls at `u`.
-    fn advance(&mut self, step: Step, u: &[f64]);
+    fn forward_step(&mut self, step: Step, u: &[f64]);
     /// Solves A·p = carry·S·(the p after) + W·y − target, and gives the flux that enters at the controls.
-    fn retreat(&mut self, step: Step, inflow: &mut [f64]);
+    fn adjoint_step(&mut self, step: Step, inflow: &mut [f64]);
 }
 
 /// One solve with A within a step.
@@ -90,24 +90,32 @@ impl Stepping {
         network: &Network,
         layout: &Layout,
         diagonal: Option<View>,
+        caller: &dyn Functions,
     ) -> Result<PerStep<Matrix>, Error> {
         let blend = |step| Blend { stiffness: Some(step), mass: (self.rate, &network.storage), diagonal };
         (0..network.frames())
-            .map(|step| Matrix::new(network, layout, blend(step)))
+            .map(|step| {
+                if step > 0 && caller.is_abandoned() {
+                    Err(Error::Abandoned)
+                } else {
+                    Matrix::new(network, layout, blend(step))
+                }
+            })
             .collect::<Result<_, _>>()
             .map(PerStep)
     }
 
     /// Solves the state equation for the controls `u`.
-    pub fn respond(self, space: &mut impl Space, u: &[f64]) {
+    pub fn solve_state(self, space: &mut impl Space, u: &[f64]) {
         let count = u.len() / self.steps;
-        self.forward().for_each(|step| space.advance(step, &u[step.index * count..][..count]));
+        self.forward().for_each(|step| space.forward_step(step, &u[step.index * count..][..count]));
     }
 
-    /// Solves the adjoint equation for the states that `space` keeps.
-    pub fn transpose(self, space: &mut impl Space, gradient: &mut [f64]) {
-        let count = gradient.len() / self.steps;
-        self.backward().for_each(|step| space.retreat(step, &mut gradient[step.index * count..][..count]));
-        scale(-1.0, gradient);
+    /// Solves the adjoint equation for the states that `space` keeps, and gives the gradient by `count` controls.
+    pub fn solve_adjoint(self, space: &mut impl Space, count: usize) -> Vec<f64> {
+        let mut gradient = vec![0.0; count * self.steps];
+        self.backward().for_each(|step| space.adjoint_step(step, &mut gradient[step.index * count..][..count]));
+        scale(-1.0, &mut gradient);
+        gradient
     }
 }

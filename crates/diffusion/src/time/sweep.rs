@@ -5,15 +5,27 @@ use super::transient::{Transient, Weight};
 use crate::space::VertexSystem;
 use crate::space::lanes::Rhs;
 use netpde_linalg::vector::axpy;
-use netpde_optimise::{Pulls, Terms};
+use netpde_model::AdjointSource;
+
+/// Which terms of the equation and of the cost take part.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Terms {
+    /// Sources, given values and targets too.
+    All,
+    /// Those that are linear in the controls.
+    Homogeneous,
+}
 
 pub(super) struct Sweep<'a> {
     on: &'a mut Transient,
-    /// Without any, the adjoint state has only the pulls.
+    /// Without any, the adjoint state has only the source.
     terms: Option<Terms>,
-    pulls: Pulls<'a>,
+    source: AdjointSource<'a>,
     /// Whether the adjoint state takes the state's place in the history.
     keeps_adjoint: bool,
+    /// The vertices to read in a pass that keeps no history, and the states before and after its step.
+    observed: Option<(&'a [u32], [Vec<f64>; 2])>,
+    pub readings: Vec<f64>,
     given: Vec<f64>,
     /// The latest stage or adjoint state, and the one before it.
     stages: [Vec<f64>; 2],
@@ -21,9 +33,24 @@ pub(super) struct Sweep<'a> {
 }
 
 impl<'a> Sweep<'a> {
-    pub fn new(on: &'a mut Transient, terms: Option<Terms>, pulls: Pulls<'a>) -> Self {
+    pub fn new(on: &'a mut Transient, terms: Option<Terms>, source: AdjointSource<'a>) -> Self {
         let stages = [(); 2].map(|()| vec![0.0; on.layout.len]);
-        Self { on, terms, pulls, keeps_adjoint: false, given: Vec::new(), stages, buffers: Default::default() }
+        let [readings, given] = Default::default();
+        Self {
+            on,
+            terms,
+            source,
+            keeps_adjoint: false,
+            observed: None,
+            readings,
+            given,
+            stages,
+            buffers: Default::default(),
+        }
+    }
+
+    pub fn observing(self, vertices: &'a [u32]) -> Self {
+        Self { observed: Some((vertices, self.stages.clone())), ..self }
     }
 
     pub fn keeping_adjoint(self) -> Self {
@@ -45,8 +72,8 @@ impl<'a> Sweep<'a> {
         }
     }
 
-    /// `retreat` for a step of one stage, which needs no load of its own for what the later step sends back.
-    fn retreat_at_once(&mut self, Step { index, carry }: Step, inflow: &mut [f64]) {
+    /// `adjoint_step` for a step of one stage, which needs no load of its own for what the later step sends back.
+    fn adjoint_step_at_once(&mut self, Step { index, carry }: Step, inflow: &mut [f64]) {
         let shared =
             if let (Weight::Storage(factor), Some(_)) = (&self.on.weight, self.terms) { Some(*factor) } else { None };
         if shared.is_none() && self.terms.is_some() {
@@ -70,7 +97,7 @@ impl<'a> Sweep<'a> {
             Rhs { mass: storage.at(index + 1), from: layout.view(later), scale: carry, keep: 0.0, load }
         };
         matrices.at_mut(index).advance(layout, rhs, p, |system, x| {
-            self.pulls.add_to(index, x);
+            self.source.add_to(index, x);
             system.solve(x, &[], inflow);
         });
         if self.keeps_adjoint {
@@ -79,12 +106,12 @@ impl<'a> Sweep<'a> {
     }
 
     /// The stages in reverse, each with its share of the cost's derivative by the state at the step's end.
-    fn retreat_in_stages(&mut self, Step { index, carry }: Step, inflow: &mut [f64]) {
+    fn adjoint_step_in_stages(&mut self, Step { index, carry }: Step, inflow: &mut [f64]) {
         self.weigh_misfit(index);
         let Transient { layout, matrices, storage, stepping, history, .. } = self.on;
         let ([p, later], [_, sum, derivative]) = (&mut self.stages, &mut self.buffers);
         storage.at(index + 1).add(layout, carry, layout.view(p), derivative);
-        self.pulls.add_to(index, derivative);
+        self.source.add_to(index, derivative);
         sum.clear();
         sum.resize(if self.keeps_adjoint { layout.len } else { 0 }, 0.0);
         self.given.resize(inflow.len(), 0.0);
@@ -105,13 +132,14 @@ impl<'a> Sweep<'a> {
 }
 
 impl Space for Sweep<'_> {
-    fn advance(&mut self, Step { index, carry }: Step, u: &[f64]) {
+    fn forward_step(&mut self, Step { index, carry }: Step, u: &[f64]) {
         let Transient { forcing, layout, matrices, storage, stepping, loads, history, inflow, .. } = self.on;
         let (has_data, [for_source, flux, _]) = (self.terms == Some(Terms::All), &mut self.buffers);
         let inflow = &mut inflow[index * u.len()..][..u.len()];
         self.given.clear();
         self.given.extend(u.iter().chain(&forcing.fixed_values));
         flux.resize(u.len(), 0.0);
+        let needs_flux = has_data && self.observed.is_none();
         let mut solve = |stage: usize, from: &[f64], to: &mut [f64]| {
             let load = has_data.then(|| loads.source(index, stage, for_source));
             let (scale, load) = (
@@ -120,8 +148,8 @@ impl Space for Sweep<'_> {
             );
             let rhs = Rhs { mass: storage.at(index), from: layout.view(from), scale, keep: 0.0, load };
             matrices.at_mut(index).advance(layout, rhs, to, |system: &mut VertexSystem, x| {
-                if !has_data {
-                    return system.solve(x, u, &mut []);
+                if !needs_flux {
+                    return system.solve(x, if has_data { &self.given } else { u }, &mut []);
                 }
                 system.solve_for_inflow(x, &self.given, flux);
                 if stage == 0 {
@@ -131,7 +159,7 @@ impl Space for Sweep<'_> {
             });
         };
         let [now, before] = &mut self.stages;
-        history.advance(layout, index, |previous, next| {
+        let mut step = |previous: &[f64], next: &mut [f64]| {
             if stepping.stages.len() == 1 {
                 return solve(0, previous, next);
             }
@@ -141,14 +169,20 @@ impl Space for Sweep<'_> {
                 solve(i, if i == 0 { previous } else { before }, now);
                 axpy(stage.share, now, next);
             }
-        });
+        };
+        let Some((vertices, [previous, next])) = &mut self.observed else {
+            return history.advance(layout, index, step);
+        };
+        std::mem::swap(previous, next);
+        step(previous, next);
+        self.readings.extend(vertices.iter().map(|&v| next[v as usize]));
     }
 
-    fn retreat(&mut self, step: Step, inflow: &mut [f64]) {
+    fn adjoint_step(&mut self, step: Step, inflow: &mut [f64]) {
         if self.on.stepping.stages.len() == 1 {
-            self.retreat_at_once(step, inflow)
+            self.adjoint_step_at_once(step, inflow)
         } else {
-            self.retreat_in_stages(step, inflow)
+            self.adjoint_step_in_stages(step, inflow)
         }
     }
 }

@@ -1,21 +1,22 @@
-//! What a solve cannot show: the stand-in, the quick impulse and the packed history against the plain mesh.
+//! What a solve cannot show: the reduced-order model, the quick impulse and the packed history against the plain mesh.
 
 use super::Transient;
 use crate::model::{Domain, Grading, Lump, Mesh, Samples, Time};
 use crate::space::{Equation, Forcing, Network};
+use netpde_common::budget::{Budget, Unobserved};
 use netpde_linalg::vector::max_abs;
-use netpde_optimise::{Pulls, Terms};
+use netpde_model::AdjointSource;
 use std::rc::Rc;
 
 const STEPS: usize = 12;
 
 /// A path of an even edge and a graded one, with no data.
 fn path(intervals: u32) -> Transient {
-    path_over(intervals, Time { horizon: 0.5, steps: STEPS, second_order: false })
+    path_over(intervals, Time { horizon: 0.5, steps: STEPS, second_order: false }, false)
 }
 
-/// One end is held, and a flux enters at the other.
-fn path_over(intervals: u32, time: Time) -> Transient {
+/// A flux enters at the last end. The first is held, unless it `injects` too.
+fn path_over(intervals: u32, time: Time, injects: bool) -> Transient {
     let positions: Vec<f64> = (0..=intervals)
         .map(|i| 0.5 - 0.5 * (std::f64::consts::PI * f64::from(i) / f64::from(intervals)).cos())
         .collect();
@@ -27,7 +28,7 @@ fn path_over(intervals: u32, time: Time) -> Transient {
         length: vec![1.0, 2.5],
         controls: vec![0, 2],
         fixed: vec![],
-        injects: vec![false, true],
+        injects: vec![injects, true],
         lumps: vec![Lump { vertex: 1, storage: 0.0, reaction: 0.3 }],
         time: Some(time),
     };
@@ -57,37 +58,34 @@ fn at_rest(network: Network) -> Transient {
         rest: 0.0,
         shift: None,
     };
-    Transient::new(network.into(), forcing.into()).unwrap()
+    Transient::new(network.into(), forcing.into(), &crate::NoFunctions).unwrap()
 }
 
-fn product(equation: &mut Transient, terms: Terms) -> Vec<f64> {
-    let mut product = vec![0.0; 2 * STEPS];
-    equation.respond(&(0..2 * STEPS).map(|i| (i as f64).sin()).collect::<Vec<_>>(), terms);
-    equation.transpose(Some(terms), Pulls { points: &[1], values: &equation.read(&[1], terms) }, &mut product);
-    product
+fn irregular() -> Vec<f64> {
+    (0..2 * STEPS).map(|i| (i as f64).sin()).collect()
 }
 
 #[test]
-fn the_stand_in_has_the_hessian_of_the_whole_mesh() {
+fn the_reduced_order_model_has_the_hessian_of_the_whole_mesh() {
     for intervals in [40, 41, 4000] {
         let equation = &mut path(intervals);
-        assert!(equation.has_stand_in());
-        let [whole, reduced] = [Terms::All, Terms::ControlsOnly].map(|terms| product(equation, terms));
+        let whole = equation.hessian_product(&irregular(), &[1], &[1.0]);
+        let reduced = equation.reduced_order_model(0.0, true).unwrap().hessian_product(&irregular(), &[1], &[1.0]);
         let error = max_abs(whole.iter().zip(reduced).map(|(a, b)| a - b)) / max_abs(whole);
         assert!(error < 1e-8, "{intervals} intervals: {error}");
     }
 }
 
 #[test]
-fn the_stand_in_estimates_the_first_gradient() {
+fn the_reduced_order_model_estimates_the_first_gradient() {
     for intervals in [40, 41, 4000] {
         let equation = &mut path(intervals);
         let mut forcing = Forcing::clone(&equation.forcing);
         [forcing.source, forcing.target, forcing.initial] = [0.7, -2.0, 1.5].map(|own| Samples::uniform(own).into());
         equation.load(forcing.into());
-        let (estimate, mut whole) = (equation.estimate_gradient().unwrap(), vec![0.0; 2 * STEPS]);
-        equation.respond(&whole, Terms::All);
-        equation.transpose(Some(Terms::All), Pulls::default(), &mut whole);
+        let estimate = equation.reduced_order_model(0.0, true).unwrap().gradient_at_origin().unwrap();
+        equation.simulate(&[0.0; 2 * STEPS]);
+        let whole = equation.gradient(AdjointSource::default());
         let error = max_abs(whole.iter().zip(estimate).map(|(a, b)| a - b)) / max_abs(whole);
         assert!(error < 1e-7, "{intervals} intervals: {error}");
     }
@@ -98,9 +96,10 @@ fn a_packed_history_changes_no_digit() {
     let [mut plain, mut packed] = [path(9), path(9)];
     packed.pack_history();
     let all = |equation: &mut Transient| {
-        let mut values = [product(equation, Terms::All), equation.tracking().into()].concat();
+        equation.simulate(&irregular());
+        let mut values = [equation.gradient(AdjointSource::default()), equation.tracking().into()].concat();
         assert!(equation.stream_state(&mut |state| values.extend(state)));
-        equation.stream_adjoint(Pulls::default(), &mut |adjoint| values.extend(adjoint));
+        equation.stream_adjoint(AdjointSource::default(), &mut |adjoint| values.extend(adjoint));
         values
     };
     assert_eq!(all(&mut plain), all(&mut packed));
@@ -109,12 +108,18 @@ fn a_packed_history_changes_no_digit() {
 #[test]
 fn the_quick_impulse_is_the_response_to_an_impulse() {
     for (horizon, second_order) in [(0.5, false), (0.5, true), (500.0, false), (1e-3, true)] {
-        let equation = &mut path_over(600, Time { horizon, steps: 400, second_order });
-        let quick = equation.quick_impulse(1, &[2, 1]).unwrap();
-        equation.respond(&(0..800).map(|i| f64::from(i == 1)).collect::<Vec<_>>(), Terms::All);
-        let stepped = equation.read(&[2, 1], Terms::All);
-        let error = max_abs(stepped.iter().zip(quick).map(|(a, b)| a - b)) / max_abs(stepped);
-        assert!(error < 1e-11, "{horizon}, {second_order}: {error}");
+        let equation = &mut path_over(600, Time { horizon, steps: 400, second_order }, true);
+        // The impulses enter at the controls for three probes, and at the probe for one.
+        for probes in [&[2, 1, 0][..], &[1]] {
+            let quick =
+                equation.quick_impulse_responses(probes, &mut Budget::new(&mut Unobserved, 1, f64::INFINITY)).unwrap();
+            let stepped = equation.product(&(0..800).map(|i| f64::from(i == 1)).collect::<Vec<_>>(), probes);
+            let miss =
+                |(i, reading): (usize, &f64)| reading - quick[(2 * (i % probes.len()) + 1) * 400 + i / probes.len()];
+            let error =
+                max_abs(stepped.iter().enumerate().map(miss)) / equation.product(&[0.0, 1.0].repeat(400), &[2])[0];
+            assert!(error < 1e-11, "{horizon}, {second_order}: {error}");
+        }
     }
 }
 
@@ -151,13 +156,6 @@ fn wide_grid(seed: u64, contrast: f64) -> Transient {
     at_rest(Network { domain, mesh, diffusion, reaction, weight: storage.clone(), storage })
 }
 
-fn hessian_times(equation: &mut Transient, u: &[f64], terms: Terms) -> Vec<f64> {
-    let mut product = vec![0.0; u.len()];
-    equation.respond(u, terms);
-    equation.transpose(Some(terms), Pulls::default(), &mut product);
-    product
-}
-
 #[test]
 fn leaving_out_what_the_controls_hardly_reach_stays_near_the_allowed_error() {
     for (seed, contrast) in (0..12).zip([1.0, 10.0, 100.0].into_iter().cycle()) {
@@ -166,11 +164,12 @@ fn leaving_out_what_the_controls_hardly_reach_stays_near_the_allowed_error() {
             // A control that stays on reaches the farthest.
             let u: Vec<f64> = (0..controls * STEPS).map(|i| f64::from(i % controls == c)).collect();
             let own = |product: Vec<f64>| product.into_iter().skip(c).step_by(controls).collect::<Vec<_>>();
-            let whole = own(hessian_times(equation, &u, Terms::All));
+            let whole = own(equation.hessian_product(&u, &[], &[]));
             for allowed in [1e-3, 1e-5] {
-                assert!(!equation.allow_error(allowed, true), "readings need every vertex");
-                assert!(equation.allow_error(allowed, false), "seed {seed} leaves out nothing");
-                let near = own(hessian_times(equation, &u, Terms::ControlsOnly));
+                assert!(!equation.reduced_order_model(allowed, true).unwrap().is_local(), "readings need every vertex");
+                let mut reduced = equation.reduced_order_model(allowed, false).unwrap();
+                assert!(reduced.is_local(), "seed {seed} leaves out nothing");
+                let near = own(reduced.hessian_product(&u, &[], &[]));
                 let error = max_abs(whole.iter().zip(near).map(|(a, b)| a - b)) / max_abs(whole.iter().copied());
                 assert!(error < 4.0 * allowed, "seed {seed}, control {c}: {error} for {allowed}");
             }

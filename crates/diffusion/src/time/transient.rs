@@ -3,14 +3,15 @@
 use super::chebyshev;
 use super::history::History;
 use super::loads::Loads;
-use super::modal::{self, Levels, Modal};
+use super::modal::{Modal, ReducedOrderModel};
 use super::stepping::{PerStep, Stepping};
-use super::sweep::Sweep;
-use crate::model::Error;
+use super::sweep::{Sweep, Terms};
+use crate::model::{Error, Functions};
 use crate::space::lanes::{Layout, MassMatrix, Matrix, Padding};
 use crate::space::{CANCELLED, EdgeMatrix, Equation, Forcing, Network, Shift, Sink};
+use netpde_common::budget::Budget;
 use netpde_linalg::vector::{dot, lesser};
-use netpde_optimise::{Pulls, Terms};
+use netpde_model::{AdjointSource, Surrogate, weigh};
 use std::rc::Rc;
 
 /// The cost's mass matrix.
@@ -47,13 +48,13 @@ impl Weight {
 
 impl Transient {
     #[inline(never)]
-    pub fn new(network: Rc<Network>, forcing: Rc<Forcing>) -> Result<Self, Error> {
+    pub fn new(network: Rc<Network>, forcing: Rc<Forcing>, caller: &dyn Functions) -> Result<Self, Error> {
         let (layout, stepping) = (Layout::new(&network, Padding::Allowed)?, Stepping::new(&network.domain));
         let own_weight =
             || (0..network.weight.frames).map(|step| MassMatrix::new(&network, &layout, &network.weight, step));
         Ok(Self {
             history: History::new(&layout, network.nodes(), stepping.steps),
-            matrices: stepping.matrices(&network, &layout, None)?,
+            matrices: stepping.matrices(&network, &layout, None, caller)?,
             storage: PerStep(
                 (0..network.storage.frames).map(|step| MassMatrix::of_storage(&network, &layout, step)).collect(),
             ),
@@ -69,6 +70,19 @@ impl Transient {
             stepping,
             layout,
         })
+    }
+
+    /// The readings from a pass that keeps no state.
+    fn pass(&mut self, terms: Terms, u: &[f64], vertices: &[u32]) -> Vec<f64> {
+        let stepping = self.stepping;
+        let mut sweep = Sweep::new(self, Some(terms), AdjointSource::default()).observing(vertices);
+        stepping.solve_state(&mut sweep, u);
+        sweep.readings
+    }
+
+    fn solve_adjoint(&mut self, terms: Option<Terms>, source: AdjointSource) -> Vec<f64> {
+        let (stepping, count) = (self.stepping, self.network.domain.controls.len());
+        stepping.solve_adjoint(&mut Sweep::new(self, terms, source), count)
     }
 
     /// The tracking cost from the differences y − target.
@@ -113,64 +127,59 @@ impl Equation for Transient {
         self.forcing = forcing;
     }
 
-    fn respond(&mut self, u: &[f64], terms: Terms) {
-        let stepping = self.stepping;
-        match self.modal.as_mut().filter(|_| terms == Terms::ControlsOnly) {
-            Some(modal) => stepping
-                .respond(&mut modal::Sweep::new(modal, &mut self.matrices.at_mut(0).system, Pulls::default()), u),
-            None => stepping.respond(&mut Sweep::new(self, Some(terms), Pulls::default()), u),
-        }
+    fn simulate(&mut self, u: &[f64]) {
+        self.stepping.solve_state(&mut Sweep::new(self, Some(Terms::All), AdjointSource::default()), u);
     }
 
-    fn read(&self, vertices: &[u32], terms: Terms) -> Vec<f64> {
+    fn read(&self, vertices: &[u32]) -> Vec<f64> {
         let mut readings = Vec::with_capacity(vertices.len() * self.stepping.steps);
-        let visit = &mut |values: &[f64]| readings.extend(vertices.iter().map(|&v| values[v as usize]));
-        match self.modal.as_ref().filter(|_| terms == Terms::ControlsOnly) {
-            Some(modal) => modal.visit_vertices(visit),
-            None => self.visit_vertices(visit),
-        }
+        self.visit_vertices(&mut |values| readings.extend(vertices.iter().map(|&v| values[v as usize])));
         readings
     }
 
-    fn transpose(&mut self, misfit: Option<Terms>, pulls: Pulls, gradient: &mut [f64]) {
-        let stepping = self.stepping;
-        match self.modal.as_mut().filter(|_| misfit == Some(Terms::ControlsOnly)) {
-            Some(modal) => {
-                stepping.transpose(&mut modal::Sweep::new(modal, &mut self.matrices.at_mut(0).system, pulls), gradient)
-            }
-            None => stepping.transpose(&mut Sweep::new(self, misfit, pulls), gradient),
-        }
+    fn observe(&mut self, u: &[f64], vertices: &[u32]) -> Vec<f64> {
+        self.pass(Terms::All, u, vertices)
     }
 
-    fn allow_error(&mut self, error: f64, is_read: bool) -> bool {
-        let Some(modal) = &mut self.modal else { return false };
+    fn product(&mut self, change: &[f64], vertices: &[u32]) -> Vec<f64> {
+        self.pass(Terms::Homogeneous, change, vertices)
+    }
+
+    fn transpose_product(&mut self, source: AdjointSource) -> Vec<f64> {
+        self.solve_adjoint(None, source)
+    }
+
+    fn gradient(&mut self, source: AdjointSource) -> Vec<f64> {
+        self.solve_adjoint(Some(Terms::All), source)
+    }
+
+    fn hessian_product(&mut self, change: &[f64], vertices: &[u32], weights: &[f64]) -> Vec<f64> {
+        self.stepping.solve_state(&mut Sweep::new(self, Some(Terms::Homogeneous), AdjointSource::default()), change);
+        let values = weigh(self.read(vertices), weights);
+        self.solve_adjoint(Some(Terms::Homogeneous), AdjointSource { probes: vertices, values: &values })
+    }
+
+    fn reduced_order_model(&mut self, error: f64, is_probed: bool) -> Option<Box<dyn Surrogate + '_>> {
+        let Self { network, forcing, layout, matrices, modal, stepping, .. } = self;
+        let (modal, system) = (modal.as_mut()?, &mut matrices.at_mut(0).system);
         modal.allow_error(error);
-        !is_read && modal.confine(&self.network.domain, &mut self.matrices.at_mut(0).system, self.stepping)
+        let is_local = !is_probed && modal.confine(&network.domain, system, *stepping);
+        Some(Box::new(ReducedOrderModel { modal, system, network, layout, forcing, stepping: *stepping, is_local }))
     }
 
-    fn estimate_gradient(&mut self) -> Option<Vec<f64>> {
-        let (modal, stepping, layout) = (self.modal.as_mut()?, self.stepping, &self.layout);
-        let (levels, system) =
-            (Levels::new(&self.network, layout, &self.forcing, stepping)?, &mut self.matrices.at_mut(0).system);
-        let mut gradient = vec![0.0; self.inflow.len()];
-        modal.allow_error(0.0);
-        stepping.respond(&mut modal::Sweep::new(modal, system, Pulls::default()).with(&levels), &gradient);
-        stepping.transpose(&mut modal::Sweep::new(modal, system, Pulls::default()).with(&levels), &mut gradient);
-        Some(gradient)
-    }
-
-    fn quick_impulse(&mut self, control: usize, vertices: &[u32]) -> Option<Vec<f64>> {
-        let applies = self.network.domain.injects[control] && self.network.frames() == 1;
-        applies.then(|| chebyshev::impulse_response(self, control, vertices))?
+    fn quick_impulse_responses(&mut self, vertices: &[u32], budget: &mut Budget) -> Option<Vec<f64>> {
+        let (domain, frames) = (self.network.domain.clone(), self.network.frames());
+        (frames == 1 && !domain.injects.contains(&false)).then_some(())?;
+        chebyshev::impulse_responses(self, &domain.controls, vertices, budget)
     }
 
     fn is_at_rest(&self) -> bool {
         self.loads.has_no_source() && self.forcing.fixed_values.iter().all(|&value| value == 0.0)
     }
 
-    fn work(&self) -> f64 {
+    fn operations(&self) -> f64 {
         let solve =
-            1e-7 + 3e-9 * self.layout.len as f64 + 6e-9 * (self.layout.vertices + self.layout.places.len()) as f64;
+            100.0 + 3.0 * self.layout.len as f64 + 6.0 * (self.layout.vertices + self.layout.places.len()) as f64;
         solve * (self.stepping.steps * self.stepping.stages.len()) as f64
     }
 
@@ -210,19 +219,15 @@ impl Equation for Transient {
         self.history.read(&self.layout, self.stepping.steps - 1, &mut Vec::new()).iter().all(|value| value.is_finite())
     }
 
-    fn stream_adjoint(&mut self, pulls: Pulls, sink: Sink) {
-        let (stepping, mut gradient) = (self.stepping, vec![0.0; self.inflow.len()]);
-        stepping.transpose(&mut Sweep::new(self, Some(Terms::All), pulls).keeping_adjoint(), &mut gradient);
+    fn stream_adjoint(&mut self, source: AdjointSource, sink: Sink) {
+        let (stepping, count) = (self.stepping, self.network.domain.controls.len());
+        stepping.solve_adjoint(&mut Sweep::new(self, Some(Terms::All), source).keeping_adjoint(), count);
         self.stream_state(sink);
     }
 }
 
 #[cfg(test)]
 impl Transient {
-    pub fn has_stand_in(&self) -> bool {
-        self.modal.is_some()
-    }
-
     pub fn pack_history(&mut self) {
         self.history = History::packed_if(true, &self.layout, self.network.nodes(), self.stepping.steps);
     }

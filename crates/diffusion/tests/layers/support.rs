@@ -1,8 +1,8 @@
 use fastrand::Rng;
+use netpde_common::budget::{Budget, Status, Unobserved};
+use netpde_control::{ControlCost, Options, Problem, Sensor};
 use netpde_diffusion::*;
-use netpde_linalg::budget::{Budget, Status, Unobserved};
 use netpde_linalg::vector::max_abs;
-use netpde_optimise::{ControlCost, Cost, Sensor};
 use std::rc::Rc;
 
 pub fn uniform(value: f64) -> Field {
@@ -105,7 +105,7 @@ impl Case {
             (0..4).map(|vertex| Lump { vertex, storage: f64::from(rng.u8(0..2)), reaction: rng.f64() }).collect();
         (case.data.lumped_sources, case.data.rest) = ((0..4).map(|_| rng.f64()).collect(), f64::from(rng.u8(0..2)));
         case.sensors =
-            [1, 3].map(|point| Sensor { point, weight: 2.0, target: (0..frames).map(|_| rng.f64()).collect() }).into();
+            [1, 3].map(|probe| Sensor { probe, weight: 2.0, target: (0..frames).map(|_| rng.f64()).collect() }).into();
         for field in [&mut case.operator.storage, &mut case.operator.weight, &mut case.operator.diffusion] {
             if rng.u8(0..3) == 0 {
                 let values = (0..5 * frames).map(|_| 0.1 + rng.f64()).collect();
@@ -129,16 +129,17 @@ impl Case {
         Solver::new(self.operator.clone(), self.data.clone()).unwrap()
     }
 
-    pub fn cost(&self) -> Cost {
+    pub fn cost(&self) -> Problem {
         let count = self.operator.domain.controls.len();
-        Cost { sensors: self.sensors.clone(), ..Cost::of(vec![ControlCost::plain(self.beta); count]) }
+        Problem { sensors: self.sensors.clone().into(), ..Problem::of(vec![ControlCost::plain(self.beta); count]) }
     }
 
     /// The optimum, the iterations that it took, and the warnings.
     pub fn solve(&self, method: Method) -> (Evaluation, usize, Vec<Warning>) {
         let (mut solver, observer) = (self.solver(), &mut Unobserved);
         let mut budget = Budget::new(observer, 2000, f64::INFINITY);
-        let (solution, evaluation) = solver.solve(&self.cost(), method, 1e-8, &NoFunctions, &mut budget).unwrap();
+        let (solution, evaluation) =
+            solver.solve(&self.cost(), method, Options::new(1e-8), &NoFunctions, &mut budget).unwrap();
         assert_eq!(solution.status, Status::Optimal);
         (evaluation, budget.iterations(), solver.warnings().into())
     }

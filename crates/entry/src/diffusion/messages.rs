@@ -1,26 +1,40 @@
 //! The requests and replies of the entry points for diffusion.
 
 use super::problem::{Mesh, Samples};
-use crate::cost::{Binding, Conflict, Cost};
+use crate::cost::{Binding, Conflict, Cost, Limit, Origins};
 use crate::failure::FieldName;
+use crate::host::Reason;
 use crate::{Failure, Floats, Host, Indices, Limits, Status};
+use netpde_common::budget::Budget;
+use netpde_control as control;
 use netpde_diffusion as core;
-use netpde_linalg::budget::Budget;
-use netpde_optimise as optimise;
+use netpde_solvers::highs::Access;
 use serde::{Deserialize, Serialize};
 use tsify::Tsify;
 
 /// The share of a time limit that goes to choosing the controls. The rest is for solving with them.
 const PLACING_SHARE: f64 = 0.85;
 
-#[derive(Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, Tsify)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Deserialize, Tsify)]
 #[serde(rename_all = "camelCase")]
-pub(crate) enum DiffusionMethod {
+enum DiffusionMethod {
     Cg,
     Minres,
     Gmres,
     #[default]
     Auto,
+}
+
+/// What found the controls.
+#[derive(Clone, Copy, Serialize, Tsify)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum MethodName {
+    Cg,
+    Minres,
+    Gmres,
+    ActiveSet,
+    Simplex,
+    InteriorPoint,
 }
 
 #[derive(Clone, Copy, Deserialize, Tsify)]
@@ -53,16 +67,14 @@ impl MethodChoice {
         }
     }
 
-    /// What runs, and its name. `auto` runs conjugate gradients, which are the fastest on every problem.
-    pub(crate) fn resolve(self) -> (core::Method, DiffusionMethod) {
+    /// What solves for the controls that are not at a bound, and its name.
+    pub(crate) fn resolve(self) -> (core::Method, MethodName) {
         let restart = self.restart.map(|restart| restart as usize);
         match self.method.unwrap_or_default() {
-            DiffusionMethod::Auto | DiffusionMethod::Cg => (core::Method::Reduced, DiffusionMethod::Cg),
-            DiffusionMethod::Minres => {
-                (core::Method::Saddle(core::Krylov::Minres, self.schur()), DiffusionMethod::Minres)
-            }
+            DiffusionMethod::Auto | DiffusionMethod::Cg => (core::Method::Reduced, MethodName::Cg),
+            DiffusionMethod::Minres => (core::Method::Saddle(core::Krylov::Minres, self.schur()), MethodName::Minres),
             DiffusionMethod::Gmres => {
-                (core::Method::Saddle(core::Krylov::Gmres { restart }, self.schur()), DiffusionMethod::Gmres)
+                (core::Method::Saddle(core::Krylov::Gmres { restart }, self.schur()), MethodName::Gmres)
             }
         }
     }
@@ -92,25 +104,43 @@ impl PlaceRequest {
     /// The limit on iterations is left to the solve that follows.
     pub(crate) fn run(
         self,
+        steps: usize,
         host: &dyn Host,
-        place: impl FnOnce(&optimise::Cost, usize, &mut Budget) -> Result<optimise::Placement, Failure>,
+        select: impl FnOnce(&control::Problem, usize, Access, &mut Budget) -> Result<control::Selection, Failure>,
     ) -> Result<Placement, Failure> {
+        let problem = self.cost.into_problem(steps).0;
+        // A request for HiGHS in the middle of a search would throw that search away.
+        let highs = match host.highs() {
+            Access::OnRequest if problem.may_use_simplex(steps) => return Err(Failure::NeedsHighs),
+            Access::OnRequest => Access::Absent,
+            access => access,
+        };
         let limits =
             Limits { time_limit: self.limits.time_limit.map(|seconds| PLACING_SHARE * seconds), ..Limits::default() };
         let found =
-            limits.run(host, usize::MAX, f64::INFINITY, |budget| place(&self.cost.into(), self.size, budget)).0?;
-        let chosen = Indices(found.chosen.iter().map(|&c| c as u32).collect());
-        Ok(Placement { status: found.status.into(), chosen, bound: found.bound.is_finite().then_some(found.bound) })
+            limits.run(host, usize::MAX, f64::INFINITY, |budget| select(&problem, self.size, highs, budget)).0?;
+        let indices = |set: Vec<usize>| Indices(set.into_iter().map(|c| c as u32).collect());
+        Ok(Placement {
+            status: found.status.into(),
+            reason: found.reason.map(Into::into),
+            chosen: indices(found.chosen),
+            bound: found.bound.is_finite().then_some(found.bound),
+            alternatives: found.alternatives.into_iter().map(|(set, cost)| (indices(set), cost)).collect(),
+        })
     }
 }
 
 /// The best set that was found.
 #[derive(Serialize, Tsify)]
 pub struct Placement {
-    pub(crate) status: Status,
-    pub(crate) chosen: Indices,
+    status: Status,
+    /// Why there is no proof.
+    reason: Option<Reason>,
+    chosen: Indices,
     /// No set has a lower objective. Absent where nothing is known, or no set is feasible.
-    pub(crate) bound: Option<f64>,
+    bound: Option<f64>,
+    /// The best sets that were tried, with their objectives.
+    alternatives: Vec<(Indices, f64)>,
 }
 
 /// The slowest modes. Their shapes go to the host, one after another.
@@ -166,8 +196,6 @@ pub(crate) enum DiffusionWarning {
     NarrowMiss,
     /// So much of a control's dose came while no water passed.
     LostDose { control: usize, mass: f64 },
-    /// Round-off stopped the solve.
-    Stalled,
 }
 
 impl From<&core::Warning> for DiffusionWarning {
@@ -220,32 +248,45 @@ pub struct Answer {
 #[derive(Serialize, Tsify)]
 pub struct DiffusionSolution {
     pub(crate) status: Status,
-    #[tsify(type = "Exclude<DiffusionMethod, \"auto\">")]
-    pub(crate) method: DiffusionMethod,
+    pub(crate) reason: Option<Reason>,
+    pub(crate) method: MethodName,
     pub(crate) residual: f64,
     pub(crate) history: Floats,
     pub(crate) controls: Floats,
     pub(crate) binding: Vec<Binding>,
+    /// Groups that bind as one, each member with its state bound and its vertex.
+    pub(crate) twins: Vec<Vec<(usize, u32)>>,
     pub(crate) conflict: Option<Conflict>,
+    /// The state bound that a stopped answer misses most, and by how much.
+    pub(crate) miss: Option<(Limit, f64)>,
     pub(crate) answer: Answer,
 }
 
 impl DiffusionSolution {
+    /// `krylov` names the method for the controls that are not at a bound.
     pub(crate) fn new(
-        solution: optimise::Solution,
-        method: DiffusionMethod,
+        solution: control::Solution,
+        origins: &Origins,
+        krylov: MethodName,
         history: Vec<f64>,
-        mut answer: Answer,
+        answer: Answer,
     ) -> Self {
-        answer.warnings.extend(solution.stalled.then_some(DiffusionWarning::Stalled));
         Self {
             status: solution.status.into(),
-            method,
+            reason: solution.reason.map(Into::into),
+            method: match solution.method {
+                control::Method::Krylov => krylov,
+                control::Method::ActiveSet => MethodName::ActiveSet,
+                control::Method::Simplex => MethodName::Simplex,
+                control::Method::InteriorPoint => MethodName::InteriorPoint,
+            },
             residual: solution.residual,
             history: Floats(history),
             controls: Floats(solution.controls),
-            binding: solution.binding.into_iter().map(Into::into).collect(),
-            conflict: solution.conflict.map(Into::into),
+            binding: solution.binding.into_iter().map(|entry| origins.binding(entry)).collect(),
+            twins: solution.twins.iter().map(|group| group.iter().map(|&j| origins.of(j)).collect()).collect(),
+            conflict: solution.farkas.map(|farkas| origins.conflict(farkas)),
+            miss: solution.worst_miss.map(|(row, excess)| (origins.limit(row), excess)),
             answer,
         }
     }

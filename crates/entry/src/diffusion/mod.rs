@@ -13,13 +13,17 @@ pub use problem::{Data, Operator};
 use crate::host::{Lent, Status};
 use crate::{Failure, Floats, Host, Indices};
 use messages::{Discretisation, Streamed};
+use netpde_common::tolerance::{SADDLE_RESIDUAL, STEADY_RESIDUAL, TRANSIENT_RESIDUAL};
+use netpde_control::{Options, Problem};
 use netpde_diffusion::{self as core, Evaluation, FieldName, Functions, Method, Solver};
-use netpde_optimise::Cost;
 use std::rc::{Rc, Weak};
 
 impl Functions for Lent<'_> {
     fn sample(&self, function: u32, edge: usize, time: f64, shares: &[f64], values: &mut [f64]) {
         self.0.sample(function, edge, time, shares, values);
+    }
+    fn is_abandoned(&self) -> bool {
+        self.0.is_abandoned()
     }
 }
 
@@ -79,17 +83,18 @@ impl Session {
     pub fn solve(&mut self, request: SolveRequest, host: &dyn Host) -> Result<DiffusionSolution, Failure> {
         let ((method, name), SolveRequest { cost, limits, state_later, .. }) = (request.method.resolve(), request);
         let (tolerance, iterations) = match (method, self.solver.operator().domain.time) {
-            (Method::Saddle(..), _) => (1e-7, 2000),
-            (Method::Reduced, Some(_)) => (1e-8, 10_000),
-            (Method::Reduced, None) => (1e-10, 10_000),
+            (Method::Saddle(..), _) => (SADDLE_RESIDUAL, 2000),
+            (Method::Reduced, Some(_)) => (TRANSIENT_RESIDUAL, 10_000),
+            (Method::Reduced, None) => (STEADY_RESIDUAL, 10_000),
         };
-        let (cost, tolerance) = (cost.into(), limits.tolerance.unwrap_or(tolerance));
+        let (cost, origins) = cost.into_problem(self.steps());
+        let options = Options { highs: host.highs(), ..Options::new(limits.tolerance.unwrap_or(tolerance)) };
         let (outcome, history) = limits.run(host, iterations, f64::INFINITY, |budget| {
-            self.solver.solve(&cost, method, tolerance, &Lent(host), budget)
+            self.solver.solve(&cost, method, options, &Lent(host), budget)
         });
         let (solution, evaluation) = outcome?;
         let wanted = if state_later == Some(true) { Wanted::StateLater } else { Wanted::CheapState };
-        Ok(DiffusionSolution::new(solution, name, history, self.answer(evaluation, &cost, wanted, host)?))
+        Ok(DiffusionSolution::new(solution, &origins, name, history, self.answer(evaluation, &cost, wanted, host)?))
     }
 
     /// Solves `request` with each of the controls' `costs` in turn, without states. It ends before the first answer that
@@ -121,13 +126,15 @@ impl Session {
 
     /// Chooses among the controls.
     pub fn place(&mut self, request: PlaceRequest, host: &dyn Host) -> Result<Placement, Failure> {
-        request.run(host, |cost, size, budget| Ok(self.solver.place(cost, size, &Lent(host), budget)?))
+        request.run(self.steps(), host, |cost, size, highs, budget| {
+            Ok(self.solver.select(cost, size, highs, &Lent(host), budget)?)
+        })
     }
 
     /// The costs of given controls.
     pub fn evaluate(&mut self, request: EvaluateRequest, host: &dyn Host) -> Result<Answer, Failure> {
         let EvaluateRequest { cost, method, controls, stream } = request;
-        let cost = cost.into();
+        let cost = cost.into_problem(self.steps()).0;
         let evaluation = self.solver.evaluate(&controls.0, &cost, method.resolve().0, &Lent(host))?;
         self.answer(evaluation, &cost, stream.map_or(Wanted::Gradient, Wanted::Stream), host)
     }
@@ -148,13 +155,17 @@ impl Session {
 
     /// Only the host binary calls this, so its dense algebra stays out of WebAssembly.
     pub fn spectrum(&mut self, request: SolveRequest, host: &dyn Host) -> Result<Vec<f64>, Failure> {
-        Ok(self.solver.spectrum(&request.cost.into(), request.method.schur(), &Lent(host))?)
+        Ok(self.solver.spectrum(&request.cost.into_problem(self.steps()).0, request.method.schur(), &Lent(host))?)
+    }
+
+    fn steps(&self) -> usize {
+        self.solver.operator().domain.steps()
     }
 
     fn answer(
         &mut self,
         evaluation: Evaluation,
-        cost: &Cost,
+        cost: &Problem,
         wanted: Wanted,
         host: &dyn Host,
     ) -> Result<Answer, Failure> {

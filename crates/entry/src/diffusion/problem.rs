@@ -163,7 +163,7 @@ impl From<core::Error> for Failure {
             core::Error::FewerModes(count) => Self::FewerModes { count },
             core::Error::TooManyModes => Self::TooManyModes,
             core::Error::Optimiser(error) => error.into(),
-            core::Error::Invalid(_) | core::Error::NeedsMesh => Self::invalid(error),
+            core::Error::Invalid(_) | core::Error::NeedsMesh | core::Error::Abandoned => Self::invalid(error),
         }
     }
 }

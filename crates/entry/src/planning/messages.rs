@@ -95,6 +95,7 @@ pub(super) enum PlannedConflict {
 #[derive(Serialize, Tsify)]
 pub struct PlannedSolution {
     pub(super) status: Status,
+    pub(super) reason: Option<crate::host::Reason>,
     pub(super) bound: Option<f64>,
     pub(super) history: Floats,
     pub(super) plan: PlannedTables,

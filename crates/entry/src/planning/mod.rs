@@ -6,9 +6,10 @@ mod messages;
 pub use messages::{PlannedInput, PlannedRequest, PlannedSolution, PlannedTables, Replayed};
 
 use crate::{Failure, Floats, Host, Indices};
+use netpde_common::budget::{Reason, Status};
+use netpde_common::tolerance::MIP_GAP;
 use netpde_planning::{Plan, Relaxer, Replay, Solution};
 
-const TOLERANCE: f64 = 1e-6;
 /// The default time for scheduling maintenance. A flow alone has no limit.
 const MAINTENANCE_SECONDS: f64 = 50.0;
 
@@ -17,13 +18,15 @@ pub fn solve(input: PlannedInput, request: PlannedRequest, host: &dyn Host) -> R
     let (problem, PlannedRequest { limits, relax }) = (convert::problem(input)?, request);
     let relaxer: Relaxer = if relax { &netpde_mip::planned::relaxation } else { &|_, _, _, _| None };
     let seconds = if problem.has_jobs() { MAINTENANCE_SECONDS } else { f64::INFINITY };
-    let tolerance = limits.tolerance.unwrap_or(TOLERANCE);
-    let (solved, history) =
-        limits.run(host, usize::MAX, seconds, |budget| netpde_planning::solve(&problem, tolerance, relaxer, budget));
+    let tolerance = limits.tolerance.unwrap_or(MIP_GAP);
+    let ((solved, reason), history) = limits.run(host, usize::MAX, seconds, |budget| {
+        (netpde_planning::solve(&problem, tolerance, relaxer, budget), budget.exhausted())
+    });
     let Solution { status, plan: Plan { sent, started, starts }, replay, bound, conflict, savings } = solved?;
     let starts = Indices(starts.into_iter().map(|start| start as u32).collect());
     Ok(PlannedSolution {
         status: status.into(),
+        reason: (status == Status::Stopped).then(|| reason.unwrap_or(Reason::RoundOff).into()),
         bound,
         history: Floats(history),
         plan: PlannedTables { sent: Floats(sent), started: Floats(started), starts },

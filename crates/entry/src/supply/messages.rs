@@ -166,6 +166,7 @@ pub struct SupplySolution {
     /// Set where `auto` should go on from here in the other module, for so many seconds.
     pub(super) seconds_for_mip: Option<f64>,
     pub(super) status: Status,
+    pub(super) reason: Option<crate::host::Reason>,
     pub(super) bound: Option<f64>,
     pub(super) history: Floats,
     pub(super) plan: PlanTables,

@@ -7,10 +7,10 @@
 use super::convert;
 use super::messages::{PlanRequest, SupplyInput, SupplyMethod, SupplySolution, SupplyWarning};
 use crate::{Failure, Floats, Host};
-use netpde_linalg::budget::{Budget, Status};
+use netpde_common::budget::{Budget, Reason, Status};
+use netpde_common::tolerance::{DESCENT_GAP, STEEPEST_CHANGE};
 use netpde_supply::{Conflict, Outcome, Problem, Scaled, Statement, adjoint_descent, convert_plan, steepest_descent};
 
-const DESCENT_TOLERANCE: f64 = 1e-4;
 const DESCENT_ITERATIONS: usize = 200_000;
 /// The default time of the mixed-integer model, and that for `auto` once it has a feasible plan.
 const MIP_SECONDS: [f64; 2] = [300.0, 10.0];
@@ -28,23 +28,32 @@ pub fn solve(input: SupplyInput, request: PlanRequest, host: &dyn Host) -> Resul
     let (found, history) = limits.run(host, iterations, seconds, |budget| -> Result<_, Failure> {
         budget.unit = *cost;
         let outcome = match request.method {
-            SupplyMethod::Steepest => steepest_descent(problem, limits.tolerance.unwrap_or(1e-6), budget)?,
+            SupplyMethod::Steepest => steepest_descent(problem, limits.tolerance.unwrap_or(STEEPEST_CHANGE), budget)?,
             SupplyMethod::Auto | SupplyMethod::Adjoint => {
-                adjoint_descent(problem, limits.tolerance.unwrap_or(DESCENT_TOLERANCE), budget)
+                adjoint_descent(problem, limits.tolerance.unwrap_or(DESCENT_GAP), budget)
             }
-            SupplyMethod::Mip => return Ok((by_mip(&stated, problem, *cost, request, budget)?, None)),
+            SupplyMethod::Mip => return Ok((by_mip(&stated, problem, *cost, request, host, budget)?, None)),
         };
         let seconds = seconds_for_mip(problem, &outcome, &request, budget);
-        Ok((outcome, seconds))
+        Ok((Outcome { reason: budget.exhausted(), ..outcome }, seconds))
     });
     let (outcome, seconds_for_mip) = found?;
     warnings.extend(why_not_feasible(&statement, &stated, problem, &outcome));
+    let reason = (outcome.status == Status::Stopped).then(|| outcome.reason.unwrap_or(Reason::RoundOff).into());
     let Outcome { status, mut plan, bound, .. } = outcome;
     convert_plan(&mut plan, problem, &stated);
     let (simulated, plan) = (convert::simulated(&plan, &stated, warnings)?, convert::tables(&plan, &stated));
     let bound =
         bound.map(|bound| if simulated.feasible { simulated.objective.min(cost * bound) } else { cost * bound });
-    Ok(SupplySolution { seconds_for_mip, status: status.into(), bound, history: Floats(history), plan, simulated })
+    Ok(SupplySolution {
+        seconds_for_mip,
+        status: status.into(),
+        reason,
+        bound,
+        history: Floats(history),
+        plan,
+        simulated,
+    })
 }
 
 /// How long `auto` should go on after its descent, if at all.
@@ -67,14 +76,13 @@ fn by_mip(
     problem: &Problem,
     cost: f64,
     request: PlanRequest,
+    host: &dyn Host,
     budget: &mut Budget,
 ) -> Result<Outcome, Failure> {
     use super::messages::Backends;
-    let backends = match request.backends {
-        Some(Backends::Both) | None => netpde_mip::Backends::Both,
-        Some(Backends::Clarabel) => netpde_mip::Backends::ClarabelOnly,
-        Some(Backends::Neither) => netpde_mip::Backends::Neither,
-    };
+    let highs = if matches!(request.backends, Some(Backends::Both) | None) { host.highs() } else { Default::default() };
+    let backends = netpde_mip::Backends { has_clarabel: !matches!(request.backends, Some(Backends::Neither)), highs };
+    backends.check(problem).map_err(|_| Failure::NeedsHighs)?;
     let converged = request.start.as_ref().is_some_and(|start| start.converged);
     let start = match request.start {
         Some(start) => {
@@ -86,11 +94,18 @@ fn by_mip(
         None => {
             // The descent leaves switches and free inflows alone, so it must leave time to decide them.
             let share = if problem.has_switching_or_free_inflow() { 0.2 } else { 1.0 };
-            let tolerance = request.limits.tolerance.unwrap_or(DESCENT_TOLERANCE);
+            let tolerance = request.limits.tolerance.unwrap_or(DESCENT_GAP);
             budget.aside(DESCENT_ITERATIONS, share, |budget| adjoint_descent(problem, tolerance, budget))
         }
     };
-    let mut outcome = netpde_mip::solve(problem, start, request.limits.tolerance.unwrap_or(1e-6), backends, budget);
+    let mut outcome = netpde_mip::solve(
+        problem,
+        start,
+        request.limits.tolerance.unwrap_or(netpde_common::tolerance::MIP_GAP),
+        backends,
+        budget,
+    )
+    .map_err(|_| Failure::NeedsHighs)?;
     // The descent did converge, and the model only failed to prove more.
     if converged && outcome.status == Status::Stopped && !budget.is_interrupted() {
         outcome.status = Status::Local;
@@ -99,7 +114,7 @@ fn by_mip(
 }
 
 #[cfg(not(feature = "mip"))]
-fn by_mip(_: &Problem, _: &Problem, _: f64, _: PlanRequest, _: &mut Budget) -> Result<Outcome, Failure> {
+fn by_mip(_: &Problem, _: &Problem, _: f64, _: PlanRequest, _: &dyn Host, _: &mut Budget) -> Result<Outcome, Failure> {
     Err(Failure::invalid("this module has no mixed-integer solver"))
 }
 

@@ -5,8 +5,9 @@
 
 use super::calendar::Calendar;
 use super::oracle::Cut;
-use netpde_linalg::tableau::{Range, Tableau};
+use netpde_common::Range;
 use netpde_linalg::vector::axpy;
+use netpde_solvers::tableau::Tableau;
 use std::rc::Rc;
 
 /// After so many pivots or rows, the tableau starts again from the rows that it has.

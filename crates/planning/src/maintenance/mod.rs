@@ -16,8 +16,8 @@ use crate::expansion::Link;
 use crate::problem::Problem;
 use branching::Branching;
 use calendar::Calendar;
+use netpde_common::budget::Budget;
 use netpde_flow::{Network, Solver};
-use netpde_linalg::budget::Budget;
 use oracle::{Oracle, Stop};
 use search::Search;
 

@@ -3,8 +3,8 @@
 use super::calendar::{Calendar, Starts, Task, running_sums};
 use crate::causes::{Conflict, conflict_of};
 use crate::expansion::Link;
+use netpde_common::budget::Budget;
 use netpde_flow::{Blockage, Ending, Network, Solver};
-use netpde_linalg::budget::Budget;
 use std::collections::VecDeque;
 use std::rc::Rc;
 

@@ -4,7 +4,7 @@ use super::momentum::Effort;
 use super::{Descent, share_by_capacity};
 use crate::forward::Setting;
 use crate::plan::Plan;
-use netpde_linalg::budget::Budget;
+use netpde_common::budget::Budget;
 use std::collections::BTreeSet;
 
 /// Evenly spread start times that each arc tries, before it refines the best by halving steps.

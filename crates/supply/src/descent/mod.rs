@@ -24,7 +24,7 @@ use crate::outcome::Outcome;
 use crate::plan::Plan;
 use crate::problem::{Junction, Problem};
 use momentum::{Effort, Momentum};
-use netpde_linalg::budget::{Budget, Status};
+use netpde_common::budget::{Budget, Status};
 
 /// The gap at which the dual bound counts as a proof, unless the tolerance is tighter.
 const PROOF_GAP: f64 = 1e-6;

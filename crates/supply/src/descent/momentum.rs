@@ -12,7 +12,7 @@ use crate::adjoint::{Routed, sweep_back};
 use crate::forward::{Setting, Trajectory};
 use crate::plan::Plan;
 use crate::problem::{Junction, Problem};
-use netpde_linalg::budget::Budget;
+use netpde_common::budget::Budget;
 use netpde_linalg::vector::{greater, lesser, max_abs};
 
 /// The step length may grow by this factor an iteration, and shrink by at most the other.

@@ -8,7 +8,7 @@ use crate::objective::Score;
 use crate::plan::Plan;
 use crate::problem::Problem;
 use fastrand::Rng;
-use netpde_linalg::budget::Budget;
+use netpde_common::budget::Budget;
 use std::ops::Range;
 
 /// Patterns to try for each step of a switched arc, and for each maintenance.

@@ -4,7 +4,7 @@
 use super::momentum::Effort;
 use super::{Descent, Outcome};
 use crate::forward::Setting;
-use netpde_linalg::budget::{Budget, Status};
+use netpde_common::budget::{Budget, Status};
 
 /// Arc-steps to spend in all, so that large problems are not slowed down.
 const WORK: f64 = 2e7;

@@ -5,7 +5,7 @@ use super::{Outcome, simplex::project};
 use crate::adjoint::gradient;
 use crate::plan::Plan;
 use crate::problem::{Error, Problem};
-use netpde_linalg::budget::{Budget, Status};
+use netpde_common::budget::{Budget, Status};
 use netpde_linalg::vector::max_abs;
 
 const ARMIJO: f64 = 1e-4;

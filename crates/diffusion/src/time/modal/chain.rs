@@ -16,9 +16,9 @@ pub(super) struct Chain {
 
 impl Chain {
     #[inline(never)]
-    pub fn new(edges: &[&ReducedEdge], grade: usize) -> Self {
+    pub fn new(edges: &[&ReducedEdge], truncation: usize) -> Self {
         let longest =
-            |family: usize| edges.iter().map(|edge| edge.families[family].counts[grade]).max().unwrap_or(0).max(1);
+            |family: usize| edges.iter().map(|edge| edge.families[family].counts[truncation]).max().unwrap_or(0).max(1);
         let entry = |family: usize, i: usize, part: usize| {
             // The last vector links to none.
             let is_kept = i.saturating_add(part) < longest(family);

@@ -1,15 +1,31 @@
-//! One pass through the steps on the stand-in, forward or backward.
+//! One pass through the steps on the reduced-order model, forward or backward.
 
-use super::grade::Grade;
-use super::{Modal, States};
+use super::truncation::Truncation;
 use crate::space::lanes::{Group, Layout, by_lane};
 use crate::space::{Forcing, Network, VertexSystem};
 use crate::time::stepping::{Space, Step, Stepping};
-use netpde_optimise::Pulls;
+use netpde_model::AdjointSource;
 use wide::f64x4;
 
+/// The states, step after step.
+pub(super) struct States {
+    pub vertices: Vec<f64>,
+    /// A step of zeros comes first, with the room that the finest truncation takes.
+    pub modes: Vec<f64x4>,
+    pub zeros: usize,
+}
+
+impl States {
+    /// The modes before a step and after it.
+    pub fn around(&mut self, truncation: &Truncation, step: usize) -> (&[f64x4], &mut [f64x4]) {
+        let (before, after) =
+            self.modes[self.zeros + step * truncation.modes - truncation.modes..].split_at_mut(truncation.modes);
+        (before, after)
+    }
+}
+
 /// Data that are constant on each edge, group by group.
-pub(crate) struct Levels<'a> {
+pub(super) struct Levels<'a> {
     forcing: &'a Forcing,
     rate: f64,
     /// The source over the storage, the initial state and the target.
@@ -37,13 +53,13 @@ impl<'a> Levels<'a> {
 }
 
 /// Storage and weight are one matrix here.
-pub(crate) struct Sweep<'a> {
-    grade: &'a mut Grade,
+pub(super) struct Sweep<'a> {
+    truncation: &'a mut Truncation,
     states: &'a mut States,
     /// That of the full mesh, which has the same end functions.
     system: &'a mut VertexSystem,
     weight: f64,
-    pulls: Pulls<'a>,
+    source: AdjointSource<'a>,
     /// Without them, the controls act alone.
     data: Option<&'a Levels<'a>>,
     /// The latest state or adjoint state.
@@ -55,52 +71,56 @@ pub(crate) struct Sweep<'a> {
 }
 
 impl<'a> Sweep<'a> {
-    pub fn new(on: &'a mut Modal, system: &'a mut VertexSystem, pulls: Pulls<'a>) -> Self {
-        let weight = on.weight;
-        let (grade, states) = on.in_use();
-        let (vertices, modes) = (vec![0.0; grade.vertices], vec![f64x4::ZERO; grade.modes]);
-        Self { grade, states, system, weight, pulls, data: None, weighted: vertices.clone(), vertices, modes }
+    pub fn new(
+        truncation: &'a mut Truncation,
+        states: &'a mut States,
+        system: &'a mut VertexSystem,
+        weight: f64,
+        source: AdjointSource<'a>,
+    ) -> Self {
+        let (vertices, modes) = (vec![0.0; truncation.vertices], vec![f64x4::ZERO; truncation.modes]);
+        Self { truncation, states, system, weight, source, data: None, weighted: vertices.clone(), vertices, modes }
     }
 
-    /// The grade must have all edges.
+    /// The truncation must have all edges.
     pub fn with(self, data: &'a Levels) -> Self {
         Self { data: Some(data), ..self }
     }
 
     fn solve(&mut self, given: &[f64], inflow: &mut [f64]) {
-        self.grade.system.as_mut().unwrap_or(self.system).solve(&mut self.vertices, given, inflow);
+        self.truncation.system.as_mut().unwrap_or(self.system).solve(&mut self.vertices, given, inflow);
     }
 }
 
 impl Space for Sweep<'_> {
-    fn advance(&mut self, Step { index, carry }: Step, u: &[f64]) {
-        let (previous, next) = self.states.around(self.grade, index);
+    fn forward_step(&mut self, Step { index, carry }: Step, u: &[f64]) {
+        let (previous, next) = self.states.around(self.truncation, index);
         self.weighted.iter_mut().zip(&self.vertices).for_each(|(weighted, y)| *weighted = carry * y);
         let input = (previous, move |y, _| y * carry);
         if let Some(Levels { forcing, rate, groups }) = self.data {
             let [source, initial] = [forcing.source_schedule[index], rate - carry];
             let level = |g: usize| Some(groups[g][0] * source + groups[g][1] * initial);
-            self.grade.step(&self.weighted, input, level, next, &mut self.vertices);
+            self.truncation.step(&self.weighted, input, level, next, &mut self.vertices);
             self.solve(&[u, &forcing.fixed_values].concat(), &mut []);
         } else {
-            self.grade.step(&self.weighted, input, |_| None, next, &mut self.vertices);
+            self.truncation.step(&self.weighted, input, |_| None, next, &mut self.vertices);
             self.solve(u, &mut []);
         }
         self.states.vertices[index * self.vertices.len()..][..self.vertices.len()].copy_from_slice(&self.vertices);
     }
 
-    fn retreat(&mut self, Step { index, carry }: Step, inflow: &mut [f64]) {
+    fn adjoint_step(&mut self, Step { index, carry }: Step, inflow: &mut [f64]) {
         let (weight, state) = (self.weight, &self.states.vertices[index * self.vertices.len()..]);
         let terms = self.weighted.iter_mut().zip(state).zip(&self.vertices);
         terms.for_each(|((sum, y), p)| *sum = weight * y + carry * p);
-        let input = (&*self.states.around(self.grade, index).1, move |y, p| y * weight + p * carry);
+        let input = (&*self.states.around(self.truncation, index).1, move |y, p| y * weight + p * carry);
         if let Some(Levels { forcing, groups, .. }) = self.data {
             let level = |g: usize| Some(groups[g][2] * (-weight * forcing.target_schedule[index]));
-            self.grade.step(&self.weighted, input, level, &mut self.modes, &mut self.vertices);
+            self.truncation.step(&self.weighted, input, level, &mut self.modes, &mut self.vertices);
         } else {
-            self.grade.step(&self.weighted, input, |_| None, &mut self.modes, &mut self.vertices);
+            self.truncation.step(&self.weighted, input, |_| None, &mut self.modes, &mut self.vertices);
         }
-        self.pulls.add_to(index, &mut self.vertices);
+        self.source.add_to(index, &mut self.vertices);
         self.solve(&[], inflow);
     }
 }

@@ -1,0 +1,25 @@
+//! Optimal control of any linear model. Nothing here knows a PDE.
+//!
+//! A [`Problem`] adds sensors, the controls' costs and constraints to a model's own tracking cost. The [`Optimiser`]
+//! picks a method for it. Methods may use surrogates, but only a certificate on the exact model sets a status other than
+//! `Stopped`. [`select`] chooses among the controls. Controls are listed step after step, and costs are sums over the steps.
+
+mod certificate;
+mod convolution;
+mod error;
+mod functional;
+mod methods;
+mod optimiser;
+mod problem;
+mod rows;
+mod selection;
+mod solution;
+
+pub use error::Error;
+pub use functional::Sensed;
+pub use methods::{FaceSolver, Options};
+pub use optimiser::{Optimiser, Surrogates};
+pub use problem::{Constraint, ControlCost, Problem, Sensor, Side, Term, Variable};
+pub use rows::{Row, largest_over_steps};
+pub use selection::{Assessment, Candidates, Cut, Effort, Injections, Selection, select};
+pub use solution::{Binding, Farkas, Method, Solution};

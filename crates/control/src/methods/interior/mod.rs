@@ -1,0 +1,239 @@
+//! The interior point method, with constraint generation around it.
+//!
+//! A time-invariant model gets whole constraints, and Newton steps through its stages. Any other gets single rows, and a
+//! sparse factorisation. Where the method finds no optimum, it minimises the sum of the misses instead, whose multipliers
+//! are a Farkas certificate.
+
+mod newton;
+mod program;
+
+use super::attempt::Attempt;
+use super::generation::{Generation, relative_violations};
+use super::scaling::Scales;
+use crate::certificate::{Certificate, KktPoint};
+use crate::error::Error;
+use crate::optimiser::Optimiser;
+use crate::problem::Problem;
+use crate::rows::Row;
+use crate::solution::Method;
+use netpde_common::budget::{Budget, Reason};
+use netpde_common::tolerance::{DUALITY_GAP, FEASIBILITY, LEAST_RESIDUAL};
+use netpde_linalg::vector::{greater, max_abs, sorted_by};
+use netpde_model::Plant;
+use netpde_solvers::interior_point::{Errors, InteriorPoint};
+use newton::{Newton, Output, Units};
+use program::Scaled;
+
+/// So many constraints enter the stages at once, and as many again in each round.
+const FIRST_CONSTRAINTS: usize = 24;
+/// A row is nearly violated within this share of its size.
+const NEAR: f64 = 0.1;
+/// A round looks for violated rows once its error has fallen to this.
+const ROUGH: f64 = 1e-3;
+/// A certificate is sought from this error on. It leaves the controls about as accurate as an active set method does.
+const FINE: f64 = 1e-3 * DUALITY_GAP;
+/// A run ends after so many steps that did not lower its error by a tenth, or after so many in all.
+const PATIENCE: usize = 12;
+const MOST_STEPS: usize = 200;
+/// Scaled unknowns of the first size may be on their way to infinity. At the second they are, and so are multipliers.
+const FAR: f64 = 1e5;
+const DIVERGED: f64 = 1e10;
+
+/// How one run ended.
+enum End {
+    Certified(Certificate),
+    /// Rows were added.
+    Incomplete,
+    Failed,
+}
+
+struct Rounds<'a> {
+    problem: &'a Problem,
+    scales: Scales,
+    row_sizes: Vec<f64>,
+    /// The Hessian's diagonal for each control.
+    diagonal: Vec<f64>,
+    by_stages: bool,
+    tolerance: f64,
+    generation: Generation,
+    /// The constraints in the stages.
+    watched: Vec<usize>,
+    best: Attempt,
+}
+
+impl Optimiser<dyn Plant + '_> {
+    /// About the operations through the stages. `None` where the problem has none.
+    pub(super) fn stage_operations(&self, problem: &Problem) -> Option<f64> {
+        let (structure, unknowns) = (self.exact.structure, self.exact.unknowns);
+        let is_local = problem.constraints.iter().flat_map(|constraint| &constraint.terms).all(|term| term.lag == 0);
+        let sensors = if structure.has_tracking_cost { 0 } else { problem.sensors.len() };
+        let outputs = problem.constraints.len().min(2 * FIRST_CONSTRAINTS) + sensors;
+        let applies = structure.is_time_invariant && unknowns.blocks() > 1 && is_local && outputs > 0;
+        let products = if structure.has_tracking_cost { 2000.0 } else { 30.0 } * self.product_operations();
+        (applies && self.surrogates.state_space)
+            .then(|| products + Newton::stage_operations(structure, unknowns, outputs))
+    }
+
+    /// `None` where it would take too much memory.
+    pub(super) fn run_interior_point(
+        &mut self,
+        problem: &Problem,
+        start: &[f64],
+        by_stages: bool,
+        tolerance: f64,
+        budget: &mut Budget,
+    ) -> Result<Option<Attempt>, Error> {
+        let (count, constraints) = (problem.controls.len(), problem.constraints.len());
+        let diagonal = self.impulse_with(problem)[..count].to_vec();
+        let scales = self.scales(problem, &|i| diagonal[i % count], constraints.max(1), budget)?;
+        let (row_sizes, best) =
+            (self.row_sizes(&scales), Attempt::unfinished(Method::InteriorPoint, start.to_vec(), 1.0));
+        let watched = (0..constraints).filter(|_| by_stages && constraints <= 2 * FIRST_CONSTRAINTS).collect();
+        let generation = Generation::default();
+        let mut rounds =
+            Rounds { problem, scales, row_sizes, diagonal, by_stages, tolerance, generation, watched, best };
+        if !rounds.generate(self, start) && by_stages && rounds.watched.is_empty() {
+            rounds.watched.extend(0..constraints.min(1));
+        }
+        let mut is_elastic = false;
+        loop {
+            match rounds.run(self, is_elastic, budget) {
+                None => return Ok(budget.spent().then_some(rounds.best)),
+                Some(End::Certified(certificate)) => {
+                    return Ok(Some(Attempt { certificate: Some(certificate), ..rounds.best }));
+                }
+                Some(End::Incomplete) => {}
+                Some(End::Failed) if is_elastic || constraints == 0 || budget.spent() => return Ok(Some(rounds.best)),
+                Some(End::Failed) => is_elastic = true,
+            }
+        }
+    }
+}
+
+impl Rounds<'_> {
+    /// Takes in rows that `x` violates, and tells whether there were any.
+    fn generate(&mut self, optimiser: &mut Optimiser<dyn Plant + '_>, x: &[f64]) -> bool {
+        let (rows, hold) = (optimiser.exact.rows.clone(), optimiser.exact.unknowns.hold);
+        if self.by_stages && self.watched.len() == rows.count() {
+            return false;
+        }
+        let values = optimiser.row_values(x);
+        let violations = relative_violations(&rows, &values, &self.row_sizes, 0.1 * FEASIBILITY);
+        if !self.by_stages {
+            // A run starts afresh, and rows cost it little. So those that are nearly violated come along.
+            let is_due = violations.iter().any(|found| !self.generation.has(found.0));
+            let near = if is_due { relative_violations(&rows, &values, &self.row_sizes, -NEAR) } else { Vec::new() };
+            return !self.generation.by_blocks(near, hold.div_ceil(4), 100 + 3 * x.len()).is_empty();
+        }
+        let before = self.watched.len();
+        for (row, _) in sorted_by(&violations, |a, b| b.1.total_cmp(&a.1)) {
+            if self.watched.len() < before + FIRST_CONSTRAINTS.max(before / 2)
+                && !self.watched.contains(&row.constraint)
+            {
+                self.watched.push(row.constraint);
+            }
+        }
+        self.watched.len() > before
+    }
+
+    fn outputs(&self, optimiser: &Optimiser<dyn Plant + '_>, with_sensors: bool) -> Vec<Output> {
+        let (unknowns, sensors) = (optimiser.exact.unknowns, if with_sensors { self.problem.sensors.len() } else { 0 });
+        let at = |step: usize| {
+            let constraints = self.watched.iter().map(move |&j| Output::Constraint(j as u32, step as u32));
+            constraints.chain((0..sensors).map(move |s| Output::Sensor(s as u32, step as u32)))
+        };
+        let mut single: Vec<_> = sorted_by(&self.generation.rows, Ord::cmp);
+        single.dedup_by_key(|row| (row.constraint, row.step));
+        let single = single.iter().map(|row| Output::Constraint(row.constraint as u32, row.step as u32));
+        (0..if self.by_stages { unknowns.blocks() * unknowns.hold } else { unknowns.steps })
+            .flat_map(at)
+            .chain(single)
+            .collect()
+    }
+
+    /// One run on the rows so far. `None` if its Newton systems cannot be set up.
+    fn run(&mut self, optimiser: &mut Optimiser<dyn Plant + '_>, is_elastic: bool, budget: &mut Budget) -> Option<End> {
+        let with_sensors = !is_elastic && !optimiser.exact.structure.has_tracking_cost;
+        let outputs = self.outputs(optimiser, with_sensors);
+        let units = Units::new(self.problem, &self.scales, &self.row_sizes);
+        let newton = Newton::new(optimiser, &outputs, &units, self.by_stages, budget)?;
+        let is_linear = is_elastic || self.diagonal.iter().all(|&entry| entry == 0.0);
+        let mut scaled = Scaled::new(optimiser, self.problem, &units, &outputs, newton, &self.diagonal, is_elastic);
+        let (start, limits) = (scaled.scale(&self.best.x), scaled.limits(&self.scales));
+        let mut point = InteriorPoint::new(&mut scaled, &start, &limits, is_linear);
+        let ([mut least, mut previous, mut checked], mut idle) = ([f64::INFINITY; 3], 0);
+        for _ in 0..MOST_STEPS {
+            let may_go_on = budget.exhausted().is_none_or(|reason| reason == Reason::Time && budget.iterations() == 0);
+            let has_moved = may_go_on && point.step(&mut scaled, budget);
+            let Errors { primal, dual, gap } = point.errors;
+            let error = max_abs([primal, dual, gap]);
+            if has_moved {
+                budget.record(error);
+            }
+            let (x, reach) = (scaled.unscale(&point, &self.scales), max_abs(point.x.iter().copied()));
+            if error < least && (error <= ROUGH || reach < FAR) {
+                (self.best.x, self.best.residual) = (x.clone(), error);
+            }
+            // After a long first step, the error may fall for a while without reaching its least.
+            idle = if error < 0.9 * least { 0 } else { idle + usize::from(error > 0.5 * previous) };
+            previous = error;
+            // Where a limit binds without pushing, a quadratic's minimiser is off by the root of the error.
+            let is_fine = error <= FINE && (is_linear || error > 0.5 * least || error <= 0.1 * LEAST_RESIDUAL);
+            least = least.min(error);
+            let has_diverged = greater(reach, max_abs(point.multipliers.iter().copied())) > DIVERGED;
+            let is_last =
+                !has_moved || has_diverged || idle > if least < FINE.sqrt() { PATIENCE / 3 } else { PATIENCE };
+            if !may_go_on {
+                break;
+            }
+            // Rows are missing where the method nears an optimum that violates them, or runs away through them.
+            if (error <= ROUGH && error < 1e-2 * checked) || error <= FINE || reach > FAR {
+                checked = checked.min(error);
+                if self.generate(scaled.optimiser, &x) {
+                    return Some(End::Incomplete);
+                }
+            }
+            if is_fine || is_last {
+                let factors = scaled.factors(&point);
+                if let Some(certificate) = self.certify(scaled.optimiser, &x, factors, is_elastic, error <= ROUGH) {
+                    (self.best.x, self.best.residual) = (x, error.min(1.0));
+                    return Some(End::Certified(certificate));
+                }
+            }
+            if is_last {
+                break;
+            }
+        }
+        Some(End::Failed)
+    }
+
+    fn certify(
+        &self,
+        optimiser: &mut Optimiser<dyn Plant + '_>,
+        x: &[f64],
+        factors: Vec<(Row, f64)>,
+        is_elastic: bool,
+        has_converged: bool,
+    ) -> Option<Certificate> {
+        let problem = self.problem;
+        if is_elastic {
+            // The fewer rows a conflict names, the more it tells.
+            let weight = |entry: &(Row, f64)| entry.1 * self.row_sizes[entry.0.constraint];
+            let most = factors.iter().map(weight).fold(0.0, greater);
+            let is_hard = |row: Row| problem.constraints[row.constraint].penalty.is_infinite();
+            return [1e-3, 1e-7, 0.0].into_iter().find_map(|share| {
+                let kept = factors.iter().copied().filter(|entry| is_hard(entry.0) && weight(entry) > share * most);
+                Certificate::of_infeasibility(&mut optimiser.exact, problem, kept.collect())
+            });
+        }
+        if has_converged {
+            let yardsticks = optimiser.yardsticks(problem, &self.scales, x);
+            let point = KktPoint { x, multipliers: factors, yardsticks: &yardsticks, tolerance: self.tolerance };
+            return Certificate::of_optimum(&mut optimiser.exact, problem, point);
+        }
+        let longest = max_abs(x.iter().zip(&self.scales.sizes).map(|(x, size)| x / size));
+        let far = |(x, size): (&f64, &f64)| if x.abs() > 1e-6 * longest * size { x / longest } else { 0.0 };
+        let ray = (longest > FAR).then(|| x.iter().zip(&self.scales.sizes).map(far).collect())?;
+        Certificate::of_unboundedness(&mut optimiser.exact, problem, x, ray)
+    }
+}

@@ -1,0 +1,148 @@
+//! From a method's last attempt to the solution.
+
+use super::attempt::Attempt;
+use crate::certificate::{Certificate, Finding};
+use crate::error::Error;
+use crate::optimiser::Optimiser;
+use crate::problem::{Problem, Side};
+use crate::rows::{Row, largest_over_steps};
+use crate::solution::{Binding, Farkas, Method, Solution};
+use netpde_common::budget::{Budget, Reason, Status};
+use netpde_common::tolerance::FEASIBILITY;
+use netpde_linalg::vector::{greater, sorted_by};
+use netpde_model::Plant;
+
+/// Two rows are one if an irregular change of the controls moves them alike to this share.
+const ALIKE: f64 = 1e-11;
+/// An interior point leaves each row some slack and some multiplier. A row binds if its slack is the smaller share, and is
+/// at most this.
+const MOST_SLACK: f64 = 1e-5;
+
+impl Optimiser<dyn Plant + '_> {
+    pub(super) fn report(
+        &mut self,
+        problem: &Problem,
+        attempt: Attempt,
+        budget: &mut Budget,
+    ) -> Result<Solution, Error> {
+        let (Attempt { method, mut x, residual, certificate, .. }, unknowns) = (attempt, self.exact.unknowns);
+        let (mut reason, mut binding, mut twins, mut farkas, mut worst_miss) = Default::default();
+        let status = match certificate.map(Certificate::finding) {
+            Some(Finding::Optimal(multipliers)) => {
+                (binding, twins) = self.shadow_prices(&x, multipliers, method);
+                Status::Optimal
+            }
+            Some(Finding::Infeasible(rows, sides, miss)) => {
+                // At the bounds that the proof rests on, the controls do the most for its rows.
+                let bounds = problem.bounds(self.origins(), unknowns.blocks());
+                let moved = sides.iter().enumerate().filter(|_| method != Method::InteriorPoint);
+                moved.for_each(|(i, side)| x[i] = side.map_or(x[i], |side| bounds[side as usize][i]));
+                farkas = Some(self.farkas(&rows, &sides, miss));
+                Status::Infeasible
+            }
+            Some(Finding::Unbounded(ray)) => return Err(blame(problem, &ray)),
+            None if residual.is_finite() => {
+                reason = Some(budget.exhausted().unwrap_or(Reason::RoundOff));
+                worst_miss = self.worst_miss(&x);
+                Status::Stopped
+            }
+            None => return Err(Error::Overflow),
+        };
+        let controls = problem.values_of(&unknowns.spread(&x), self.origins());
+        Ok(Solution { status, reason, method, controls, residual, binding, twins, farkas, worst_miss })
+    }
+
+    /// Among the hard rows that are missed by more than a certificate would allow.
+    fn worst_miss(&mut self, x: &[f64]) -> Option<(Row, f64)> {
+        let (rows, values) = (self.exact.rows.clone(), self.exact.row_values(&self.exact.unknowns.spread(x)));
+        let sizes = largest_over_steps(&values, rows.count());
+        let counts = |&(row, excess): &(Row, f64)| {
+            rows.constraints[row.constraint].penalty.is_infinite() && excess > FEASIBILITY * sizes[row.constraint]
+        };
+        rows.violations(&values).into_iter().filter(counts).max_by(|a, b| a.1.total_cmp(&b.1))
+    }
+
+    /// Of two attempts without a certificate, the one that misses its rows by less, or else costs less.
+    pub(super) fn better_of(&mut self, problem: &Problem, earlier: Option<Attempt>, later: Attempt) -> Attempt {
+        let Some(earlier) = earlier else { return later };
+        let [before, after] = [&earlier, &later].map(|attempt| {
+            let (miss, u) = (self.worst_miss(&attempt.x), self.exact.unknowns.spread(&attempt.x));
+            let cost =
+                self.exact.tracking_cost(&u)[0] + problem.control_cost(&problem.values_of(&u, self.origins()))[0];
+            (miss.map_or(0.0, |miss| miss.1), cost)
+        });
+        if after <= before { later } else { earlier }
+    }
+
+    fn farkas(&mut self, factors: &[(Row, f64)], sides: &[Option<Side>], miss: f64) -> Farkas {
+        let (rows, free, count) = (self.exact.rows.clone(), self.exact.free_values(), self.exact.unknowns.controls);
+        let size = |&(row, _): &(Row, f64)| greater(rows.limit(row).abs(), free[rows.place(row)].abs());
+        let is_used = |&(c, side): &(usize, Side)| sides[c..].iter().step_by(count).any(|used| *used == Some(side));
+        Farkas {
+            rows: sorted_by(factors, |a, b| a.0.cmp(&b.0)),
+            controls: (0..count).flat_map(|c| [(c, Side::Lower), (c, Side::Upper)]).filter(is_used).collect(),
+            miss,
+            relative_miss: miss / factors.iter().map(size).fold(0.0, greater),
+        }
+    }
+
+    /// The rows that bind, and the constraints that bind as one. Only the sum of such twins' multipliers is determined.
+    fn shadow_prices(
+        &mut self,
+        x: &[f64],
+        multipliers: Vec<(Row, f64)>,
+        method: Method,
+    ) -> (Vec<Binding>, Vec<Vec<usize>>) {
+        if multipliers.is_empty() {
+            return Default::default();
+        }
+        let (rows, values) = (self.exact.rows.clone(), self.exact.row_values(&self.exact.unknowns.spread(x)));
+        let sizes = largest_over_steps(&values, rows.count());
+        let slack = |row: Row| -rows.excess(row, &values) / greater(sizes[row.constraint], f64::MIN_POSITIVE);
+        let worth = |&(row, multiplier): &(Row, f64)| multiplier * sizes[row.constraint];
+        let mut binding = sorted_by(&multipliers, |a, b| a.0.cmp(&b.0));
+        if method == Method::InteriorPoint {
+            let most = binding.iter().map(worth).fold(0.0, greater);
+            binding.retain(|entry| slack(entry.0) <= MOST_SLACK && slack(entry.0) * most <= worth(entry));
+        }
+        let (given, mut tight) = (binding.len(), binding.clone());
+        rows.for_each(|row| {
+            if slack(row).abs() <= FEASIBILITY && binding.binary_search_by(|entry| entry.0.cmp(&row)).is_err() {
+                tight.push((row, 0.0));
+            }
+        });
+        // The rows of a basis are independent.
+        if tight.len() == given && method != Method::InteriorPoint {
+            return (
+                binding.into_iter().map(|(row, shadow_price)| Binding { row, shadow_price, twins: 1 }).collect(),
+                Vec::new(),
+            );
+        }
+        let irregular = |(i, x): (usize, &f64)| x * (0.5 + (0.618_034 * (i * i % 9973) as f64).fract());
+        let sizes = largest_over_steps(x, self.exact.unknowns.controls).repeat(self.exact.unknowns.blocks());
+        let changes = self.row_changes(&sizes.iter().enumerate().map(irregular).collect::<Vec<_>>());
+        let print = |i: usize| tight[i].0.side.sign() * changes[rows.place(tight[i].0)];
+        let order = sorted_by(&(0..tight.len()).collect::<Vec<_>>(), |&a, &b| print(a).total_cmp(&print(b)));
+        let (mut shared, mut twins) = (Vec::new(), Vec::new());
+        let are_twins = |&a: &usize, &b: &usize| {
+            (print(a) - print(b)).abs() < ALIKE * print(a).abs() && tight[a].0.step == tight[b].0.step
+        };
+        for group in order.chunk_by(are_twins).filter(|group| group.iter().any(|&i| i < given)) {
+            let share = group.iter().map(|&i| tight[i].1).sum::<f64>() / group.len() as f64;
+            shared.extend(group.iter().map(|&i| Binding { row: tight[i].0, shadow_price: share, twins: group.len() }));
+            let members = sorted_by(&group.iter().map(|&i| tight[i].0.constraint).collect::<Vec<_>>(), Ord::cmp);
+            if members.len() > 1 && share > 0.0 && !twins.contains(&members) {
+                twins.push(members);
+            }
+        }
+        (sorted_by(&shared, |a, b| a.row.cmp(&b.row)), twins)
+    }
+}
+
+/// The error for a cost that falls along `ray`.
+fn blame(problem: &Problem, ray: &[f64]) -> Error {
+    let count = problem.controls.len();
+    let gain = |i: &usize| -problem.controls[i % count].price * ray[*i];
+    let i = (0..ray.len()).max_by(|a, b| gain(a).total_cmp(&gain(b))).unwrap_or(0);
+    Error::Unbounded { control: i % count, side: if ray[i] < 0.0 { Side::Lower } else { Side::Upper } }
+}

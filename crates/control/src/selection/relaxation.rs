@@ -1,0 +1,45 @@
+//! The problem of a set in which some controls are still open: a convex function below both of their alternatives.
+
+use crate::problem::{Constraint, ControlCost, Problem, Term, Variable};
+
+impl Problem {
+    /// The problem on the controls `chosen` and then `open`, and a constant to add to its cost for each step.
+    ///
+    /// A control that `adds` to the equation is absent where it is 0. One that holds a value is absent where it has the
+    /// value that its probe would have anyway, which may be any at any step.
+    pub fn relaxed(&self, chosen: &[usize], open: &[usize], adds: &dyn Fn(usize) -> bool) -> (Self, f64) {
+        let mut controls: Vec<ControlCost> = chosen.iter().map(|&c| self.controls[c]).collect();
+        let (mut hold, mut constant) = (self.hold, 0.0);
+        for &c in open {
+            let cost = self.controls[c];
+            if adds(c) {
+                constant -= cost.value(0.0);
+                controls.push(ControlCost { lower: cost.lower.min(0.0), upper: cost.upper.max(0.0), ..cost });
+            } else {
+                (hold, constant) = (1, constant + cost.least(0.0).min(0.0));
+                controls.push(ControlCost::plain(0.0));
+            }
+        }
+        let renumbered = |&term: &Term| match term.variable {
+            Variable::State(_) => Some(term),
+            Variable::Control(c) => {
+                let place = chosen.iter().chain(open).position(|&acting| acting == c)?;
+                Some(Term { variable: Variable::Control(place), ..term })
+            }
+        };
+        let is_loose = |term: &Term| matches!(term.variable, Variable::Control(c) if !adds(c) && open.contains(&c));
+        let constraints = if self.has_rows_on_controls() {
+            let kept = self.constraints.iter().filter(|constraint| !constraint.terms.iter().any(is_loose));
+            kept.map(|own| Constraint { terms: own.terms.iter().filter_map(renumbered).collect(), ..own.clone() })
+                .collect()
+        } else {
+            self.constraints.clone()
+        };
+        (Self { controls, hold, sensors: self.sensors.clone(), constraints }, constant)
+    }
+
+    fn has_rows_on_controls(&self) -> bool {
+        let mut terms = self.constraints.iter().flat_map(|constraint| &constraint.terms);
+        terms.any(|term| matches!(term.variable, Variable::Control(_)))
+    }
+}

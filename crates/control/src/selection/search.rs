@@ -1,0 +1,197 @@
+//! What a search knows: its best sets, its cuts, its bound and its effort.
+
+use super::candidates::{Assessment, Candidates, Cut};
+use crate::error::Error;
+use netpde_common::budget::Budget;
+use netpde_common::tolerance::SELECTION_GAP;
+use netpde_linalg::vector::sorted_by;
+use std::collections::BTreeMap;
+
+/// The iterations of each solve.
+const ITERATIONS: usize = 10_000;
+/// The caller hears of the gap after this many operations, and of each better set.
+const REPORT_EVERY: f64 = 5e7;
+const ALTERNATIVES: usize = 10;
+/// So many cuts are kept, and the outcomes of so many sets.
+const KEPT_CUTS: usize = 64;
+const KEPT_SETS: usize = 100_000;
+
+/// A set that was tried. Of two, the better has the smaller shortfall, or else the lower cost.
+#[derive(Clone)]
+pub(super) struct Tried {
+    /// In rising order.
+    pub set: Vec<usize>,
+    pub shortfall: f64,
+    pub cost: f64,
+    pub bound: f64,
+}
+
+pub(super) struct Search<'a, 'b> {
+    pub candidates: &'a mut dyn Candidates,
+    pub budget: &'a mut Budget<'b>,
+    pub size: usize,
+    /// All controls, the most promising first.
+    pub ranking: Vec<usize>,
+    pub best: Tried,
+    pub alternatives: Vec<(Vec<usize>, f64)>,
+    /// No set costs less.
+    pub bound: f64,
+    /// The least bound of the sets whose solve did not finish.
+    pub doubt: f64,
+    cuts: Vec<Cut>,
+    tried: BTreeMap<Vec<usize>, Tried>,
+    /// The set that was assessed last.
+    latest: Vec<usize>,
+    /// Operations: spent, spent at the last report, and allowed.
+    spent: f64,
+    reported: f64,
+    allowed: f64,
+}
+
+/// The number of ways to choose.
+pub(super) fn ways(among: usize, size: usize) -> f64 {
+    (0..size.min(among - size)).fold(1.0, |ways, i| ways * (among - i) as f64 / (i + 1) as f64)
+}
+
+impl<'a, 'b> Search<'a, 'b> {
+    /// Tries the most promising set.
+    pub fn new(candidates: &'a mut dyn Candidates, size: usize, budget: &'a mut Budget<'b>) -> Result<Self, Error> {
+        let mut search = Self {
+            ranking: (0..candidates.count()).collect(),
+            candidates,
+            budget,
+            size,
+            best: Tried { set: Vec::new(), shortfall: f64::INFINITY, cost: f64::INFINITY, bound: f64::NEG_INFINITY },
+            alternatives: Vec::new(),
+            bound: f64::NEG_INFINITY,
+            doubt: f64::INFINITY,
+            cuts: Vec::new(),
+            tried: BTreeMap::new(),
+            latest: Vec::new(),
+            spent: 0.0,
+            reported: 0.0,
+            allowed: f64::INFINITY,
+        };
+        search.ranking = search.newcomers(&[])?;
+        search.try_set(&search.ranking[..size].to_vec())?;
+        Ok(search)
+    }
+
+    pub fn is_proved(&self) -> bool {
+        self.bound >= self.threshold()
+    }
+
+    /// A set must cost less than this to be better than the best.
+    pub fn threshold(&self) -> f64 {
+        self.below(self.best.cost)
+    }
+
+    /// A set must cost less than this to be worth a solve. One who chooses a single control is owed the true ranking.
+    pub fn interest(&self) -> f64 {
+        let last = self.alternatives.get(ALTERNATIVES - 1).map_or(f64::INFINITY, |set| set.1);
+        self.below(if self.size == 1 { last } else { self.best.cost })
+    }
+
+    fn below(&self, cost: f64) -> f64 {
+        if cost.is_finite() { cost - SELECTION_GAP * cost.abs() - self.candidates.noise() } else { f64::INFINITY }
+    }
+
+    pub fn is_better(&self, set: &Tried, other: &Tried) -> bool {
+        set.cost < self.below(other.cost) || (other.cost.is_infinite() && set.shortfall < other.shortfall)
+    }
+
+    /// Gives the next phase so many operations, unless the caller has set the time.
+    pub fn allow(&mut self, operations: f64) {
+        self.allowed = if self.budget.seconds_left().is_finite() { f64::INFINITY } else { self.spent + operations };
+    }
+
+    pub fn must_stop(&mut self) -> bool {
+        self.spent > self.allowed || self.budget.spent()
+    }
+
+    pub fn expect(&mut self, sets: f64) {
+        self.spent += self.candidates.expect(sets, self.size, self.budget);
+    }
+
+    fn report(&mut self) {
+        let gap = (self.best.cost - self.bound) / self.best.cost.abs();
+        self.budget.record(if gap < 1.0 { gap.max(0.0) } else { 1.0 });
+        self.reported = self.spent;
+    }
+
+    /// A cost without end is an error only for a set that could be the answer.
+    pub fn assess(&mut self, chosen: &[usize], open: &[usize]) -> Result<Assessment, Error> {
+        self.spent += self.candidates.operations(chosen.len() + open.len());
+        if self.spent > self.reported + REPORT_EVERY {
+            self.report();
+        }
+        self.latest = [chosen, open].concat();
+        match self.budget.aside(ITERATIONS, 1.0, |budget| self.candidates.assess(chosen, open, budget)) {
+            Err(Error::Unbounded { .. } | Error::TooLarge(_)) if chosen.len() < self.size => Ok(Assessment::unknown()),
+            outcome => outcome,
+        }
+    }
+
+    /// Solves for a set of any size, unless that was done before.
+    pub fn try_set(&mut self, set: &[usize]) -> Result<Tried, Error> {
+        let set = sorted_by(set, Ord::cmp);
+        if let Some(tried) = self.tried.get(&set) {
+            return Ok(tried.clone());
+        }
+        let Assessment { bound, cost, shortfall, .. } = self.assess(&set, &[])?;
+        let tried = Tried { set, shortfall, cost, bound };
+        if tried.set.len() == self.size {
+            self.take_note(&tried);
+        }
+        if self.tried.len() < KEPT_SETS {
+            self.tried.insert(tried.set.clone(), tried.clone());
+        }
+        Ok(tried)
+    }
+
+    fn take_note(&mut self, tried: &Tried) {
+        if tried.bound < tried.cost {
+            self.doubt = self.doubt.min(tried.bound);
+        }
+        let is_best = self.is_better(tried, &self.best);
+        if tried.cost.is_finite() && self.alternatives.iter().all(|known| known.0 != tried.set) {
+            let place =
+                if is_best { 0 } else { self.alternatives.partition_point(|known| known.1 <= tried.cost).max(1) };
+            self.alternatives.insert(place, (tried.set.clone(), tried.cost));
+            self.alternatives.truncate(ALTERNATIVES);
+        }
+        if is_best {
+            self.best = tried.clone();
+            self.report();
+        }
+    }
+
+    /// What the cuts say of one set.
+    pub fn cut_bound(&self, set: &[usize]) -> f64 {
+        let bound = |cut: &Cut| cut.bound(set.iter().map(|&c| cut.terms[c]).sum());
+        self.cuts.iter().map(bound).fold(f64::NEG_INFINITY, f64::max)
+    }
+
+    /// Keeps the cut of the set that was assessed last, and gives its promises.
+    pub fn add_cut(&mut self) -> Option<Vec<f64>> {
+        let (mut cut, operations) = self.candidates.cut()?;
+        self.spent += operations;
+        let least = sorted_by(&cut.terms, f64::total_cmp)[..self.size].iter().sum();
+        self.bound = self.bound.max(cut.bound(least));
+        let promises = std::mem::take(&mut cut.promises);
+        self.cuts.insert(0, cut);
+        self.cuts.truncate(KEPT_CUTS);
+        Some(promises)
+    }
+
+    /// The controls outside `set`, from the one that promises most for it.
+    pub fn newcomers(&mut self, set: &[usize]) -> Result<Vec<usize>, Error> {
+        let (set, has_cuts) = (sorted_by(set, Ord::cmp), !self.cuts.is_empty());
+        if self.latest != set && has_cuts {
+            self.assess(&set, &[])?;
+        }
+        let others: Vec<usize> = self.ranking.iter().copied().filter(|c| !set.contains(c)).collect();
+        let promises = if has_cuts || self.latest.is_empty() { self.add_cut() } else { None };
+        Ok(promises.map_or(others.clone(), |promises| sorted_by(&others, |&a, &b| promises[a].total_cmp(&promises[b]))))
+    }
+}

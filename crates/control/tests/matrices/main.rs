@@ -1,0 +1,7 @@
+//! The optimiser on responses that are plain matrices.
+
+mod constraints;
+mod iterative;
+mod selection;
+mod stages;
+mod support;
