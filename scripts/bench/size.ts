@@ -10,6 +10,9 @@ import { waterModel } from "./dosing.js";
 import { inFreshProcess } from "./fresh.js";
 import { type Sized, sizedProblems, tenfoldBoosters, tenfoldWells } from "./size-problems.js";
 
+/** The true source among the junctions of ky4. */
+const PLACE = 310;
+
 interface Peer {
   objective: number;
   ms: number;
@@ -91,13 +94,15 @@ async function programs(problems: Sized[]): Promise<string> {
 
 type Suspects = (ParabolicProblem | TransportProblem) & { controls: { vertex: Id; kind: "flux" }[] };
 
-/** The problem with sensors that read what its control at `place` does with this dose. */
-async function withReadings(problem: Suspects, place: number, dose: number[], at: Id[]): Promise<Suspects> {
+/** The problem with sensors that read what its control at `place` does with this dose. A quarter are where it shows. */
+async function withReadings(problem: Suspects, place: number, dose: number[], count: number): Promise<Suspects> {
   const truth = await simulate({ ...problem, controls: [problem.controls[place]] }, [dose]);
-  return {
-    ...problem,
-    sensors: at.map((vertex) => ({ vertex, target: dose.map((_, k) => truth.stateAt(vertex, k)) })),
-  };
+  const all = problem.controls.map(({ vertex }) => vertex);
+  const read = (vertex: Id): number[] => dose.map((_, k) => truth.stateAt(vertex, k));
+  const reached = all.filter((vertex, c) => c !== place && read(vertex).some((y, _, series) => y !== series[0]));
+  const near = spread(reached, Math.ceil(count / 4));
+  const at = new Set([...near, ...spread(all, count - near.length)]);
+  return { ...problem, sensors: [...at].map((vertex) => ({ vertex, target: read(vertex) })) };
 }
 
 const spread = <Item>(items: readonly Item[], count: number): Item[] =>
@@ -135,13 +140,10 @@ async function suspects(cell: string): Promise<[string, Suspects][]> {
   const [inWater, inCell] = [fluxes(spread(junctions, 900)), fluxes(spread(sites, 100))];
   const costs = { lower: 0, beta: 1e-6 };
   return [
-    [
-      "One source in ky4",
-      await withReadings({ ...water, ...costs, controls: inWater }, 300, spill, spread(junctions, 20)),
-    ],
+    ["One source in ky4", await withReadings({ ...water, ...costs, controls: inWater }, PLACE, spill, 20)],
     [
       "One synapse of a cell",
-      await withReadings({ ...membrane, ...costs, controls: inCell }, inCell.length >> 1, synapse, spread(sites, 3)),
+      await withReadings({ ...membrane, ...costs, controls: inCell }, inCell.length >> 1, synapse, 4),
     ],
   ];
 }

@@ -9,7 +9,7 @@ import {
 } from "../diffusion/model.js";
 import { type Matrices, assembleModel } from "../diffusion/matrices.js";
 import type { ControlProblem, Model } from "../control/model.js";
-import { buildTransport, reviseTransport, waterOf } from "../transport/model.js";
+import { buildTransport, isLargeLinear, reviseTransport, waterOf } from "../transport/model.js";
 import { type Modes, checkCount, findModes } from "../diffusion/modes.js";
 import { type ControlValues, differentiateModel, simulateModel, solveAlone } from "../control/operations.js";
 import { Prepared, type Revisable, detach } from "../control/prepared.js";
@@ -38,6 +38,7 @@ import { exportPlanned, simulatePlanned, solvePlanned } from "../planning/operat
 import type { PlannedResult, PlannedSimulation, SavedPlannedResult } from "../planning/results.js";
 import { type PlannedDecisions, type PlannedProblem, isPlanned } from "../planning/types.js";
 import { checkSolveOptions, validateProblem } from "../problem/validate.js";
+import { ensureHighs } from "../runtime/highs.js";
 import { core, loadForDiffusion, mip, withModules } from "../runtime/modules.js";
 import { type Decisions, planInput } from "../supply/decisions.js";
 import { explainer } from "../supply/messages.js";
@@ -135,6 +136,7 @@ export async function solveAny(problem: unknown, options?: SolveOptions): Promis
   checkSolveOptions(options);
   if (isPlanned(problem)) return solvePlanned(problem, options);
   if (problem.kind === "supply") return solveSupply(await buildSupplyModel(problem), options);
+  if (problem.kind === "transport" && isLargeLinear(problem)) void ensureHighs();
   const model = await loadedModel(problem);
   return (await withModules(() => solveAlone(model, options))) as Result<ControlKind>;
 }

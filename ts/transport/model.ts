@@ -93,3 +93,15 @@ export function reviseTransport(
     (["controls", "reservoirs"] as const).every((key) => model.operator[key].join() === base.operator[key].join());
   return stays ? { ...model, operator: base.operator } : model;
 }
+
+/** Whether its solve is likely to ask for HiGHS, which can then load while the hydraulics run. */
+export function isLargeLinear({
+  beta,
+  sensors,
+  stateBounds,
+  controls = [],
+  steps,
+  hold = 1,
+}: TransportProblem): boolean {
+  return beta === 0 && !sensors && stateBounds !== undefined && (controls.length * steps) / hold > 300;
+}

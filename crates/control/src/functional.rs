@@ -12,7 +12,7 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 /// The most entries in the derivatives of readings that are kept.
-const KEPT_ENTRIES: usize = 1 << 24;
+const KEPT_ENTRIES: usize = 1 << 22;
 
 /// The entries of a vector that are not 0, in rising order.
 pub(crate) type Sparse = Rc<[(u32, f64)]>;

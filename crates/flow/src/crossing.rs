@@ -1,19 +1,9 @@
 //! The ratio test: the cheapest arcs that can take flow out of the cut subtree, or into it.
 
-use crate::simplex::Solver;
+use crate::state::{Crossing, Solver};
 
 /// A reduced cost below this share of the potentials is 0.
 const TIE: f64 = 1e-14;
-
-/// An arc outside the tree, with one end in the cut subtree.
-#[derive(Clone, Copy)]
-pub(crate) struct Crossing {
-    /// Its reduced cost, in the direction in which its flow can change.
-    pub price: f64,
-    pub arc: usize,
-    pub inside: usize,
-    pub outside: usize,
-}
 
 impl Solver {
     /// Fills `self.crossings`, by rising price, with at least those that it takes to carry `need`. The search starts at

@@ -1,7 +1,7 @@
 //! What is proved, from the data and the potentials alone.
 
 use crate::neighbours::Neighbours;
-use crate::simplex::{Ending, Solver};
+use crate::state::{Ending, InfeasibleCut, Solver};
 use crate::tree::ANCHOR;
 use crate::{Arc, Exact, Network};
 
@@ -9,20 +9,7 @@ use crate::{Arc, Exact, Network};
 const DATA_ROUND_OFF: f64 = 1e-12;
 const REFINEMENTS: usize = 6;
 
-/// Nodes that must send, or get, more than the arcs around them can carry.
-#[derive(Debug)]
-pub struct Blockage {
-    /// What they must send or get.
-    pub amount: f64,
-    /// By how much that is too much.
-    pub excess: f64,
-    /// The arcs that would have to carry it.
-    pub arcs: Vec<usize>,
-    /// The nodes.
-    pub nodes: Vec<usize>,
-}
-
-impl Blockage {
+impl InfeasibleCut {
     pub(crate) fn check(network: &Network, nodes: Vec<usize>, outward: bool) -> Option<Self> {
         let (mut inside, mut amount, mut size) = (vec![false; network.supply.len()], Exact::default(), 0.0);
         for &node in &nodes {

@@ -1,51 +1,18 @@
 //! The pivots.
 
-use crate::crossing::Crossing;
 use crate::neighbours::Neighbours;
-use crate::proof::Blockage;
 use crate::queue::Queue;
-use crate::start::{PayingCycle, distances, first_tree, guarded};
-use crate::tree::{ANCHOR, Node, ROUND_OFF, Tree};
+use crate::start::{NegativeCycle, distances, first_tree, guarded};
+use crate::state::{Crossing, Ending, InfeasibleCut, Solver};
+use crate::tree::{ANCHOR, Node, ROUND_OFF};
 use crate::{Arc, Exact, Network};
 
 /// The caller is asked whether to go on after this much work, which takes about a millisecond.
 const WORK_BETWEEN_QUESTIONS: u64 = 100_000;
 
-/// How the pivots ended.
-#[derive(Debug)]
-pub enum Ending {
-    /// Every flow is within its limits, and so the cheapest.
-    Solved,
-    /// There is no flow.
-    Blocked(Blockage),
-    /// The caller said to stop.
-    Stopped,
-}
-
-/// A network with a basis, which stays useful when capacities change.
-pub struct Solver {
-    /// The first solve takes up so many nodes at a time, which can keep its work within the processor's cache. By default,
-    /// all at once.
-    pub stage: usize,
-    pub(crate) network: Network,
-    /// No arc of some cheapest flow carries more, also after capacities are lowered.
-    pub(crate) reach: f64,
-    /// The pivots see costs that are reduced by these potentials. At first there are none.
-    pub(crate) base: Vec<Exact>,
-    pub(crate) neighbours: Neighbours,
-    pub(crate) tree: Tree,
-    /// For the arcs outside the tree.
-    pub(crate) full: Vec<bool>,
-    pub(crate) crossings: Vec<Crossing>,
-    pub(crate) work: u64,
-    queue: Queue,
-    asked_at: u64,
-    random: fastrand::Rng,
-}
-
 impl Solver {
     /// Finds the first basis.
-    pub fn new(mut network: Network) -> Result<Self, PayingCycle> {
+    pub fn new(mut network: Network) -> Result<Self, NegativeCycle> {
         network.arcs.iter_mut().for_each(|arc| arc.cost = guarded(arc.cost, arc.capacity));
         let costs: Vec<f64> = network.arcs.iter().map(|arc| arc.cost).collect();
         let neighbours = Neighbours::new(&network, &costs);
@@ -196,7 +163,7 @@ impl Solver {
     /// Moves what is too much on the arc above `top` to the cheapest other arcs. All but the last of these go to their
     /// other limit, and the last enters the tree.
     #[inline(never)]
-    fn pivot(&mut self, top: usize, at_random: bool) -> Option<Blockage> {
+    fn pivot(&mut self, top: usize, at_random: bool) -> Option<InfeasibleCut> {
         let Node { up, down, arc: leaving, size, .. } = self.tree.nodes[top];
         let (outward, whole) = (up < 0.0, -up.min(down));
         self.tree.cut_below(top);
@@ -237,10 +204,10 @@ impl Solver {
     }
 
     /// The other arcs cannot take what is too much. If the data deny that, it was round-off, and is dropped.
-    fn blocked(&mut self, top: usize, outward: bool) -> Option<Blockage> {
+    fn blocked(&mut self, top: usize, outward: bool) -> Option<InfeasibleCut> {
         self.tree.restore(0.0);
         let nodes = self.tree.cut.iter().map(|own| own.0 as usize).collect();
-        let blockage = Blockage::check(&self.network, nodes, outward);
+        let blockage = InfeasibleCut::check(&self.network, nodes, outward);
         if blockage.is_none() {
             let room: f64 = self.crossings.iter().map(|crossing| self.network.arcs[crossing.arc].capacity).sum();
             let node = &mut self.tree.nodes[top];

@@ -8,7 +8,7 @@ use std::collections::{BinaryHeap, VecDeque};
 
 /// Arcs without a capacity that form a cycle, in order, whose cost is negative.
 #[derive(Debug)]
-pub struct PayingCycle(pub Vec<usize>);
+pub struct NegativeCycle(pub Vec<usize>);
 
 /// A negative cost without a capacity is taken as a little less negative. Then a cycle whose cost is 0 but for
 /// round-off does not pay.
@@ -17,7 +17,7 @@ pub(crate) fn guarded(cost: f64, capacity: f64) -> f64 {
 }
 
 /// Bellman and Ford's distances along the arcs without a capacity. Under them, none of these has a negative cost.
-pub(crate) fn distances(network: &Network, neighbours: &Neighbours, costs: &[f64]) -> Result<Vec<f64>, PayingCycle> {
+pub(crate) fn distances(network: &Network, neighbours: &Neighbours, costs: &[f64]) -> Result<Vec<f64>, NegativeCycle> {
     let (arcs, count) = (&network.arcs, network.supply.len());
     let (mut distance, mut via, mut waits) = (vec![0.0; count], vec![ANCHOR; count], vec![false; count]);
     let paying = arcs.iter().zip(costs).filter(|(arc, cost)| **cost < 0.0 && arc.capacity == f64::INFINITY);
@@ -44,7 +44,7 @@ pub(crate) fn distances(network: &Network, neighbours: &Neighbours, costs: &[f64
 }
 
 /// A cycle among the arcs by which the distances last fell has a negative cost.
-fn cycle_among(network: &Network, via: &[u32]) -> Option<PayingCycle> {
+fn cycle_among(network: &Network, via: &[u32]) -> Option<NegativeCycle> {
     let before = |node: usize| network.arcs[via[node] as usize].tail as usize;
     let mut seen_from = vec![usize::MAX; via.len()];
     for start in 0..via.len() {
@@ -56,7 +56,7 @@ fn cycle_among(network: &Network, via: &[u32]) -> Option<PayingCycle> {
             let round = std::iter::successors(Some(node), |&at| Some(before(at)).filter(|&next| next != node));
             let mut cycle: Vec<usize> = round.map(|at| via[at] as usize).collect();
             cycle.reverse();
-            return Some(PayingCycle(cycle));
+            return Some(NegativeCycle(cycle));
         }
     }
     None

@@ -1,6 +1,6 @@
 //! Random networks in whole numbers, whose optimum exact arithmetic can check.
 
-use netpde_flow::{Arc, Ending, Network, PayingCycle, Solver};
+use netpde_flow::{Arc, Ending, NegativeCycle, Network, Solver};
 
 /// Few different numbers make many ties. Some arcs are `contrast` times as dear, or as wide.
 fn network(random: &mut fastrand::Rng, contrast: f64) -> Network {
@@ -88,7 +88,7 @@ fn every_ending_has_a_certificate_also_after_capacities_change() {
                     solver.set_capacity(arc, network.arcs[arc].capacity);
                 }
             }
-            Err(PayingCycle(cycle)) => {
+            Err(NegativeCycle(cycle)) => {
                 let arcs: Vec<Arc> = cycle.iter().map(|&arc| network.arcs[arc]).collect();
                 assert!(
                     arcs.iter()

@@ -1,7 +1,7 @@
 //! Why a problem has no plan or no optimum, in terms of its own arcs.
 
 use crate::expansion::Link;
-use netpde_flow::{Blockage, PayingCycle};
+use netpde_flow::{InfeasibleCut, NegativeCycle};
 
 /// Why a problem has no answer.
 #[derive(Debug)]
@@ -46,7 +46,7 @@ pub enum Conflict {
 
 impl Error {
     /// Names the arcs of a cycle in the expanded network.
-    pub fn paying(PayingCycle(mut cycle): PayingCycle, links: &[Link]) -> Self {
+    pub fn paying(NegativeCycle(mut cycle): NegativeCycle, links: &[Link]) -> Self {
         let entry = cycle.iter().position(|&a| matches!(links[a], Link::Inflow(..)));
         cycle.rotate_left(entry.unwrap_or(0));
         let (mut arcs, mut step, mut source) = (Vec::new(), usize::MAX, None);
@@ -64,7 +64,7 @@ impl Error {
     }
 }
 
-pub(crate) fn conflict_of(blockage: &Blockage, links: &[Link], with_maintenance: bool) -> Conflict {
+pub(crate) fn conflict_of(blockage: &InfeasibleCut, links: &[Link], with_maintenance: bool) -> Conflict {
     let (mut buffers, mut arcs, mut step) = (Vec::new(), Vec::new(), 0);
     // The links of one arc stand together.
     for &a in &blockage.arcs {

@@ -1,7 +1,6 @@
 //! What becomes of the orders at one vertex. The parts that arrive go to the order that is due first.
 
 use crate::problem::Problem;
-use crate::replay::settled;
 use netpde_flow::Exact;
 
 /// What becomes of one order.
@@ -45,4 +44,9 @@ pub(crate) fn deliver(
         let lack = lack(due.checked_sub(1).map_or_else(Exact::default, |last| owed[last]), j);
         [early - lack.min(0.0), late + lack.max(0.0)]
     })
+}
+
+/// `sum`, or 0 if that is only the round-off in the `passed` parts that make it up.
+pub(crate) fn settled(sum: Exact, passed: f64) -> f64 {
+    if sum.value().abs() > 8.0 * f64::EPSILON * passed { sum.value() } else { 0.0 }
 }

@@ -1,7 +1,7 @@
 //! Follows a plan step by step, holds it to the rules, and prices it. It knows nothing of the expanded network, so it
 //! also checks the solver.
 
-use crate::orders::{Delivery, deliver};
+use crate::orders::{Delivery, deliver, settled};
 use crate::problem::{Plan, Problem};
 use netpde_flow::Exact;
 
@@ -80,11 +80,6 @@ pub struct Replay {
     pub costs: Costs,
     /// Earliest first. A plan without any is feasible.
     pub breaches: Vec<Breach>,
-}
-
-/// `sum`, or 0 if that is only the round-off in the `passed` parts that make it up.
-pub(crate) fn settled(sum: Exact, passed: f64) -> f64 {
-    if sum.value().abs() > 8.0 * f64::EPSILON * passed { sum.value() } else { 0.0 }
 }
 
 impl Replay {

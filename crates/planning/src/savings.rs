@@ -10,7 +10,7 @@ use netpde_flow::{Ending, Solver};
 use netpde_linalg::vector::median_above_zero;
 
 /// The raise, as a share of the limit.
-const HAIR: f64 = 1e-8;
+const PERTURBATION: f64 = 1e-8;
 
 /// How fast the least cost falls as one of an arc's limits rises, with the maintenance where it is.
 #[derive(Clone, Copy, Debug)]
@@ -55,7 +55,7 @@ pub(crate) fn savings(
         let stated: Vec<f64> = own.iter().map(|&(a, _)| solver.network().arcs[a].capacity).collect();
         let priced = own.iter().zip(&stated).filter(|(own, _)| solver.price(own.0) > 0.0);
         let limit = median_above_zero(priced.map(|(own, capacity)| capacity / own.1).collect());
-        let raise = HAIR * limit.or(usual.map(|parts| parts / own[0].1)).unwrap_or(1.0);
+        let raise = PERTURBATION * limit.or(usual.map(|parts| parts / own[0].1)).unwrap_or(1.0);
         for share in [1.0, 0.0] {
             own.iter()
                 .zip(&stated)

@@ -28,6 +28,9 @@ const OPTIONS: [(&str, f64); 4] = [
 const FIRST_SECONDS: f64 = 0.25;
 /// HiGHS's memory has room for about so many entries.
 const MOST_ENTRIES: usize = 30_000_000;
+/// A round adds rows for a third of the unknowns. Where many controls do one job, so many for each block are enough.
+const ROWS_A_BLOCK: usize = 8;
+const FEWEST_BLOCKS: usize = 48;
 /// A row with this share of its size as slack is dropped, but only once.
 const LOOSE: f64 = 0.05;
 
@@ -121,7 +124,14 @@ impl Optimiser<dyn Plant + '_> {
                     dropped = sorted_by(&[dropped, loose].concat(), Ord::cmp);
                 }
             }
-            let fresh = lp.generation.by_blocks(violations, unknowns.hold, 8 + x.len() / 3).to_vec();
+            let fresh = lp
+                .generation
+                .by_blocks(
+                    violations,
+                    unknowns.hold,
+                    8 + (x.len() / 3).min(ROWS_A_BLOCK * unknowns.blocks().max(FEWEST_BLOCKS)),
+                )
+                .to_vec();
             if fresh.is_empty() {
                 let certificate = if ray.len() == x.len() {
                     Certificate::of_unboundedness(&mut self.exact, problem, &x, ray)

@@ -23,7 +23,9 @@ impl Search<'_, '_> {
         let is_within_reach = size == 1 || ways(count, size) * self.candidates.operations(size) <= EFFORT;
         self.allow(if is_within_reach { f64::INFINITY } else { BRIEF_EFFORT });
         let is_affordable = Sieve::operations(count, size, ways) <= EFFORT;
-        let mut left_over = match is_affordable.then(|| self.candidates.lower_quadratic(self.budget)).flatten() {
+        let quadratic = is_affordable.then(|| self.candidates.lower_quadratic(self.budget)).flatten();
+        let was_sifted = quadratic.is_some();
+        let mut left_over = match quadratic {
             Some(quadratic) => self.sift(quadratic)?,
             None => None,
         };
@@ -36,7 +38,7 @@ impl Search<'_, '_> {
                     self.add_cut();
                     self.bound = self.bound.max(bound);
                 }
-                self.allow(BRIEF_EFFORT);
+                self.allow(BRIEF_EFFORT * if was_sifted { 0.1 } else { 1.0 });
             }
             left_over = Some(self.branch(&mut Vec::new(), &order, self.bound)?);
         }
@@ -49,7 +51,7 @@ impl Search<'_, '_> {
         let mut outcome = Ok(());
         let finished = Sieve::new(quadratic, self.size).run(idle, self.threshold(), &mut |set| {
             if let Some(set) = set {
-                outcome = self.try_set(set).map(|_| ());
+                outcome = self.try_unless_cut(set);
             }
             (outcome.is_ok() && !self.must_stop()).then(|| self.threshold())
         });
@@ -60,10 +62,7 @@ impl Search<'_, '_> {
     fn branch(&mut self, chosen: &mut Vec<usize>, open: &[usize], mut bound: f64) -> Result<f64, Error> {
         let missing = self.size - chosen.len();
         if missing == 0 || missing == open.len() {
-            let set = [&chosen[..], &open[..missing]].concat();
-            if self.cut_bound(&set) < self.interest() {
-                self.try_set(&set)?;
-            }
+            self.try_unless_cut(&[&chosen[..], &open[..missing]].concat())?;
             return Ok(f64::INFINITY);
         }
         let mut left_over = f64::INFINITY;

@@ -15,6 +15,8 @@ const ALTERNATIVES: usize = 10;
 /// So many cuts are kept, and the outcomes of so many sets.
 const KEPT_CUTS: usize = 64;
 const KEPT_SETS: usize = 100_000;
+/// Those of looking up one control in one cut.
+const CUT_OPERATIONS: usize = 8;
 
 /// A set that was tried. Of two, the better has the smaller shortfall, or else the lower cost.
 #[derive(Clone)]
@@ -73,7 +75,8 @@ impl<'a, 'b> Search<'a, 'b> {
             allowed: f64::INFINITY,
         };
         search.ranking = search.newcomers(&[])?;
-        search.try_set(&search.ranking[..size].to_vec())?;
+        let promising = search.ranking[..size].to_vec();
+        search.try_set(&promising)?;
         Ok(search)
     }
 
@@ -147,6 +150,12 @@ impl<'a, 'b> Search<'a, 'b> {
             self.tried.insert(tried.set.clone(), tried.clone());
         }
         Ok(tried)
+    }
+
+    /// Solves for a full set, unless the cuts show that it is of no interest.
+    pub fn try_unless_cut(&mut self, set: &[usize]) -> Result<(), Error> {
+        self.spent += (CUT_OPERATIONS * (1 + self.cuts.len()) * set.len()) as f64;
+        if self.cut_bound(set) < self.interest() { self.try_set(set).map(|_| ()) } else { Ok(()) }
     }
 
     fn take_note(&mut self, tried: &Tried) {

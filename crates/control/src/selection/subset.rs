@@ -56,7 +56,7 @@ impl<'a, 'b> Subset<'a, 'b> {
     }
 
     /// The quadratic's Hessian times the unknowns of `u`, with `entry` applied to each product.
-    fn curve(&self, quadratic: &Quadratic, u: &[f64], entry: fn(f64) -> f64) -> Vec<f64> {
+    fn curve(&self, quadratic: &Quadratic, u: &[f64], entry: impl Fn(f64) -> f64) -> Vec<f64> {
         let (n, x, count) = (quadratic.gradient.len(), self.unknowns.firsts(u), self.acting.len());
         let place = |i: usize| i / count * self.whole.structure.controls + self.acting[i % count];
         let (places, mut product): (Vec<usize>, _) = ((0..x.len()).map(place).collect(), vec![0.0; x.len()]);

@@ -1,4 +1,5 @@
 use super::*;
+use crate::model::Profile;
 
 const DATA: [f64; 5] = [1.5, 0.7, 2.0, -1.0, 0.4];
 

@@ -5,6 +5,7 @@
 mod domain;
 mod error;
 mod field;
+mod field_name;
 mod lines;
 mod mesh;
 mod samples;
@@ -12,8 +13,9 @@ mod samples;
 pub use domain::{Domain, Lump, Time};
 pub use error::Error;
 pub(crate) use error::require;
-pub use field::{Field, FieldName, Functions, NoFunctions, Rule};
+pub use field::{Field, Functions, NoFunctions, Rule};
 pub(crate) use field::{Form, Reader};
+pub use field_name::FieldName;
 pub use lines::Lines;
 pub(crate) use mesh::Elements;
 pub use mesh::{Grading, Mesh, MeshChoice};

@@ -3,7 +3,7 @@
 //! B is the state equation's matrix on the free nodes (K, or block bidiagonal in time) and C its control columns.
 //! M is the mass matrix of the cost's weight, and D the diagonal of M_DD + βI − M_DF·diag(M_FF)⁻¹·M_FD.
 
-use super::{Equation, blocks, blocks_mut};
+use super::equation::{Equation, blocks, blocks_mut};
 use crate::element::{diagonal_share, eliminated_share};
 use crate::model::Error;
 use crate::space::VertexSystem;

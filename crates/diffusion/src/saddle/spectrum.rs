@@ -1,6 +1,7 @@
 //! Eigenvalues of the preconditioned system, for Table 4.1 and Figure 4.1. Dense, so only for small problems.
 
-use super::{Krylov, Saddle, Schur, blocks_mut};
+use super::equation::blocks_mut;
+use super::{Krylov, Saddle, Schur};
 use crate::model::Error;
 use crate::space::Network;
 use nalgebra_sparse::na::DMatrix;

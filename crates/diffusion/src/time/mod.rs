@@ -1,6 +1,7 @@
 //! The parabolic problem: the time steps, and the two spaces that they advance.
 
 mod chebyshev;
+mod equation;
 mod history;
 mod loads;
 mod modal;

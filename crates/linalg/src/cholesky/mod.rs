@@ -7,43 +7,20 @@
 //! A dense core that remains goes to faer's supernodal Cholesky, unless that loses the row sums to cancellation.
 
 mod dense_core;
+mod entries;
 mod peel;
 mod supernodal;
 
+pub use entries::{Link, NotPositiveDefinite};
+
 use dense_core::DenseCore;
+use entries::Multiplier;
 use peel::Peeler;
 
 /// Above this many entries in a row, dense kernels beat list updates.
 const PEELED_DEGREE: usize = 12;
 /// A core this small is not worth faer's set-up.
 const SMALL_CORE: usize = 250;
-
-/// The entries (a, b) and (b, a) of the matrix get −`conductance`. Links between the same rows add up.
-#[derive(Clone, Copy, Debug)]
-pub struct Link {
-    /// One row.
-    pub a: u32,
-    /// The other row.
-    pub b: u32,
-    /// Minus the entry between them.
-    pub conductance: f64,
-}
-
-/// Why there is no factor.
-#[derive(Debug, PartialEq, Eq, thiserror::Error)]
-#[error("the matrix is not positive definite at row {row}")]
-pub struct NotPositiveDefinite {
-    /// Where a pivot was not positive.
-    pub row: usize,
-}
-
-/// The entry (row, column) of the unit lower triangular factor is −`value`.
-#[derive(Clone, Copy)]
-struct Multiplier {
-    row: u32,
-    column: u32,
-    value: f64,
-}
 
 /// A factor, for any number of solves.
 pub struct Cholesky {

@@ -1,7 +1,7 @@
 //! Minimum-degree elimination on row sums. Ordering and factorisation are one pass.
 
 use super::dense_core::Core;
-use super::{Link, Multiplier, NotPositiveDefinite};
+use super::entries::{Link, Multiplier, NotPositiveDefinite};
 use nalgebra_sparse::CscMatrix;
 
 /// Longer rows are hubs: they are appended to without a search, or a star would take quadratic time.

@@ -4,7 +4,7 @@ use super::calendar::{Calendar, Starts, Task, running_sums};
 use crate::causes::{Conflict, conflict_of};
 use crate::expansion::Link;
 use netpde_common::budget::Budget;
-use netpde_flow::{Blockage, Ending, Network, Solver};
+use netpde_flow::{Ending, InfeasibleCut, Network, Solver};
 use std::collections::VecDeque;
 use std::rc::Rc;
 
@@ -204,7 +204,7 @@ impl<'a, 'b> Oracle<'a, 'b> {
         })
     }
 
-    fn learn_from(&mut self, blockage: &Blockage) -> Rc<Cut> {
+    fn learn_from(&mut self, blockage: &InfeasibleCut) -> Rc<Cut> {
         let room = |&arc: &usize| self.capacities[arc].min(self.solver.reach());
         let when_up: f64 = blockage.arcs.iter().map(room).sum();
         let is_down = |&arc: &usize| self.solver.network().arcs[arc].capacity < self.capacities[arc];

@@ -1,7 +1,7 @@
 //! A search over the start times of maintenance. Each candidate is judged by a short descent on the routing.
 
 use super::momentum::Effort;
-use super::{Descent, share_by_capacity};
+use super::stages::{Descent, share_by_capacity};
 use crate::forward::Setting;
 use crate::plan::Plan;
 use netpde_common::budget::Budget;

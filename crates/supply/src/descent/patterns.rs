@@ -2,9 +2,11 @@
 //! a short descent from the plan in hand.
 
 use super::momentum::{Effort, Momentum};
-use super::{Descent, Outcome, respect_buffers, share_step_by_capacity};
+use super::respect_buffers;
+use super::stages::{Descent, share_step_by_capacity};
 use crate::forward::Setting;
 use crate::objective::Score;
+use crate::outcome::Outcome;
 use crate::plan::Plan;
 use crate::problem::Problem;
 use fastrand::Rng;

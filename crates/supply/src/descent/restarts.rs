@@ -2,8 +2,9 @@
 //! the best plan, with one vertex rerouted for a while, lead out of most local minima.
 
 use super::momentum::Effort;
-use super::{Descent, Outcome};
+use super::stages::Descent;
 use crate::forward::Setting;
+use crate::outcome::Outcome;
 use netpde_common::budget::{Budget, Status};
 
 /// Arc-steps to spend in all, so that large problems are not slowed down.

@@ -1,8 +1,9 @@
 //! The paper's method (section 4): projected steepest descent with the Armijo rule, on the sharp recurrence.
 //! It tends to stall at the kinks of the release.
 
-use super::{Outcome, simplex::project};
+use super::simplex::project;
 use crate::adjoint::gradient;
+use crate::outcome::Outcome;
 use crate::plan::Plan;
 use crate::problem::{Error, Problem};
 use netpde_common::budget::{Budget, Status};

@@ -58,7 +58,7 @@ impl Units {
 pub(super) enum Newton {
     /// With the order in use and its recursion.
     Stages(Realisation, Parametrisation, Option<(usize, Box<Riccati>)>),
-    Sparse(SparseKkt),
+    Sparse(Box<SparseKkt>),
 }
 
 impl Newton {
@@ -99,7 +99,7 @@ impl Newton {
                 normal.iter().map(|&(i, entry)| (i, entry * units.controls[i as usize % unknowns.controls] / unit)),
             );
         }
-        SparseKkt::new(&rows, unknowns.unknowns(), MOST_ENTRIES).map(Self::Sparse)
+        SparseKkt::new(&rows, unknowns.unknowns(), MOST_ENTRIES).map(|system| Self::Sparse(system.into()))
     }
 
     /// A state-space system may have the relative `error`.

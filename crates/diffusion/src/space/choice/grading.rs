@@ -87,3 +87,8 @@ pub(super) fn grade(stretches: &[Stretch], has_layers: [bool; 2], coarseness: f6
     grading.positions.push(1.0);
     grading
 }
+
+/// The fewest equal elements no wider than `width` whose number is a multiple of `pieces`.
+pub(super) fn even_count(width: f64, pieces: usize) -> f64 {
+    ((1.0 - 1e-9) / (width * pieces as f64)).ceil() * pieces as f64
+}

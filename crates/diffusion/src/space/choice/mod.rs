@@ -8,6 +8,7 @@ mod grading;
 mod resolve;
 
 use crate::model::{Error, FieldName, Form, Grading, Mesh, MeshChoice, Problem, require};
+use grading::even_count;
 use netpde_linalg::vector::lesser;
 use resolve::Resolver;
 pub(crate) use resolve::Waves;
@@ -111,7 +112,7 @@ pub(crate) fn for_waves(problem: Problem, waves: Waves, room: f64) -> Result<Opt
 
 /// The mesh, and whether it resolves the data. `None` if it has more than `room` elements.
 ///
-/// Sparing the layers at quiet vertices spoils an edge's symmetry, which the modal stand-in needs. So that is done only
+/// Sparing the layers at quiet vertices spoils an edge's symmetry, which the reduced-order model needs. So that is done only
 /// to save room.
 fn base_mesh(mut resolver: Resolver, spare_quiet: bool, room: f64) -> Result<Option<(Mesh, bool)>, Error> {
     let (problem, coarseness) = (resolver.problem, resolver.coarseness);
@@ -167,11 +168,6 @@ fn quiet_vertices(problem: Problem) -> Vec<bool> {
         }
     }
     quiet
-}
-
-/// The fewest equal elements no wider than `width` whose number is a multiple of `pieces`.
-fn even_count(width: f64, pieces: usize) -> f64 {
-    ((1.0 - 1e-9) / (width * pieces as f64)).ceil() * pieces as f64
 }
 
 /// Equal elements are cheaper to solve on and to keep, so they are taken where few more of them do as well.

@@ -3,8 +3,7 @@
 //! The cuts start from what is known of a field: the samples of a list, and the features of a formula. A cell is then
 //! halved while the field's value at its middle, or at a probe of a function, is too far from the chord.
 
-use super::even_count;
-use super::grading::{FIRST, Stretch};
+use super::grading::{FIRST, Stretch, even_count};
 use crate::model::{Error, FieldName, Form, Problem, Profile, Reader, between};
 use crate::space::sampling::{probe_count, probes};
 use netpde_formula::{Features, Interval};
