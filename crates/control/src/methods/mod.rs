@@ -109,7 +109,7 @@ impl Optimiser<dyn Plant + '_> {
             // Where another method can take over, iterations get about what that would cost.
             let other = if is_well_posed { None } else { self.constrained_methods(problem, options).first().copied() };
             let worth = |operations: f64| n.min((operations / self.product_operations()) as usize);
-            let most = other.map(|other| 50 + worth(other.1).min(budget.iterations_left() / 4));
+            let most = other.map(|other| 50 + worth(other.1).min(budget.iterations_left() / 2));
             let probes = most.unwrap_or(PROBE_ITERATIONS);
             let attempt = budget.capped(most.unwrap_or(usize::MAX), |budget| {
                 self.run_conjugate_gradients(problem, start, options, face_solver, probes, budget)
