@@ -1,6 +1,6 @@
 // Bundles the compiler's output: for the command line and workers, and for pages without a bundler.
 import { execFileSync } from "node:child_process";
-import { chmodSync, copyFileSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, copyFileSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { type BuildOptions, type Plugin, build } from "esbuild";
 
 const BUNDLED = {
@@ -14,6 +14,19 @@ const BUNDLED = {
 
 // Node takes longer to find and open many small modules than to run them.
 await build({ ...BUNDLED, entryPoints: ["dist/problem/zod.js"], outdir: "dist/problem" });
+
+/** Bundlers and the standalone files share one copy of HiGHS's WebAssembly, at the same relative address. */
+const forPages: Plugin = {
+  name: "for-pages",
+  setup(bundler) {
+    bundler.onLoad({ filter: /highs\.mjs$/ }, ({ path }) => ({
+      contents: readFileSync(path, "utf8")
+        .replace('await import("node:module")', "{}")
+        .replace('new URL("highs.wasm"', 'new URL("../../standalone/esm/highs.wasm"'),
+    }));
+  },
+};
+await build({ ...BUNDLED, entryPoints: ["dist/runtime/highs-web.js"], outdir: "dist/runtime", plugins: [forPages] });
 
 /** The libraries that draw. They are two thirds of the command's code, so they get a file of their own. */
 const DRAWING = ["@observablehq/plot", "d3-force", "linkedom"];
@@ -82,8 +95,6 @@ await build({
   },
   outdir: "standalone/esm",
   splitting: true,
-  // HiGHS imports this only under Node.
-  external: ["node:module"],
   ...BUNDLED,
 });
 copyFileSync("node_modules/highs/build/highs.wasm", "standalone/esm/highs.wasm");

@@ -16,7 +16,10 @@ describe.each([
 
   test("reports each entry of the history", async () => {
     const heard = [];
-    const result = await solveWith({}, { onProgress: ({ value }) => heard.push(value) });
+    const result = await solveWith(
+      {},
+      { onProgress: ({ iteration, value }) => iteration <= heard.length || heard.push(value) },
+    );
     expect(heard.length).toBeGreaterThan(1);
     expect(heard).toEqual(result.history);
   });

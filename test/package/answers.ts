@@ -28,10 +28,13 @@ export const PROGRAM = `
     const dosing = ${JSON.stringify(DOSING)};
     const grams = [(await solve(dosing)).objective];
     for await (const { result, error } of solveBatch([dosing])) grams.push(result?.objective ?? error.message);
-    return { direct, batch, grams, rod: rod.controls[0].value, picture: plotNetwork?.(rod).slice(0, 4) };
+    const large = { ...dosing, steps: 400 };
+    const methods = [(await solve(large)).method];
+    for await (const { result, error } of solveBatch([large])) methods.push(result?.method ?? error.message);
+    return { direct, batch, grams, methods, rod: rod.controls[0].value, picture: plotNetwork?.(rod).slice(0, 4) };
   })();`;
 
-export async function expectAnswers({ direct, batch, grams, rod, picture }, pictures = true) {
+export async function expectAnswers({ direct, batch, grams, methods, rod, picture }, pictures = true) {
   const { solve } = await import("netpde");
   for (const [i, name] of NAMES.entries()) {
     expectNear([direct[i], batch[i]], Array(2).fill((await solve(PROBLEMS[i])).objective), 1e-12);
@@ -39,5 +42,6 @@ export async function expectAnswers({ direct, batch, grams, rod, picture }, pict
   }
   expectNear(rod, 1, 1e-12);
   expectNear(grams, [1, 1], 1e-6);
+  expect(methods).toEqual(["simplex", "simplex"]);
   expect(picture).toBe(pictures ? "<svg" : undefined);
 }

@@ -179,9 +179,10 @@ describe("simulate", () => {
 
 test("scheduling has a plan and a bound at its first report, and can stop there", async () => {
   const values = [];
-  const onProgress = ({ value }) => values.push(value) < 1;
+  const onProgress = ({ iteration, value }) => iteration === 0 || values.push(value) < 1;
   const result = await solve(readJson("test/jobs/planning/plan-maintenance.json"), { onProgress });
-  expect(result).toMatchObject({ status: "stopped", feasible: true, warnings: [expect.stringMatching(/timeLimit/)] });
+  expect(result).toMatchObject({ status: "stopped", reason: "interrupted", feasible: true });
+  expect(result.warnings).toEqual([expect.stringMatching(/onProgress.*may cost up to/)]);
   expect(result.objective).toBeCloseTo(values[0], 6);
   expect(result.bound).toBeLessThan(88531.8425);
   expect(result.bound).toBeGreaterThan(0.9 * 88531.8425);

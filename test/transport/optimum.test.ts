@@ -5,29 +5,29 @@ import { outputOf } from "../support/files.js";
 import { expectNear, range } from "../support/numbers.js";
 import { dice } from "../support/random.js";
 
-const [RUNS, STEPS] = [Number(process.env.RUNS ?? 100), 24];
+const RUNS = Number(process.env.RUNS ?? 100);
 
 /** A main with loops and a tank, whose flows vary, reverse and decay. Its flows, times and limits have any units. */
-function randomProblem(seed) {
+function randomProblem(seed, steps) {
   const { between, below } = dice(seed);
   const [count, flow, second, level] = [4 + below(5), ...range(3).map(() => 10 ** between(-6, 6))];
   const links = [...range(count - 1).map((v) => [v, v + 1]), [1, 3], [count - 1, 2]];
   const edges = links.map(([from, to], e) => ({
     ...{ from, to, volume: flow * second * between(0, 2) ** 2 },
-    flow: range(STEPS).map(() => flow * (e < count - 1 ? between(0.5, 2) : between(-0.5, 0.5))),
+    flow: range(steps).map(() => flow * (e < count - 1 ? between(0.5, 2) : between(-0.5, 0.5))),
   }));
   const net = (v, k) => edges.reduce((sum, edge) => sum + edge.flow[k] * ((edge.to === v) - (edge.from === v)), 0);
   const vertices = range(count).map((id) => ({
-    ...{ id, demand: range(STEPS).map((k) => net(id, k)) },
+    ...{ id, demand: range(steps).map((k) => net(id, k)) },
     ...(id === 2 && { volume: flow * second * between(0, 5) }),
   }));
-  const hold = 1 + below(3);
+  const hold = steps > 100 ? 1 : 1 + below(3);
   const problem = {
     ...{
       kind: "transport",
       graph: { edges, vertices },
-      horizon: STEPS * second,
-      steps: STEPS,
+      horizon: steps * second,
+      steps,
       hold,
       beta: 0,
       lower: 0,
@@ -49,33 +49,41 @@ def least(p):
     return found.fun
 print(json.dumps([least(p) for p in json.load(sys.stdin)]))`;
 
-test(`${RUNS} random problems have HiGHS's optimum, or its infeasibility`, async () => {
-  const [tables, results] = [[], []];
-  for (const seed of range(RUNS)) {
-    const { problem, dose, level, second } = randomProblem(seed);
-    const [prepared, { controls, hold }] = [await prepare(problem), problem];
-    const watched = (doses) => {
-      const { state, nodes } = prepared.simulate(doses);
-      return Array.from(state.subarray(13 * nodes), (y) => y / level);
-    };
-    const units = controls.flatMap((_, c) => range(STEPS / hold).map((block) => [c, block]));
-    const free = watched([0, 0]);
-    const pulse = (block) => range(STEPS).map((k) => (Math.floor(k / hold) === block ? dose : 0));
-    const table = units.map(([c, block]) =>
-      watched(c ? [0, pulse(block)] : [pulse(block), 0]).map((y, i) => y - free[i]),
-    );
-    const costs = units.map(([c]) => controls[c].price * hold);
-    tables.push({ table, free, costs, upper: problem.stateBounds[0].upper / level });
-    const { status, objective } = await prepared.solve();
-    results.push({ seed, status, objective: objective / (dose * second) });
-    prepared.dispose();
-  }
-  const expected = JSON.parse(await outputOf("python3", ["-c", HIGHS], { input: JSON.stringify(tables) }));
-  for (const { seed, status, objective } of results) {
-    expect([seed, status]).toEqual([seed, expected[seed] === null ? "infeasible" : "optimal"]);
-    if (status === "optimal") expectNear(objective, expected[seed], 1e-6);
-  }
-  const infeasible = expected.filter((value) => value === null).length;
-  console.log(`${infeasible} of ${RUNS} are infeasible`);
-  expect(Math.min(infeasible, RUNS - infeasible)).toBeGreaterThan(RUNS / 20);
-});
+test.each([
+  [RUNS, 24, "active-set"],
+  [Math.ceil(RUNS / 5), 180, "simplex"],
+])(
+  "%d random problems of %d steps have HiGHS's optimum, or its infeasibility",
+  { timeout: 3e6 },
+  async (runs, steps, usual) => {
+    const [tables, results] = [[], []];
+    for (const seed of range(runs)) {
+      const { problem, dose, level, second } = randomProblem(seed, steps);
+      const [prepared, { controls, hold }] = [await prepare(problem), problem];
+      const watched = (doses) => {
+        const { state, nodes } = prepared.simulate(doses);
+        return Array.from(state.subarray(13 * nodes), (y) => y / level);
+      };
+      const units = controls.flatMap((_, c) => range(steps / hold).map((block) => [c, block]));
+      const free = watched([0, 0]);
+      const pulse = (block) => range(steps).map((k) => (Math.floor(k / hold) === block ? dose : 0));
+      const table = units.map(([c, block]) =>
+        watched(c ? [0, pulse(block)] : [pulse(block), 0]).map((y, i) => y - free[i]),
+      );
+      const costs = units.map(([c]) => controls[c].price * hold);
+      tables.push({ table, free, costs, upper: problem.stateBounds[0].upper / level });
+      const { status, method, objective } = await prepared.solve();
+      results.push({ seed, status, method, objective: objective / (dose * second) });
+      prepared.dispose();
+    }
+    const expected = JSON.parse(await outputOf("python3", ["-c", HIGHS], { input: JSON.stringify(tables) }));
+    for (const { seed, status, objective } of results) {
+      expect([seed, status]).toEqual([seed, expected[seed] === null ? "infeasible" : "optimal"]);
+      if (status === "optimal") expectNear(objective, expected[seed], 1e-6);
+    }
+    const infeasible = expected.filter((value) => value === null).length;
+    console.log(`${infeasible} of ${runs} are infeasible`);
+    expect(results.filter(({ method }) => method === usual).length).toBeGreaterThan(0.9 * runs);
+    expect(Math.min(infeasible, runs - infeasible)).toBeGreaterThan(runs / 20);
+  },
+);

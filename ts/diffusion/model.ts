@@ -33,6 +33,7 @@ const BASIC_CYCLES = 5000;
 export function isBasic({ graph, solver, cost }: DiffusionModel): boolean {
   return (
     cost.choose === undefined &&
+    cost.message.stateBounds.length === 0 &&
     !isSaddleMethod(solver) &&
     graph.length.length - graph.vertices.ids.length <= BASIC_CYCLES
   );

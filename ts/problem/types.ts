@@ -526,7 +526,7 @@ export interface Progress {
 
 /** Ways to follow and to end one solve. Its settings stand in the problem's `solver`. */
 export interface SolveOptions {
-  /** Called at each iteration, and with the same figures every 0.1 s between two. Returning `false` ends the solve as `stopped`. */
+  /** Called at each iteration, and with the same figures every 0.2 s between two. Returning `false` ends the solve as `stopped`. */
   onProgress?: (progress: Progress) => unknown;
   /** Checked before the solve and all through it. A solve blocks its thread: see `solveBatch` to abort from outside. */
   signal?: AbortSignal;

@@ -7,7 +7,7 @@ import type { PlannedResult, PlannedSimulation } from "../planning/results.js";
 import { planFigures, planTables } from "../planning/summary.js";
 import { isPlanned } from "../planning/types.js";
 import type { Diffusion } from "../control/results.js";
-import type { BindingBound } from "../control/verdicts.js";
+import type { Alternative, BindingBound } from "../control/verdicts.js";
 import type { Modes } from "../diffusion/modes.js";
 import type { SupplySimulation } from "../supply/results.js";
 
@@ -116,12 +116,21 @@ function bindingTable(binding: readonly BindingBound[]): string[][] {
   return [["binding at", "bound", "cost per unit", ...(timed ? ["steps"] : [])], ...rows];
 }
 
+function alternativeTable(alternatives: readonly Alternative[]): string[][] {
+  const rows = alternatives.map(({ vertices, objective }) => [vertices.join(", "), figure(objective)]);
+  return [["best sets", "objective"], ...rows];
+}
+
 /** The tables that have rows below their header: of the controls or arcs, and of what else the problem has. */
 export function tablesOf(
-  result: (Diffusion & { binding?: BindingBound[] }) | SupplySimulation | PlannedSimulation,
+  result:
+    (Diffusion & { binding?: BindingBound[]; alternatives?: Alternative[] }) | SupplySimulation | PlannedSimulation,
 ): string[][][] {
   if (isPlanned(result)) return planTables(result);
-  const observed = result.kind === "supply" ? [] : [sensorTable(result), bindingTable(result.binding ?? [])];
+  const observed =
+    result.kind === "supply"
+      ? []
+      : [sensorTable(result), bindingTable(result.binding ?? []), alternativeTable(result.alternatives ?? [])];
   return [details(result), ...observed].filter((table) => table.length > 1);
 }
 

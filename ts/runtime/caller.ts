@@ -9,7 +9,7 @@ export type Sampler = (fn: number, edge: number, time: number, shares: Float64Ar
 
 const NOTHING = new Float64Array(0);
 /** After so many milliseconds without an iteration, `onProgress` hears of the last one again. */
-const HEARTBEAT = 100;
+const HEARTBEAT = 200;
 
 /** What Rust calls back into during one entry point. */
 export class Caller implements Wasm.Host {

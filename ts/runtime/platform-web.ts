@@ -11,7 +11,7 @@ export async function compileFrom(location: string | URL): Promise<WebAssembly.M
 }
 
 export async function loadHighs(options: InitOptions): Promise<Highs> {
-  return ((await import("highs")) as unknown as { default: (options: InitOptions) => Promise<Highs> }).default(options);
+  return ((await import("./highs-web.js")) as { default: (options: InitOptions) => Promise<Highs> }).default(options);
 }
 
 export function allocate(length: number): Float64Array {

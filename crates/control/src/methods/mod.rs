@@ -121,8 +121,8 @@ impl Optimiser<dyn Plant + '_> {
         }
         for (method, _) in self.constrained_methods(problem, options) {
             let attempt = match method {
-                Constrained::Dense => Some(self.run_active_set(problem, start, options, budget)?),
                 _ if cfg!(small_module) => return Err(Error::NeedsFullModule),
+                Constrained::Dense => Some(self.run_active_set(problem, start, options, budget)?),
                 Constrained::Simplex => match options.highs {
                     Access::Loaded(highs) => {
                         Some(self.run_simplex(problem, start, highs, options.tolerance, budget)?)

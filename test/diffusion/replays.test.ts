@@ -7,7 +7,7 @@ import { expectNear, range } from "../support/numbers.js";
 import { dice } from "../support/random.js";
 import { askReference } from "../support/reference.js";
 
-const load = (name) => JSON.parse(readFileSync(`test/faults/diffusion/${name}.json`, "utf8"));
+const load = (name) => JSON.parse(readFileSync(`test/faults/proofs/${name}.json`, "utf8"));
 
 test("over 4,000 steps, a bound holds on the true mesh", async () => {
   const problem = load("long-horizon");
