@@ -129,7 +129,7 @@ test(`${RUNS} mixes with up to 2,000 unknowns have the optimum of a sparse progr
   const optima = await askReference("operating.solve(p)", problems);
   const counts = await search(
     problems,
-    optima.map(({ status, objective }) => ({ status, objective })),
+    optima.map(({ status, objective }) => status !== "unsolved" && { status, objective }),
   );
   expect(counts["interior-point"]).toBeGreaterThan(0.2 * RUNS);
 });

@@ -4,6 +4,7 @@ import { type Remote, expose, transfer, wrap } from "comlink";
 import { NetpdeError, aborted, asNetpdeError, invalid, show } from "../common/errors.js";
 import type { EveryProblem } from "../planning/types.js";
 import { isObject } from "../problem/validate.js";
+import { highs } from "../runtime/highs.js";
 import { type EngineName, choice, engines } from "../runtime/modules.js";
 import { Unpacker } from "./packing.js";
 import { unsendable } from "./stream.js";
@@ -177,7 +178,7 @@ export class Pool {
     expose((name: EngineName) => engines[name].compile(), port1);
     // In Node, only a busy worker should keep the process alive.
     (port1 as { unref?: () => void }).unref?.();
-    void member.runner.start(transfer(port2, [port2]), engines.core.maxMemory, choice.alwaysCore);
+    void member.runner.start(transfer(port2, [port2]), engines.core.maxMemory, choice.alwaysCore, highs.location);
     return member;
   }
 

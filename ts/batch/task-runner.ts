@@ -9,6 +9,7 @@ import { isChangeable } from "../problem/parts.js";
 import type { EveryProblem } from "../planning/types.js";
 import type { AnyKind } from "../problem/types.js";
 import { isObject } from "../problem/validate.js";
+import { highs } from "../runtime/highs.js";
 import { ENGINE_NAMES, type EngineName, choice, engines } from "../runtime/modules.js";
 import { Packer } from "./packing.js";
 import { costsLike } from "./sweeps.js";
@@ -22,13 +23,14 @@ export class TaskRunner {
   #last: Promise<unknown> = Promise.resolve();
 
   /** The main thread compiles each module once for all workers. */
-  start(toMain: MessagePort, maxMemory: number, usesCore: boolean): void {
+  start(toMain: MessagePort, maxMemory: number, usesCore: boolean, highsLocation?: string): void {
     const compile = wrap<(name: EngineName) => Promise<WebAssembly.Module>>(toMain);
     for (const name of ENGINE_NAMES) {
       engines[name].maxMemory = maxMemory;
       engines[name].source = () => compile(name);
     }
     choice.alwaysCore = usesCore;
+    highs.location = highsLocation;
   }
 
   /** Sets the problem that later variations apply to. */

@@ -40,6 +40,20 @@ struct Relaxation {
     row_sizes: Vec<f64>,
     generation: Generation,
     entries: usize,
+    /// Whether a last column lets all rows give way.
+    is_elastic: bool,
+}
+
+/// A model without rows.
+fn columns(highs: &dyn Highs, scales: &Scales, mut costs: Vec<f64>, is_elastic: bool) -> Box<dyn LinearProgram> {
+    let [lower, upper] = [(&scales.lower, 0.0), (&scales.upper, f64::INFINITY)].map(|(bounds, of_miss)| {
+        let scaled = bounds.iter().zip(&scales.sizes).map(|(bound, size)| bound / size);
+        scaled.chain(is_elastic.then_some(of_miss)).collect::<Vec<_>>()
+    });
+    costs.extend(is_elastic.then_some(1.0));
+    let mut program = highs.program(&costs, &lower, &upper, &[]);
+    OPTIONS.iter().for_each(|&(name, value)| program.set_option(name, value));
+    program
 }
 
 impl Relaxation {
@@ -89,17 +103,18 @@ impl Optimiser<dyn Plant + '_> {
         let gradient = self.objective_gradient(problem, start);
         let costs: Vec<f64> =
             gradient.iter().zip(&scales.sizes).map(|(slope, size)| slope * size / scales.cost).collect();
-        let [lower, upper] = [&scales.lower, &scales.upper]
-            .map(|bounds| bounds.iter().zip(&scales.sizes).map(|(bound, size)| bound / size).collect::<Vec<_>>());
-        let mut program = highs.program(&costs, &lower, &upper, &[]);
-        OPTIONS.iter().for_each(|&(name, value)| program.set_option(name, value));
+        let program = columns(highs, &scales, costs, false);
         let row_sizes = self.row_sizes(&scales);
-        let mut lp = Relaxation { program, scales, row_sizes, generation: Generation::default(), entries: 0 };
+        let mut lp =
+            Relaxation { program, scales, row_sizes, generation: Generation::default(), entries: 0, is_elastic: false };
         let (mut best, mut dropped) = (Attempt::unfinished(Method::Simplex, start.to_vec(), 1.0), Vec::new());
         loop {
             let termination = lp.run(budget);
             if termination == Termination::Infeasible {
                 best.certificate = Certificate::of_infeasibility(&mut self.exact, problem, lp.factors(Output::DualRay));
+            }
+            if matches!(termination, Termination::Infeasible | Termination::Failed) && best.certificate.is_none() {
+                return Ok(self.refute(problem, lp, highs, best, budget));
             }
             let has_point = matches!(termination, Termination::Optimal | Termination::Unbounded);
             let Some(x) = has_point.then(|| lp.point()).flatten() else { return Ok(best) };
@@ -124,14 +139,8 @@ impl Optimiser<dyn Plant + '_> {
                     dropped = sorted_by(&[dropped, loose].concat(), Ord::cmp);
                 }
             }
-            let fresh = lp
-                .generation
-                .by_blocks(
-                    violations,
-                    unknowns.hold,
-                    8 + (x.len() / 3).min(ROWS_A_BLOCK * unknowns.blocks().max(FEWEST_BLOCKS)),
-                )
-                .to_vec();
+            let most = 8 + (x.len() / 3).min(ROWS_A_BLOCK * unknowns.blocks().max(FEWEST_BLOCKS));
+            let fresh = lp.generation.by_blocks(violations, unknowns.hold, most).to_vec();
             if fresh.is_empty() {
                 let certificate = if ray.len() == x.len() {
                     Certificate::of_unboundedness(&mut self.exact, problem, &x, ray)
@@ -148,6 +157,25 @@ impl Optimiser<dyn Plant + '_> {
                 return Ok(best);
             }
         }
+    }
+
+    /// Where HiGHS gives no ray that holds, it minimises the largest miss of the same rows. That program always has an
+    /// optimum, whose multipliers are a Farkas certificate if there is a miss.
+    fn refute(
+        &mut self,
+        problem: &Problem,
+        lp: Relaxation,
+        highs: &dyn Highs,
+        mut best: Attempt,
+        budget: &mut Budget,
+    ) -> Attempt {
+        let (given, program) = (lp.generation.rows.clone(), columns(highs, &lp.scales, vec![0.0; best.x.len()], true));
+        let mut lp = Relaxation { program, entries: 0, is_elastic: true, ..lp };
+        if self.add_rows(&mut lp, &given, budget) && lp.run(budget) == Termination::Optimal {
+            best.certificate = Certificate::of_infeasibility(&mut self.exact, problem, lp.factors(Output::Multipliers));
+            best.x = lp.point().filter(|_| best.certificate.is_some()).unwrap_or(best.x);
+        }
+        best
     }
 
     /// The rows that a ray runs into, each with the speed at which it does.
@@ -169,7 +197,8 @@ impl Optimiser<dyn Plant + '_> {
             }
             let (normal, unit) = (self.exact.normal(row.constraint, row.step), lp.row_sizes[row.constraint]);
             let factor = row.side.sign() / unit;
-            matrix.push(normal.iter().map(|&(i, entry)| (i, factor * entry * lp.scales.sizes[i as usize])));
+            let entries = normal.iter().map(|&(i, entry)| (i, factor * entry * lp.scales.sizes[i as usize]));
+            matrix.push(entries.chain(lp.is_elastic.then_some((lp.scales.sizes.len() as u32, -1.0))));
             limits.push(-rows.excess(row, &lp.scales.free) / unit);
         }
         lp.entries += matrix.values.len();

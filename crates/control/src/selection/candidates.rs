@@ -38,6 +38,8 @@ pub trait Candidates {
     fn operations(&self, controls: usize) -> f64;
     /// Costs that differ by less than this are equal to round-off.
     fn noise(&self) -> f64;
+    /// For each candidate, the least that it can cost by itself. All other costs are at least 0.
+    fn least_costs(&self) -> Vec<f64>;
     /// Hears that about so many sets of this size are to come, and gives the operations that it spent to prepare.
     fn expect(&mut self, _sets: f64, _size: usize, _budget: &mut Budget) -> f64 {
         0.0

@@ -157,6 +157,10 @@ impl Candidates for Injections<'_, '_> {
         SELECTION_ROUND_OFF * self.idle
     }
 
+    fn least_costs(&self) -> Vec<f64> {
+        self.problem.least_costs(self.whole.exact.structure.steps)
+    }
+
     fn expect(&mut self, sets: f64, size: usize, budget: &mut Budget) -> f64 {
         let (structure, n) = (self.whole.exact.structure, self.whole.exact.unknowns.unknowns());
         let [with_quadratic, without] = [true, false].map(|with_quadratic| {

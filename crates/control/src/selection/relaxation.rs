@@ -38,6 +38,11 @@ impl Problem {
         (Self { controls, hold, sensors: self.sensors.clone(), constraints }, constant)
     }
 
+    /// For each control, the least of its own cost over so many steps.
+    pub fn least_costs(&self, steps: usize) -> Vec<f64> {
+        self.controls.iter().map(|cost| steps as f64 * cost.least(0.0)).collect()
+    }
+
     fn has_rows_on_controls(&self) -> bool {
         let mut terms = self.constraints.iter().flat_map(|constraint| &constraint.terms);
         terms.any(|term| matches!(term.variable, Variable::Control(_)))

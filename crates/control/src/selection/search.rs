@@ -74,6 +74,7 @@ impl<'a, 'b> Search<'a, 'b> {
             reported: 0.0,
             allowed: f64::INFINITY,
         };
+        search.bound = sorted_by(&search.candidates.least_costs(), f64::total_cmp)[..size].iter().sum();
         search.ranking = search.newcomers(&[])?;
         let promising = search.ranking[..size].to_vec();
         search.try_set(&promising)?;

@@ -82,6 +82,10 @@ impl Candidates for Refactorised<'_> {
         factorising + self.all.structure().operations * (20 + 3 * unknowns.min(100)) as f64
     }
 
+    fn least_costs(&self) -> Vec<f64> {
+        self.cost.least_costs(self.all.structure().steps)
+    }
+
     fn noise(&self) -> f64 {
         self.noise
     }
