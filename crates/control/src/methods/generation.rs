@@ -42,6 +42,19 @@ impl Generation {
         self.take(&worst, most)
     }
 
+    /// `by_blocks`, among the rows at which a violation peaks in time.
+    pub fn by_peaks(&mut self, mut violations: Vec<(Row, f64)>, hold: usize, most: usize) -> &[Row] {
+        violations.retain(|found| !self.known.contains(&found.0));
+        let is_peak = |&(i, &(row, excess)): &(usize, &(Row, f64))| {
+            let is_above = |&(other, its): &(Row, f64)| {
+                Row { step: row.step, ..other } == row && other.step.abs_diff(row.step) == 1 && its > excess
+            };
+            !violations[i.saturating_sub(1)..].iter().take(3).any(is_above)
+        };
+        let peaks = violations.iter().enumerate().filter(is_peak).map(|found| *found.1).collect();
+        self.by_blocks(peaks, hold, most)
+    }
+
     pub fn has(&self, row: Row) -> bool {
         self.known.contains(&row)
     }

@@ -24,15 +24,17 @@ const OPTIONS: [(&str, f64); 4] = [
     ("dual_feasibility_tolerance", 0.1 * FEASIBILITY),
     ("small_matrix_value", 1e-12),
 ];
+/// A basis can become singular to round-off. The same rows then start from none, with these settings in turn.
+const RESTARTS: [&[(&str, f64)]; 2] = [&[], &[("simplex_scale_strategy", 2.0), ("factor_pivot_threshold", 0.5)]];
 /// The first round gets at least so long, so that a solve which is out of time has more to show than its start.
 const FIRST_SECONDS: f64 = 0.25;
 /// HiGHS's memory has room for about so many entries.
 const MOST_ENTRIES: usize = 30_000_000;
-/// A round adds rows for a third of the unknowns. Where many controls do one job, so many for each block are enough.
-const ROWS_A_BLOCK: usize = 8;
+/// A round adds rows for a sixth of the unknowns. Where many controls do one job, so many for each block are enough.
+const ROWS_A_BLOCK: usize = 4;
 const FEWEST_BLOCKS: usize = 48;
 /// A row with this share of its size as slack is dropped, but only once.
-const LOOSE: f64 = 0.05;
+const LOOSE: f64 = 0.005;
 
 struct Relaxation {
     program: Box<dyn LinearProgram>,
@@ -103,13 +105,23 @@ impl Optimiser<dyn Plant + '_> {
         let gradient = self.objective_gradient(problem, start);
         let costs: Vec<f64> =
             gradient.iter().zip(&scales.sizes).map(|(slope, size)| slope * size / scales.cost).collect();
-        let program = columns(highs, &scales, costs, false);
+        let program = columns(highs, &scales, costs.clone(), false);
+        let mut restarts = RESTARTS.iter();
         let row_sizes = self.row_sizes(&scales);
         let mut lp =
             Relaxation { program, scales, row_sizes, generation: Generation::default(), entries: 0, is_elastic: false };
         let (mut best, mut dropped) = (Attempt::unfinished(Method::Simplex, start.to_vec(), 1.0), Vec::new());
         loop {
             let termination = lp.run(budget);
+            if let Some(options) = (termination == Termination::Failed).then(|| restarts.next()).flatten() {
+                let given = lp.generation.rows.clone();
+                (lp.program, lp.entries) = (columns(highs, &lp.scales, costs.clone(), false), 0);
+                options.iter().for_each(|&(name, value)| lp.program.set_option(name, value));
+                if self.add_rows(&mut lp, &given, budget) {
+                    continue;
+                }
+                return Ok(best);
+            }
             if termination == Termination::Infeasible {
                 best.certificate = Certificate::of_infeasibility(&mut self.exact, problem, lp.factors(Output::DualRay));
             }
@@ -139,8 +151,8 @@ impl Optimiser<dyn Plant + '_> {
                     dropped = sorted_by(&[dropped, loose].concat(), Ord::cmp);
                 }
             }
-            let most = 8 + (x.len() / 3).min(ROWS_A_BLOCK * unknowns.blocks().max(FEWEST_BLOCKS));
-            let fresh = lp.generation.by_blocks(violations, unknowns.hold, most).to_vec();
+            let most = 8 + (x.len() / 6).min(ROWS_A_BLOCK * unknowns.blocks().max(FEWEST_BLOCKS));
+            let fresh = lp.generation.by_peaks(violations, unknowns.hold, most).to_vec();
             if fresh.is_empty() {
                 let certificate = if ray.len() == x.len() {
                     Certificate::of_unboundedness(&mut self.exact, problem, &x, ray)
