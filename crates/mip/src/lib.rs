@@ -40,6 +40,9 @@ const FIRST_BRANCHES: [usize; 2] = [300, 30];
 const SECONDS_TO_BUILD: f64 = 2e-4;
 /// Annealing then has this share of the search's time.
 const ANNEALING_SHARE: f64 = 0.4;
+/// Up to so many arcs × steps, annealing starts again so many times, and has half as much time again.
+const RESTARTED: usize = 1500;
+const TRIES: usize = 3;
 /// Up to so many arcs × steps, HiGHS gets the binaries of the kinks too.
 const EXACT_KINKS: usize = 300;
 /// With more arcs × steps than this, a search for patterns is sure to use HiGHS.
@@ -262,7 +265,13 @@ fn search_plans(
     let (Access::Loaded(highs), true) = (highs, has_time) else {
         return search_patterns(problem, gap, (effort, share), best, budget);
     };
-    search_patterns(problem, gap, (effort, ANNEALING_SHARE * share), best, budget);
+    // Windows keep a plan in its basin, so a small model first gets several tries at finding a better one.
+    let tries = if problem.capacity.len() <= RESTARTED { TRIES } else { 1 };
+    for attempt in 0..tries {
+        let own = if tries > 1 { 1.5 } else { 1.0 } * ANNEALING_SHARE * share * seconds / tries as f64;
+        let share = (own / budget.seconds_left()).clamp(0.0, 1.0);
+        search_patterns(problem, gap, (effort * (1.0 + 0.01 * attempt as f64), share), best, budget);
+    }
     if best.is_proved(gap) || budget.spent() {
         return;
     }

@@ -12,8 +12,10 @@ use std::ops::Range;
 /// The first window has about so many columns, and none has fewer steps than this.
 const FIRST_COLUMNS: usize = 700;
 const FEWEST_STEPS: usize = 8;
+/// In a model with up to so many columns, the flows may change at all steps, and only the binaries are tied to the window.
+const ALL_FLOWS: usize = 5000;
 /// A window gets at most so many seconds, and at least so many.
-const SECONDS: [f64; 2] = [0.8, 0.15];
+const SECONDS: [f64; 2] = [1.0, 0.15];
 /// The descent that follows a window gets this share of that window's time.
 const REFIT_SHARE: f64 = 0.3;
 /// The search ends after so many passes over the horizon without a gain.
@@ -58,7 +60,9 @@ impl Formulation<'_> {
         seconds: f64,
     ) -> (Termination, bool) {
         let (columns, mut places) = (&self.model.columns, vec![u32::MAX; values.len()]);
-        let free: Vec<usize> = (0..values.len()).filter(|&c| window.contains(&columns[c].name.2)).collect();
+        let is_free =
+            |&c: &usize| window.contains(&columns[c].name.2) || (!columns[c].binary && columns.len() <= ALL_FLOWS);
+        let free: Vec<usize> = (0..values.len()).filter(is_free).collect();
         free.iter().zip(0..).for_each(|(&c, place)| places[c] = place);
         let mut costs = vec![0.0; free.len()];
         let unit = self.model.objective.terms.iter().fold(f64::MIN_POSITIVE, |most, term| most.max(term.1.abs()));
