@@ -97,7 +97,8 @@ type Suspects = (ParabolicProblem | TransportProblem) & { controls: { vertex: Id
 /** The problem with sensors that read what its control at `place` does with this dose. A quarter are where it shows. */
 async function withReadings(problem: Suspects, place: number, dose: number[], count: number): Promise<Suspects> {
   const truth = await simulate({ ...problem, controls: [problem.controls[place]] }, [dose]);
-  const all = problem.controls.map(({ vertex }) => vertex);
+  const listed: { vertex: Id }[] = problem.controls;
+  const all = listed.map(({ vertex }) => vertex);
   const read = (vertex: Id): number[] => dose.map((_, k) => truth.stateAt(vertex, k));
   const reached = all.filter((vertex, c) => c !== place && read(vertex).some((y, _, series) => y !== series[0]));
   const near = spread(reached, Math.ceil(count / 4));
