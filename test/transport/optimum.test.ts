@@ -80,7 +80,8 @@ test.each([
     const decided = results.filter(
       ({ seed, status }) => expected[seed] !== "unsolved" && (steps < 100 || status !== "stopped"),
     );
-    expect(decided.length).toBeGreaterThanOrEqual(0.95 * runs);
+    expect(results.filter(({ status }) => status === "stopped").length).toBeLessThanOrEqual(0.02 * runs);
+    expect(decided.length).toBeGreaterThanOrEqual(0.8 * runs);
     for (const { seed, status, objective } of decided) {
       expect([seed, status]).toEqual([seed, expected[seed] === null ? "infeasible" : "optimal"]);
       if (status === "optimal") expectNear(objective, expected[seed], 1e-6);
