@@ -96,18 +96,19 @@ export function describeLimits(
 
 const some = (phrases: string[]): string => someOf(phrases, NAMED);
 
+function wordLimit({ side, limit, vertex, step }: Omit<StateLimit, "index">): string {
+  return `${side} ${show(limit)} at vertex ${show(vertex)}${step === undefined ? "" : ` in step ${String(step)}`}`;
+}
+
 function wordConflict({ stateBounds, controls, miss, unreached = [] }: Conflict): string {
-  const word = ({ side, limit, vertex }: Conflict["controls"][number]): string =>
-    `${side} ${show(limit)} at vertex ${show(vertex)}`;
-  const timed = (own: StateLimit): string => word(own) + (own.step === undefined ? "" : ` in step ${String(own.step)}`);
   if (unreached.length > 0)
     return (
-      `No dose arrives in time to keep these stateBounds: ${some(unreached.map(timed))}. ` +
+      `No dose arrives in time to keep these stateBounds: ${some(unreached.map(wordLimit))}. ` +
       "Add a control upstream of them, or start the bounds later with from."
     );
-  const onState = stateBounds.map(timed);
+  const onState = stateBounds.map(wordLimit);
   const within =
-    controls.length > 0 ? ` These bounds of the controls stand in the way: ${some(controls.map(word))}.` : "";
+    controls.length > 0 ? ` These bounds of the controls stand in the way: ${some(controls.map(wordLimit))}.` : "";
   return (
     `These stateBounds cannot ${stateBounds.length > 1 ? "all " : ""}hold: ${some(onState)}. ` +
     `The miss is at least ${miss.toPrecision(3)}.${within} Loosen one of them, or add a control that reaches there.`
@@ -131,8 +132,7 @@ function wordStopped(model: Model, { miss, conflict }: Solved, reason: StopReaso
   const advice = "Use a larger beta, fewer controls with nearly the same effect, or a looser tolerance.";
   const said = conflict ? [] : [wordStop(reason, model.solver.timeLimit !== undefined, advice)];
   if (!miss) return said;
-  const { side, limit, vertex, step } = limitNamer(model)(miss[0]);
-  const where = `${side} ${show(limit)} at vertex ${show(vertex)}${step === undefined ? "" : ` in step ${String(step)}`}`;
+  const where = wordLimit(limitNamer(model)(miss[0]));
   return [...said, `Its state breaks the stateBounds, most of all ${where}, by ${miss[1].toPrecision(3)}.`];
 }
 

@@ -85,6 +85,11 @@ impl<'a> Budget<'a> {
         self.interrupted |= !self.observer.proceed(self.history.len(), value);
     }
 
+    /// A solve that is out of time before it began still takes one step, and so has more to show than its start.
+    pub fn allows_step(&mut self) -> bool {
+        self.exhausted().is_none_or(|reason| reason == Reason::Time && self.iterations() == 0)
+    }
+
     /// Negative once the time limit has passed.
     pub fn seconds_left(&mut self) -> f64 {
         if self.time_limit.is_finite() { self.time_limit - self.observer.seconds() } else { f64::INFINITY }

@@ -51,14 +51,4 @@ impl SparseRows {
         result.starts.pop();
         result
     }
-
-    /// A·x
-    pub fn product(&self, x: &[f64]) -> Vec<f64> {
-        (0..self.rows()).map(|i| self.row(i).map(|(j, entry)| entry * x[j]).sum()).collect()
-    }
-
-    /// sum += Aᵀ·y
-    pub fn add_transpose_product(&self, y: &[f64], sum: &mut [f64]) {
-        y.iter().enumerate().for_each(|(i, y)| self.row(i).for_each(|(j, entry)| sum[j] += entry * y));
-    }
 }

@@ -4,7 +4,7 @@
 //! That method can cycle. When it stops making progress, projected searches in the manner of Moré and Toraldo (1991)
 //! take over: they stay feasible and lower the objective at every step.
 
-use netpde_common::budget::{Budget, Reason};
+use netpde_common::budget::Budget;
 use netpde_linalg::cg::cg;
 use netpde_linalg::krylov::System;
 use netpde_linalg::vector::{axpy, greater, lesser};
@@ -305,8 +305,7 @@ impl Progress {
         let residual = program.residual(point);
         (self.best, self.idle_rounds) =
             if residual < 0.9 * self.best { (residual, 0) } else { (self.best, self.idle_rounds + 1) };
-        // A solve that is out of time before it began still takes one step, and so has more to show than its start.
-        let may_go_on = budget.exhausted().is_none_or(|reason| reason == Reason::Time && budget.iterations() == 0);
+        let may_go_on = budget.allows_step();
         (residual > program.tolerance && self.idle_rounds < self.patience && may_go_on).then_some(residual)
     }
 }

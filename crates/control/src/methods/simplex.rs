@@ -10,7 +10,7 @@ use crate::optimiser::Optimiser;
 use crate::problem::Problem;
 use crate::rows::Row;
 use crate::solution::Method;
-use netpde_common::budget::{Budget, Reason};
+use netpde_common::budget::Budget;
 use netpde_common::tolerance::{CANCELLATION, FEASIBILITY};
 use netpde_linalg::sparse::SparseRows;
 use netpde_linalg::vector::{greater, max_abs, sorted_by};
@@ -203,8 +203,7 @@ impl Optimiser<dyn Plant + '_> {
     fn add_rows(&mut self, lp: &mut Relaxation, fresh: &[Row], budget: &mut Budget) -> bool {
         let (rows, mut matrix, mut limits) = (self.exact.rows.clone(), SparseRows::default(), Vec::new());
         for &row in fresh {
-            let may_go_on = budget.exhausted().is_none_or(|reason| reason == Reason::Time && budget.iterations() == 0);
-            if !may_go_on || lp.entries + matrix.values.len() > MOST_ENTRIES {
+            if !budget.allows_step() || lp.entries + matrix.values.len() > MOST_ENTRIES {
                 return false;
             }
             let (normal, unit) = (self.exact.normal(row.constraint, row.step), lp.row_sizes[row.constraint]);

@@ -16,7 +16,7 @@ use crate::optimiser::Optimiser;
 use crate::problem::Problem;
 use crate::rows::Row;
 use crate::solution::Method;
-use netpde_common::budget::{Budget, Reason};
+use netpde_common::budget::Budget;
 use netpde_common::tolerance::{DUALITY_GAP, FEASIBILITY, LEAST_RESIDUAL};
 use netpde_linalg::vector::{greater, max_abs, sorted_by};
 use netpde_model::Plant;
@@ -163,7 +163,7 @@ impl Rounds<'_> {
         let mut point = InteriorPoint::new(&mut scaled, &start, &limits, is_linear);
         let ([mut least, mut previous, mut checked], mut idle) = ([f64::INFINITY; 3], 0);
         for _ in 0..MOST_STEPS {
-            let may_go_on = budget.exhausted().is_none_or(|reason| reason == Reason::Time && budget.iterations() == 0);
+            let may_go_on = budget.allows_step();
             let has_moved = may_go_on && point.step(&mut scaled, budget);
             let Errors { primal, dual, gap } = point.errors;
             let error = max_abs([primal, dual, gap]);
