@@ -156,7 +156,7 @@ export declare namespace Wasm {
         method: MethodChoice;
         limits: Limits;
         /**
-         * Leaves the state for a call of its own.
+         * Sends the state at the vertices alone, and leaves the whole of it for a call of its own.
          */
         stateLater?: boolean;
     }
@@ -327,7 +327,7 @@ export declare namespace Wasm {
          * Whether the state was left out, since it would cost far more than the solve did.
          */
         deferred: boolean;
-        warnings: DiffusionWarning[];
+        warnings: ControlWarning[];
         /**
          * Absent where no state was asked for, or where it is that of the session's last answer with a state.
          */
@@ -378,7 +378,7 @@ export declare namespace Wasm {
     /**
      * The optimal controls, step after step.
      */
-    export interface DiffusionSolution {
+    export interface ControlSolution {
         status: Status;
         reason: Reason | undefined;
         method: MethodName;
@@ -689,9 +689,9 @@ export declare namespace Wasm {
         demand: number;
     }
 
-    export type DiffusionMethod = "cg" | "minres" | "gmres" | "auto";
+    export type ControlWarning = { warning: "mesh"; quantity: Quantity; control: number; error: number; atLimit: boolean; resolved: boolean } | { warning: "probedConstant"; probes: number } | { warning: "narrowMiss" } | { warning: "lostDose"; control: number; mass: number };
 
-    export type DiffusionWarning = { warning: "mesh"; quantity: Quantity; control: number; error: number; atLimit: boolean; resolved: boolean } | { warning: "probedConstant"; probes: number } | { warning: "narrowMiss" } | { warning: "lostDose"; control: number; mass: number };
+    export type DiffusionMethod = "cg" | "minres" | "gmres" | "auto";
 
     export type MeshChoice = "default" | "exact" | { intervals: number } | { maxStep: number } | { given: Mesh };
 
@@ -724,10 +724,6 @@ export declare namespace Wasm {
          */
         evaluate(request: EvaluateRequest, host: Host): Answer;
         /**
-         * The length of the state that a solve will probably have.
-         */
-        likelyLength(method: MethodChoice, host: Host): number;
-        /**
          * Replaces the data.
          */
         load(data: Data): void;
@@ -744,17 +740,13 @@ export declare namespace Wasm {
          */
         prepare(method: MethodChoice, host: Host): void;
         /**
-         * Sends the state that the last solve left for later.
+         * Sends the whole state that the call before this one left for later.
          */
         sendState(host: Host): void;
         /**
          * Finds the optimal controls.
          */
-        solve(request: SolveRequest, host: Host): DiffusionSolution;
-        /**
-         * Solves for many costs of the controls, as far as each answer has only numbers of its own.
-         */
-        sweep(request: SolveRequest, costs: Float64Array | number[], host: Host): Float64Array;
+        solve(request: SolveRequest, host: Host): ControlSolution;
         /**
          * The target without its schedule, at `shares` of the way along `edges`, step after step.
          */
@@ -785,7 +777,7 @@ export declare namespace Wasm {
         /**
          * Finds the optimal doses.
          */
-        solve(request: SolveRequest, host: Host): DiffusionSolution;
+        solve(request: SolveRequest, host: Host): ControlSolution;
     }
 
     /**

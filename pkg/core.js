@@ -47,19 +47,6 @@ let wasm_bindgen = (function(exports) {
             return takeFromExternrefTable0(ret[0]);
         }
         /**
-         * The length of the state that a solve will probably have.
-         * @param {MethodChoice} method
-         * @param {Host} host
-         * @returns {number}
-         */
-        likelyLength(method, host) {
-            const ret = wasm.session_likelyLength(this.__wbg_ptr, method, host);
-            if (ret[2]) {
-                throw takeFromExternrefTable0(ret[1]);
-            }
-            return ret[0] >>> 0;
-        }
-        /**
          * Replaces the data.
          * @param {Data} data
          */
@@ -108,7 +95,7 @@ let wasm_bindgen = (function(exports) {
             }
         }
         /**
-         * Sends the state that the last solve left for later.
+         * Sends the whole state that the call before this one left for later.
          * @param {Host} host
          */
         sendState(host) {
@@ -121,7 +108,7 @@ let wasm_bindgen = (function(exports) {
          * Finds the optimal controls.
          * @param {SolveRequest} request
          * @param {Host} host
-         * @returns {DiffusionSolution}
+         * @returns {ControlSolution}
          */
         solve(request, host) {
             const ret = wasm.session_solve(this.__wbg_ptr, request, host);
@@ -129,24 +116,6 @@ let wasm_bindgen = (function(exports) {
                 throw takeFromExternrefTable0(ret[1]);
             }
             return takeFromExternrefTable0(ret[0]);
-        }
-        /**
-         * Solves for many costs of the controls, as far as each answer has only numbers of its own.
-         * @param {SolveRequest} request
-         * @param {Float64Array | number[]} costs
-         * @param {Host} host
-         * @returns {Float64Array}
-         */
-        sweep(request, costs, host) {
-            const ptr0 = passArrayF64ToWasm0(costs, wasm.__wbindgen_malloc);
-            const len0 = WASM_VECTOR_LEN;
-            const ret = wasm.session_sweep(this.__wbg_ptr, request, ptr0, len0, host);
-            if (ret[3]) {
-                throw takeFromExternrefTable0(ret[2]);
-            }
-            var v2 = getArrayF64FromWasm0(ret[0], ret[1]).slice();
-            wasm.__wbindgen_free(ret[0], ret[1] * 8, 8);
-            return v2;
         }
         /**
          * The target without its schedule, at `shares` of the way along `edges`, step after step.
@@ -251,7 +220,7 @@ let wasm_bindgen = (function(exports) {
          * Finds the optimal doses.
          * @param {SolveRequest} request
          * @param {Host} host
-         * @returns {DiffusionSolution}
+         * @returns {ControlSolution}
          */
         solve(request, host) {
             const ret = wasm.transportsession_solve(this.__wbg_ptr, request, host);

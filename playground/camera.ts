@@ -1,5 +1,6 @@
 // Zoom and pan, by wheel, by dragging, by two fingers and by keys.
-import type { Point } from "../dist/graph/geometry.js";
+
+export type Point = readonly number[];
 
 /** A press that moves by fewer pixels is a click. */
 const SLACK = 5;

@@ -1,21 +1,21 @@
 // Makes a vertex a control or releases it. Every other control keeps what it says of itself.
 import type { Control } from "netpde";
-import { resolveHeld } from "../dist/control/controls.js";
-import type { FlatGraph } from "../dist/graph/flat.js";
+import type { SceneVertex } from "netpde/plot";
 
-export function toggled(
-  controls: readonly Control[],
-  fixed: Record<string, number> | undefined,
-  graph: FlatGraph,
-  v: number,
-): Control[] {
-  const held = resolveHeld({ controls, fixed }, graph);
-  const [c, vertex, kind] = [held.controls.indexOf(v), graph.vertices.ids[v], held.settings.at(0)?.kind];
-  if (c < 0) return [...controls, kind ? { vertex, kind } : vertex];
-  const { path, ...settings } = held.settings[c];
+const asObject = (control: Control): Exclude<Control, string | number> =>
+  typeof control === "object" ? control : { vertex: control };
+
+/** `vertices` are those of the last result, which tell what the rules among the controls have picked. */
+export function toggled(controls: readonly Control[], vertices: readonly SceneVertex[], v: number): Control[] {
+  const [{ id, control: picked }, entries] = [vertices[v], controls.map(asObject)];
+  const named = entries.findIndex((entry) => "vertex" in entry && String(entry.vertex) === String(id));
+  if (named >= 0) return controls.toSpliced(named, 1);
+  const entry = picked === undefined ? undefined : entries.at(picked);
+  if (picked === undefined || !entry) {
+    const kind = entries.at(0)?.kind;
+    return [...controls, kind ? { vertex: id, kind } : id];
+  }
   // A rule for all leaves turns into a list of the other leaves.
-  const others = held.controlIds.filter((_, i) => i !== c && held.settings[i].path === path);
-  return controls.flatMap((control, i) =>
-    `controls[${String(i)}]` === path ? others.map((id) => ({ vertex: id, ...settings })) : [control],
-  );
+  const others = "all" in entry ? vertices.filter(({ control }, w) => control === picked && w !== v) : [];
+  return controls.toSpliced(picked, 1, ...others.map((other) => ({ vertex: other.id, ...entry, all: undefined })));
 }

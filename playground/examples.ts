@@ -1,7 +1,7 @@
 /// <reference types="vite/client" />
 import { lShapeGraph } from "netpde";
 import type { NamedFile } from "./offers/offer.js";
-import { formatted } from "./text.js";
+import { formatted } from "./common/text.js";
 
 const shipped = import.meta.glob<string>("../examples/*.{json,csv,swc,inp}", {
   query: "?raw",

@@ -1,8 +1,8 @@
 // Every limit of a problem in words, those that hold by default included.
-import type { Bounds, Control, PlannedArc } from "netpde";
-import { someOf } from "../dist/common/words.js";
-import type { ControlProblem } from "../dist/control/model.js";
-import { type EveryProblem, isPlanned } from "../dist/planning/types.js";
+import type { Bounds, Control, EveryProblem, PlannedArc } from "netpde";
+
+const someOf = (names: readonly string[], most: number): string =>
+  names.slice(0, most).join(", ") + (names.length > most ? ` and ${String(names.length - most)} more` : "");
 
 function range({ lower, upper }: Bounds): string {
   if (lower === undefined) return upper === undefined ? "no bounds" : `at most ${String(upper)}`;
@@ -18,7 +18,7 @@ function nameOf(control: Control): string {
       : `near ${String(control.nearest.x)}, ${String(control.nearest.y)}`;
 }
 
-function controlLimits(problem: ControlProblem): string[] {
+function controlLimits(problem: Exclude<EveryProblem, { kind: "supply" }>): string[] {
   const byRange = new Map<string, string[]>();
   for (const control of problem.controls ?? []) {
     const { lower = problem.lower, upper = problem.upper }: Bounds = typeof control === "object" ? control : {};
@@ -53,9 +53,9 @@ function arcLimits(arcs: readonly PlannedArc[]): string[] {
 function timeLimit(problem: EveryProblem): string {
   const { timeLimit: given, method = "auto" } = problem.solver ?? {};
   if (given !== undefined) return `The solve stops after ${String(given)} s.`;
-  if (isPlanned(problem) && problem.network.arcs.some(({ maintenance }) => maintenance))
+  if ("model" in problem && problem.network.arcs.some(({ maintenance }) => maintenance))
     return "By default, the solve stops after 50 s.";
-  if (problem.kind !== "supply" || isPlanned(problem) || !["auto", "mip"].includes(method))
+  if (problem.kind !== "supply" || "model" in problem || !["auto", "mip"].includes(method))
     return "The solve has no time limit.";
   return `By default, the solve stops after 300 s${method === "auto" ? ", and after 10 s once descent has found a feasible plan" : ""}.`;
 }
@@ -64,7 +64,7 @@ export function limitsOf(problem: EveryProblem): string[] {
   const { maxIterations, tolerance } = problem.solver ?? {};
   return [
     ...(problem.kind === "supply" ? arcLimits(problem.network.arcs) : controlLimits(problem)),
-    ...(isPlanned(problem) && problem.crews !== undefined
+    ...("model" in problem && problem.crews !== undefined
       ? [`Arcs in maintenance at once: at most ${String(problem.crews)}.`]
       : []),
     timeLimit(problem),

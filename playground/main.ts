@@ -1,10 +1,8 @@
 // Files become the problem's text, and that text is all that is solved.
 import { wrap } from "comlink";
-import type { ProblemName } from "netpde";
+import type { EveryResult } from "netpde";
 import type { ParsedProblem } from "netpde/formats";
 import { report } from "netpde/plot";
-import { messageOf } from "../dist/common/errors.js";
-import { jsonChunks } from "../dist/formats/documents/json-chunks.js";
 import { EXAMPLES } from "./examples.js";
 import { limitsOf } from "./limits.js";
 import { NetworkView } from "./network-view.js";
@@ -13,8 +11,8 @@ import { showDetails, showFailure, showSolving, showVerdict, showWarnings } from
 import { box, download, element, input, latestOnly, make } from "./page.js";
 import type { Reader } from "./reader.js";
 import { type Edit, Settings } from "./settings.js";
-import { type AnyResult, Solver } from "./solver.js";
-import { formatted, jsonOf, slidTo } from "./text.js";
+import { Solver } from "./solver.js";
+import { formatted, jsonOf, slidTo } from "./common/text.js";
 
 /** In ms: the pause in typing that starts a solve, the pause in dragging that draws the charts, and how long a change waits for the solve before it. */
 const WAIT = { typing: 400, charts: 120, solve: 700 };
@@ -27,9 +25,9 @@ const [editor, example, offer] = [
 ];
 const solver = new Solver();
 /** The text that was read last, with the present files. */
-let read: (ParsedProblem<ProblemName> & { text: string }) | undefined;
+let read: (ParsedProblem<"any"> & { text: string }) | undefined;
 const timers = new Map<keyof typeof WAIT, number>();
-let [result, aboutFile, isOpening]: [AnyResult | undefined, string[], boolean] = [undefined, [], false];
+let [result, aboutFile, isOpening]: [EveryResult | undefined, string[], boolean] = [undefined, [], false];
 
 function after(wait: keyof typeof WAIT, action?: () => void): void {
   clearTimeout(timers.get(wait));
@@ -37,7 +35,7 @@ function after(wait: keyof typeof WAIT, action?: () => void): void {
 }
 
 function fail(error: unknown): void {
-  showFailure(messageOf(error));
+  showFailure(error instanceof Error ? error.message : String(error));
 }
 
 function drawDetails(): void {
@@ -63,7 +61,7 @@ const solveLatest = latestOnly(async (hasNewerText) => {
     });
     if (isOpening) return;
     solved.warnings.unshift(...warnings);
-    await view.show(problem, (result = solved));
+    await view.show((result = solved));
     if (isOutdated()) return;
     settings.show(problem, solved);
     showWarnings(solved.warnings);
@@ -98,7 +96,7 @@ const edit: Edit = (change) => {
   }
 };
 const settings = new Settings(edit);
-const view = new NetworkView((graph) => reader.shapesOf(graph), edit, drawDetails);
+const view = new NetworkView((graph) => reader.layout(graph), edit, drawDetails);
 
 /** Replaces the problem by the text that `find` gives, if it gives any. */
 async function replace(find: () => Promise<{ text?: string; madeUp?: string }>): Promise<void> {
@@ -157,7 +155,7 @@ const ACTIONS: Record<string, () => unknown> = {
     download("problem.json", [formatted((await reader.read(editor.value)).problem), "\n"], "application/json");
   },
   "save-result"() {
-    download("result.json", [...jsonChunks(result), "\n"], "application/json");
+    download("result.json", [JSON.stringify(result), "\n"], "application/json");
   },
   "save-report"() {
     if (result) download("report.html", [report(result)], "text/html");

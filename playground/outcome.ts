@@ -1,12 +1,7 @@
 // The status, the warnings, the charts and the tables of a solve.
-import type { Id } from "netpde";
-import { plotVertices } from "netpde/plot";
-import { figure } from "../dist/common/words.js";
-import { chartsOf } from "../dist/plot/gallery.js";
-import { headline, tablesOf } from "../dist/results/summary.js";
-import { verdictOf } from "../dist/results/verdict.js";
+import { type EveryResult, type Id, summarise } from "netpde";
+import { plotCharts, plotVertices } from "netpde/plot";
 import { box, make, showTip } from "./page.js";
-import type { AnyResult } from "./solver.js";
 
 const MOST_ROWS = 500;
 
@@ -32,9 +27,9 @@ export function showFailure(message: string): void {
   box("message").textContent = message;
 }
 
-export function showVerdict(result: AnyResult, ms: number): void {
-  const { tone, name, meaning } = verdictOf(result);
-  const cost = result.status === "infeasible" ? "" : `Objective ${figure(result.objective)}. `;
+export function showVerdict(result: EveryResult, ms: number): void {
+  const { tone, name, meaning } = summarise(result);
+  const cost = result.status === "infeasible" ? "" : `Objective ${String(Number(result.objective.toPrecision(7)))}. `;
   showState("solved", tone, `${name}.`, ` ${meaning}\n${cost}It took ${ms.toFixed(0)} ms.`);
   box("status").dataset.elapsed = String(ms);
 }
@@ -47,21 +42,22 @@ function table(header: string[], rows: string[][]): HTMLElement {
   return make("div", { tabIndex: 0 }, make("table", {}, make("thead", {}, row(header, "th")), body), more);
 }
 
-export function showDetails(result: AnyResult, vertex?: Id): void {
+export function showDetails(result: EveryResult, vertex?: Id): void {
   const width = Math.max(box("answer").clientWidth - 32, 300);
   const chosen =
     vertex === undefined || result.kind === "supply"
       ? []
       : [plotVertices(result, { width, vertices: [vertex], title: `At vertex ${String(vertex)}` })];
   // The plots escape every id.
-  box("charts").innerHTML = [...chosen, ...chartsOf(result, width)].join("");
+  box("charts").innerHTML = [...chosen, ...plotCharts(result, { width })].join("");
   // The page's own tip comes at once, and on a touch too.
   for (const title of box("charts").querySelectorAll("title")) {
     title.parentElement?.setAttribute("data-tip", title.textContent);
     title.remove();
   }
-  const figures = result.status === "infeasible" ? [] : [table(["figure", "value"], headline(result))];
-  box("tables").replaceChildren(...tablesOf(result).map(([header, ...rows]) => table(header, rows)), ...figures);
+  const { figures, tables } = summarise(result);
+  const shown = result.status === "infeasible" ? [] : [table(["figure", "value"], figures)];
+  box("tables").replaceChildren(...tables.map(([header, ...rows]) => table(header, rows)), ...shown);
 }
 
 for (const name of ["pointermove", "pointerdown"] as const)

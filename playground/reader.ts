@@ -1,13 +1,10 @@
 // The worker that holds the user's files. It reads them and lays graphs out, so that the page stays responsive.
 import { expose } from "comlink";
-import type { ProblemName } from "netpde";
-import { type ParsedProblem, parseProblem } from "netpde/formats";
-import { decode } from "../dist/formats/text/decode.js";
-import { Warnings } from "../dist/formats/text/report.js";
-import { shapesOf } from "../dist/plot/shapes.js";
+import { type ParsedProblem, parseProblem, parseText } from "netpde/formats";
+import { layout } from "netpde/plot";
 import { offersFor } from "./offers/index.js";
 import type { NamedFile, Offer } from "./offers/offer.js";
-import { formatted, jsonOf } from "./text.js";
+import { formatted, jsonOf } from "./common/text.js";
 
 /** A problem's text, or the names of the uses for a bare network. Neither comes for files that the present problem names. */
 export type Opened = { text?: string; offers?: string[]; warnings: string[] };
@@ -15,14 +12,12 @@ export type Opened = { text?: string; offers?: string[]; warnings: string[] };
 let [files, offers] = [new Array<NamedFile>(), new Array<Offer>()];
 
 function problemIn({ name, contents }: NamedFile): Opened | undefined {
-  const [warnings, isJson] = [
-    new Warnings(),
-    /^[^\w"]{0,9}\{/.test(typeof contents === "string" ? contents : new TextDecoder().decode(contents.slice(0, 99))),
-  ];
-  const text = isJson ? decode(contents, undefined, warnings) : "";
+  const head = typeof contents === "string" ? contents : new TextDecoder().decode(contents.slice(0, 99));
+  if (!/^[^\w"]{0,9}\{/.test(head)) return undefined;
+  const { text, warnings } = parseText(contents);
   if (!/"kind"\s*:\s*"(elliptic|parabolic|supply|transport)"/i.test(text)) return undefined;
   if (jsonOf(text)?.status !== undefined) throw new Error(`${name} is a result. Drop the problem that it came from.`);
-  return { text, warnings: warnings.list() };
+  return { text, warnings };
 }
 
 const reader = {
@@ -46,7 +41,7 @@ const reader = {
   },
 
   /** As the command line reads it. */
-  async read(text: string): Promise<ParsedProblem<ProblemName>> {
+  async read(text: string): Promise<ParsedProblem<"any">> {
     const used = new Set<NamedFile>();
     const open = (path: string): NamedFile["contents"] => {
       const found = files.find(({ name }) => name === path.split(/[\\/]/).at(-1));
@@ -54,7 +49,7 @@ const reader = {
       used.add(found);
       return found.contents;
     };
-    const { problem, warnings } = await parseProblem<ProblemName>(text, { open });
+    const { problem, warnings } = await parseProblem(text, { kind: "any", open });
     const unused = offers.length > 0 ? files.filter((file) => !used.has(file)) : [];
     return {
       problem,
@@ -65,7 +60,7 @@ const reader = {
     };
   },
 
-  shapesOf,
+  layout,
 };
 
 export type Reader = typeof reader;

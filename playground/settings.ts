@@ -1,10 +1,8 @@
 // Sliders and fields for the numbers that people try most.
-import type { PlannedArc, Schedule } from "netpde";
-import { extent } from "../dist/common/extent.js";
-import type { EveryProblem } from "../dist/planning/types.js";
+import type { EveryProblem, EveryResult, PlannedArc, Schedule } from "netpde";
+import { extent } from "./common/numbers.js";
 import { box, make } from "./page.js";
-import type { AnyResult } from "./solver.js";
-import type { Json } from "./text.js";
+import type { Json } from "./common/text.js";
 
 export type Edit = (change: (json: Json) => Json) => void;
 
@@ -56,7 +54,7 @@ function capacities(arcs: readonly PlannedArc[]): Setting[] {
   });
 }
 
-function settingsOf(problem: EveryProblem, result?: AnyResult): Setting[] {
+function settingsOf(problem: EveryProblem, result?: EveryResult): Setting[] {
   const limit: Setting = {
     id: "time-limit",
     name: "Time limit in s",
@@ -138,7 +136,7 @@ export class Settings {
     box("settings").replaceChildren();
   }
 
-  show(problem: EveryProblem, result?: AnyResult): void {
+  show(problem: EveryProblem, result?: EveryResult): void {
     const settings = settingsOf(problem, result);
     if (settings.map(({ name }) => name).join("\n") !== this.#rows.map(({ setting }) => setting.name).join("\n")) {
       this.#rows = settings.map((setting) => new Row(setting, this.edit));

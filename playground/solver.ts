@@ -1,23 +1,17 @@
 // Solves on one worker that stays alive, and keeps the last problem prepared for the sliders.
-import type { ProblemName, Result } from "netpde";
-import { Pool } from "../dist/batch/pool.js";
-import type { EveryProblem } from "../dist/planning/types.js";
-import { loadForDiffusion } from "../dist/runtime/modules.js";
-
-export type AnyResult = Result<ProblemName>;
+import type { EveryProblem, EveryResult } from "netpde";
+import { type PoolProblem, createPool } from "netpde/batch";
 
 export class Solver {
-  readonly #pool = new Pool(1);
+  readonly #pool = createPool({ workers: 1 });
   #controller = new AbortController();
+  #last?: { base: EveryProblem; prepared: PoolProblem<EveryResult, object> };
 
-  async solve(base: EveryProblem, variation?: object): Promise<AnyResult> {
-    const task = variation ? { base, variation, saved: false } : { problem: base, saved: false };
-    // A result's methods need WebAssembly on this thread too.
-    const [result] = await Promise.all([
-      this.#pool.run(task, (this.#controller = new AbortController()).signal),
-      loadForDiffusion(),
-    ]);
-    return result as AnyResult;
+  async solve(base: EveryProblem, changes?: object): Promise<EveryResult> {
+    const { signal } = (this.#controller = new AbortController());
+    if (!changes) return this.#pool.solve(base, { signal });
+    if (this.#last?.base !== base) this.#last = { base, prepared: this.#pool.prepare(base) };
+    return this.#last.prepared.solve(changes, { signal });
   }
 
   /** The solve that is running throws, and the next one gets a new worker. */

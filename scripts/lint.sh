@@ -13,6 +13,7 @@ cargo clippy --locked --workspace --all-targets --all-features -- -D warnings
 prettier --log-level warn --check .
 eslint --max-warnings 0 .
 tsc
+typedoc --emit none --logLevel Warn
 ruff format --quiet --check reference
 ruff check --quiet reference
 mypy --disallow-untyped-defs --ignore-missing-imports reference

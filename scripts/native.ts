@@ -1,10 +1,10 @@
 // Runs problems through the host binary, with the same flat inputs that WebAssembly gets.
 import { execFileSync } from "node:child_process";
-import { solveRequest } from "../dist/control/model.js";
-import { buildModel } from "../dist/diffusion/model.js";
-import type { Problem } from "../dist/index.js";
-import { planRequest } from "../dist/supply/methods.js";
-import { buildSupplyModel } from "../dist/supply/model.js";
+import { solveRequest } from "../ts/kinds/control/model.js";
+import { buildModel } from "../ts/kinds/diffusion/model.js";
+import type { Problem } from "netpde";
+import { planRequest } from "../ts/kinds/supply/methods.js";
+import { buildSupplyModel } from "../ts/kinds/supply/model.js";
 
 export interface NativeOutput {
   /** What the entry point replied, with lists in place of typed arrays. */

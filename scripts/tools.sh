@@ -60,3 +60,20 @@ need_redis() {
 need_chromium() {
   [ -n "${CHROMIUM:-}" ] || command -v chromium chromium-browser google-chrome >/dev/null || apt_install chromium
 }
+
+# NETPDE_NODES lists a binary of each supported version of Node, with spaces between them. By default they come from conda-forge.
+need_nodes() {
+  [ -z "${NETPDE_NODES:-}" ] || return 0
+  local major
+  for major in 20 22 24; do
+    if [ "$(node -p 'parseInt(process.versions.node)')" = $major ]; then
+      NETPDE_NODES+=" $(command -v node)"
+    elif [ -x .nodes/$major/bin/node ] || { command -v micromamba >/dev/null && micromamba create -q -y -p "$PWD/.nodes/$major" -c conda-forge "nodejs=$major"; }; then
+      NETPDE_NODES+=" $PWD/.nodes/$major/bin/node"
+    else
+      echo "Node $major is missing. Install micromamba, or list a binary of Node 20, 22 and 24 in NETPDE_NODES." >&2
+      return 1
+    fi
+  done
+  export NETPDE_NODES
+}

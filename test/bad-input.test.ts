@@ -1,7 +1,9 @@
-import { NetpdeError, pathGraph, simulate, solve } from "netpde";
-import { parseGraph, parseProblem, toCsv } from "netpde/formats";
-import { plotControls, plotNetwork, plotQueues } from "netpde/plot";
-import { expect, test } from "vitest";
+import { NetpdeError, gradient, init, pathGraph, prepare, simulate, solve } from "netpde";
+import { createPool, solveBatch } from "netpde/batch";
+import { readGraph, readProblem, readResult } from "netpde/node";
+import { parseArcs, parseGraph, parseProblem, parseText, toCsv } from "netpde/formats";
+import { plotControls, plotNetwork, plotQueues, report } from "netpde/plot";
+import { describe, expect, test } from "vitest";
 import { expectedOf, inProcess, loadCase } from "./support/files.js";
 import { expectNear, valuesOf } from "./support/numbers.js";
 
@@ -120,4 +122,46 @@ test.each([
 ])("only what is close is suggested for %j", async (changes, advice) => {
   const problem = { kind: "elliptic", graph: { edges: [{ from: "hub", to: "tip" }] }, controls: ["hub"], beta: 1 };
   await expect(solve({ ...problem, ...changes })).rejects.toThrow(advice);
+});
+
+describe("a program's slips", () => {
+  const rod = { kind: "elliptic", graph: { edges: [{ id: 7, from: 0, to: 1 }] }, controls: [0], target: 1, beta: 1 };
+
+  test.each([
+    ["gradient", () => gradient(rod, [1], null)],
+    ["solve", () => solve(rod, null)],
+    ["init", () => init(null)],
+    ["readProblem", () => readProblem("examples/week.json", null)],
+    ["readGraph", () => readGraph("examples/fractures.csv", null)],
+    ["parseProblem", () => parseProblem("{}", null)],
+    ["parseGraph", async () => parseGraph("a b", null)],
+    ["parseArcs", async () => parseArcs("a b", null)],
+    ["parseText", async () => parseText("a b", null)],
+    ["plotNetwork", async () => plotNetwork(await solve(rod), null)],
+    ["report", async () => report(await solve(rod), null)],
+    ["solveBatch", () => solveBatch([rod], null).next()],
+    ["createPool", async () => createPool(null)],
+  ])("null for the options of %s is a typed error", (_, call) =>
+    expect(call()).rejects.toMatchObject({ code: "invalid-input", path: "options" }),
+  );
+
+  test("a prepared problem tells a key that cannot change from one that does not exist", async () => {
+    const prepared = await prepare(rod);
+    await expect(prepared.solve({ reaction: 1 })).rejects.toThrow(/^reaction: cannot change .* Call prepare again/);
+    for (const key of ["betta", "horizon"]) await expect(prepared.solve({ [key]: 1 })).rejects.toThrow(/unknown key/);
+    prepared.dispose();
+  });
+
+  test("an edge's position is not taken for its id", async () => {
+    const result = await solve(rod);
+    expect(() => result.stateAt({ edge: 0, x: 0 })).toThrow(/the one at that position has the id 7/);
+  });
+
+  test("kind refuses a file of another kind, and any takes all", async () => {
+    expect(await readProblem("examples/week.json", { kind: "any" })).toMatchObject({ model: "planned" });
+    expect(await readResult("test/saved/1/planned.result.json", { kind: "any" })).toMatchObject({ model: "planned" });
+    await expect(readResult("test/saved/1/planned.result.json", { kind: "supply" })).rejects.toThrow(
+      /the result is "planned"/,
+    );
+  });
 });

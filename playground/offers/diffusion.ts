@@ -1,11 +1,17 @@
-import { type Graph, inspect } from "netpde";
-import { flattenGraph } from "../../dist/graph/flat.js";
-import type { Json } from "../text.js";
+import { type Graph, type Id, inspect } from "netpde";
+import type { Json } from "../common/text.js";
 import { type Offer, rough } from "./offer.js";
+
+/** In the order of a result's state. */
+function vertexIds({ vertices = [], edges }: Graph): Id[] {
+  const named = [...vertices.map(({ id }) => id), ...edges.flatMap(({ from, to }) => [from, to])];
+  const aliases = new Set(vertices.flatMap(({ aliases = [] }) => aliases.map(String)));
+  return [...new Map(named.map((id) => [String(id), id])).values()].filter((id) => !aliases.has(String(id)));
+}
 
 /** Problems that show something on any network, whatever its unit of length. `named` is the graph as the problem gives it. */
 export function diffusionOffers(graph: Graph, named: Json): Offer[] {
-  const [{ totalLength, edges }, { ids }] = [inspect(graph), flattenGraph(graph).vertices];
+  const [{ totalLength, edges }, ids] = [inspect(graph), vertexIds(graph)];
   const [mean, stride] = [totalLength / edges, Math.ceil(ids.length / Math.min(100, 2 + ids.length / 25))];
   const data = { diffusion: rough(mean * mean), reaction: 0.1, target: 1, beta: rough(0.01 * mean) };
   const controls = ids.filter((_, v) => v % stride === 0);
@@ -28,7 +34,7 @@ export function diffusionOffers(graph: Graph, named: Json): Offer[] {
 
 /** A current at the cell's first point, which is its soma in most files, should hold that 10 mV above rest for a while. */
 export function neuronOffer(graph: Graph, file: string): Offer {
-  const [vertex] = flattenGraph(graph).vertices.ids;
+  const [vertex] = vertexIds(graph);
   const target = [20, 60, 100].map((until) => ({ until, value: until === 60 ? -60 : -70 }));
   const problem = {
     kind: "parabolic",

@@ -1,7 +1,6 @@
-import { prepare } from "netpde";
+import { inspectWater, prepare } from "netpde";
 import { parseProblem } from "netpde/formats";
-import { extent } from "../../dist/common/extent.js";
-import { waterOf } from "../../dist/transport/model.js";
+import { extent } from "../common/numbers.js";
 import type { NamedFile, Offer } from "./offer.js";
 
 const TIMES = { horizon: 172_800, steps: 288 };
@@ -14,17 +13,14 @@ export function dosingOffer({ name, contents }: NamedFile): Offer {
   const start: Offer["start"] = async () => {
     const base = { kind: "transport", graph: { file: name }, ...TIMES, initial: 0 };
     const { problem } = await parseProblem(JSON.stringify(base), { kind: "transport", open: () => contents });
-    const { graph, network } = await waterOf(problem);
-    const { ids } = graph.vertices;
-    const stores = new Set([...network.reservoirs, ...network.tanks.map(({ vertex }) => vertex)]);
-    const sources = new Set(network.reservoirs.length + network.consumers.length > 0 ? network.reservoirs : stores);
-    const behind = [...graph.tail].flatMap((v, e) =>
-      sources.has(v) ? graph.head[e] : sources.has(graph.head[e]) ? v : [],
-    );
-    const controls = [...new Set([...behind, ...network.consumers])].filter((v) => !stores.has(v)).map((v) => ids[v]);
+    const { graph, reservoirs, tanks, inlets } = await inspectWater(problem);
+    const stores = new Set([...reservoirs, ...tanks]);
+    const sources = reservoirs.length + inlets.length > 0 ? new Set(reservoirs) : stores;
+    const behind = graph.edges.flatMap(({ from, to }) => (sources.has(from) ? to : sources.has(to) ? from : []));
+    const controls = [...new Set([...behind, ...inlets])].filter((id) => !stores.has(id));
 
     const prepared = await prepare({ ...problem, controls });
-    const junctions = ids.filter((_, v) => !stores.has(v));
+    const junctions = (graph.vertices ?? []).map(({ id }) => id).filter((id) => !stores.has(id));
     const rangesAt = (dose: number): [number, number][] => {
       const run = prepared.simulate(controls.map(() => dose));
       return junctions.map((id) =>

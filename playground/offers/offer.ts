@@ -1,5 +1,5 @@
 // A file that holds only a network gets a starting problem, which the user sees and edits.
-import type { Json } from "../text.js";
+import type { Json } from "../common/text.js";
 
 export interface NamedFile {
   name: string;

@@ -1,5 +1,5 @@
 import type { Order, PlannedArc } from "netpde";
-import { extent } from "../../dist/common/extent.js";
+import { extent } from "../common/numbers.js";
 import { type Offer, rough } from "./offer.js";
 
 const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);

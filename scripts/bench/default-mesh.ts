@@ -28,7 +28,7 @@ export async function defaultMesh(): Promise<string> {
     const [chosen, { vertices, edges }] = [{ ...given, mesh: undefined }, inspect(given.graph)];
     const { nodes, state } = await solve(chosen);
     const even = { ...given, mesh: { intervals: Math.round((nodes - vertices) / edges) + 1 } };
-    const [ours, theirs] = await inTurn([chosen, even], (problem) => warmMs(() => solve(problem)));
+    const [ours, theirs] = await inTurn([chosen, even], (problem) => warmMs(async () => (await solve(problem)).state));
     return [name, whole(state.length), duration(ours), duration(theirs), times(ours / theirs)];
   });
   return table(["Problem", "Unknowns", "Without a mesh", "Given one of that size", "Ratio"], rows);

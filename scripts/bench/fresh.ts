@@ -23,21 +23,22 @@ export interface FreshRun {
 
 const PROGRAM = `import { readFileSync } from "node:fs";
 import { solve, wasmMemory } from "netpde";
-const [problem, calls] = JSON.parse(readFileSync(0, "utf8"));
+const [problem, calls, readsState] = JSON.parse(readFileSync(0, "utf8"));
 const [ms, start] = [[], performance.now()];
 let [told, least, improvedAt] = [{}, Infinity, 0];
 const onProgress = ({ value }) => { if (value < least) [least, improvedAt] = [value, performance.now() - start]; };
 while (ms.length < calls) {
   const began = performance.now();
-  const { status, objective, bound, iterations, state, arcs, steps } = await solve(problem, "crews" in problem ? { onProgress } : {});
+  const result = await solve(problem, "crews" in problem ? { onProgress } : {});
+  const [{ status, objective, bound, iterations, arcs, steps }, state] = [result, readsState ? result.state : []];
   ms.push(performance.now() - began);
   told = { status, objective, bound, iterations, size: state?.length ?? arcs.length * steps };
 }
 console.log(JSON.stringify({ ...told, ms, improvedAt, wasmBytes: wasmMemory(), processBytes: 1000 * process.resourceUsage().maxRSS }));`;
 
-/** The first call and `later` more. Each is timed from the parsed problem to the full result, with its state. */
-export function inFreshProcess(problem: object, later = 5): FreshRun {
-  const options = { input: JSON.stringify([problem, 1 + later]), encoding: "utf8" } as const;
+/** The first call and `later` more. Each is timed from the parsed problem to the result, and by default to its whole state. */
+export function inFreshProcess(problem: object, later = 5, readsState = true): FreshRun {
+  const options = { input: JSON.stringify([problem, 1 + later, readsState]), encoding: "utf8" } as const;
   const printed = execFileSync(process.execPath, ["--input-type=module", "-e", PROGRAM], options);
   const { ms, ...told } = JSON.parse(printed) as Omit<FreshRun, "first" | "later"> & { ms: number[] };
   return { ...told, first: ms[0], later: median(later > 0 ? ms.slice(1) : ms) };

@@ -33,7 +33,7 @@ export async function tenfold(): Promise<string> {
     const problems = [make(1), make(10)];
     const sizes = await inTurn(problems, async (problem) => (await solve(problem)).state.length);
     const [small, large] = await inTurn(sizes, fillMs);
-    const ms = await inTurn(problems, (problem) => warmMs(() => solve(problem)));
+    const ms = await inTurn(problems, (problem) => warmMs(async () => (await solve(problem)).state));
     return [name, sizes.map((size) => rounded(size / 1e6, 2)).join(" to "), ...cells(ms), times(large / small)];
   });
   const reading = await inTurn([1e5, 1e6], (edges) => {

@@ -1,8 +1,8 @@
 // Usage: npm run bench -- [PROBLEM.json ...] [--only SECTION,...] [--network FILE ...] [--cell FILE.swc]
 import { basename } from "node:path";
 import { parseArgs } from "node:util";
-import type { PlannedProblem, Problem } from "netpde";
-import { readProblem } from "netpde/node";
+import type { EveryProblem } from "netpde";
+import { readGraph, readProblem } from "netpde/node";
 import { hardware, inTurn } from "../measure.js";
 import { defaultMesh } from "./default-mesh.js";
 import { dosing } from "./dosing.js";
@@ -11,6 +11,7 @@ import { jobs } from "./jobs.js";
 import { type Named, againstPeer, generated } from "./peer.js";
 import { type NamedPlan, maintenance, planning } from "./planning.js";
 import { plans } from "./plans.js";
+import { queue, service } from "./services.js";
 import type { Sized } from "./size-problems.js";
 import { size, sizeTenfold } from "./size.js";
 import { command, throughput } from "./throughput.js";
@@ -20,21 +21,24 @@ const { values, positionals: files } = parseArgs({
   options: { only: { type: "string" }, network: { type: "string", multiple: true }, cell: { type: "string" } },
   allowPositionals: true,
 });
-const read = await inTurn(files, async (file): Promise<[string, Problem | PlannedProblem]> => [
+const read = await inTurn(files, async (file): Promise<[string, EveryProblem]> => [
   basename(file, ".json"),
-  await readProblem(file),
+  await readProblem(file, { kind: "any" }),
 ]);
 const [given, givenPlans] = [
   read.filter((own): own is Named => !("model" in own[1])),
   read.filter((own): own is NamedPlan => "model" in own[1]),
 ];
 
+/** The first network, in place of the generated roads. */
+const roads = values.network && (await readGraph(values.network[0])).graph;
+
 const sections = new Map<string, () => string | Promise<string>>([
-  ["peer", () => againstPeer(given.length > 0 ? given : generated())],
+  ["peer", () => againstPeer(given.length > 0 ? given : generated(roads))],
   ["mesh", defaultMesh],
   ["jobs", () => jobs(values.cell, values.network?.[0])],
   ["dosing", dosing],
-  ["size", () => size(read as Sized[], values.cell)],
+  ["size", () => size(read as Sized[], values.cell, roads)],
   ["size-tenfold", sizeTenfold],
   ["planning", () => planning(givenPlans)],
   ["maintenance", maintenance],
@@ -43,6 +47,8 @@ const sections = new Map<string, () => string | Promise<string>>([
   ["sweeps", sweeps],
   ["plans", plans],
   ["throughput", throughput],
+  ["service", service],
+  ["queue", queue],
   ["command", command],
   ["downloads", downloads],
   ["slider", () => slider(values.network ?? [])],

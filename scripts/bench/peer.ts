@@ -1,7 +1,7 @@
 // Solves in a fresh process, beside SciPy.
 import { type Problem, randomGraph } from "netpde";
 import { irregular, loadCase, overTime, roads, steadyOn, uneven, varying } from "../experiments/problems.js";
-import { duration, fillMs, inTurn, median, table, times, whole } from "../measure.js";
+import { duration, median, table, times, whole } from "../measure.js";
 import { askPeer, inFreshProcess } from "./fresh.js";
 
 export type Named = [name: string, problem: Problem];
@@ -11,13 +11,13 @@ const MINRES_UNKNOWNS = 1_000_000;
 /** A quick solve is measured in so many processes, of which the middle one counts. */
 const PROCESSES = 5;
 
-export function generated(): Named[] {
-  const steady = steadyOn(roads(52), 100, 256);
+export function generated(network = roads(52)): Named[] {
+  const steady = steadyOn(network, 100, 256);
   return [
     ["roads", steady],
     ["roads with four coefficients that vary along every edge", varying(steady)],
     ["random graph", steadyOn(randomGraph(600, 0.1), 100, 60)],
-    ["roads over time", overTime(steadyOn(roads(52), 100, 32), 40)],
+    ["roads over time", overTime(steadyOn(network, 100, 32), 40)],
     ["twelve-arcs-congested with uneven lengths", uneven(loadCase("twelve-arcs-congested", "supply"))],
     ["factory", loadCase("factory", "supply")],
   ];
@@ -46,33 +46,35 @@ function pairing(problem: Problem): [string, string[]] {
   return [relaxable ? "lp" : "mip", ["adjoint", "mip"]];
 }
 
-async function rowOf(
+function rowOf(
   name: string,
   given: Problem,
   method: string,
   peer: ReturnType<typeof askPeer>,
   isSame: boolean,
-): Promise<{ cells: string[]; size: number }> {
+): { cells: string[]; size: number } {
   const problem = { ...given, solver: { method } };
   const runs = [inFreshProcess(problem)];
   while (runs[0].later < 500 && runs.length < PROCESSES) runs.push(inFreshProcess(problem));
   const [{ status, iterations, size, objective }, peerMs] = [runs[0], 1000 * (peer?.seconds ?? NaN)];
   const [first, later] = (["first", "later"] as const).map((key) => median(runs.map((run) => run[key])));
+  // A state is made when it is read, which the times above include.
+  const unread = given.kind === "supply" ? undefined : inFreshProcess(problem, 5, false).later;
   const cells = [
     ...[name, whole(size), method, `${status}, ${String(iterations)}`, duration(first), duration(later)],
-    given.kind === "supply" ? "" : times(later / (await fillMs(size))),
     ...(peer ? [duration(peerMs), times(peerMs / first), `**${times(peerMs / later)}**`] : ["failed", "", ""]),
+    unread === undefined || !peer ? "" : times(peerMs / unread),
     peer && isSame ? Math.abs(objective / peer.objective - 1).toExponential(0) : "",
   ];
   return { cells, size };
 }
 
-async function rowsOf(named: Named): Promise<string[][]> {
-  const [rows, answers] = [[] as Awaited<ReturnType<typeof rowOf>>[], new Map<Problem, ReturnType<typeof askPeer>>()];
+function rowsOf(named: Named): string[][] {
+  const [rows, answers] = [[] as ReturnType<typeof rowOf>[], new Map<Problem, ReturnType<typeof askPeer>>()];
   for (const [name, ours, theirs] of formsOf(named)) {
     const [peerMethod, methods] = pairing(theirs);
     if (!answers.has(theirs)) answers.set(theirs, askPeer("solve.py", theirs, peerMethod));
-    for (const method of methods) rows.push(await rowOf(name, ours, method, answers.get(theirs), ours === theirs));
+    for (const method of methods) rows.push(rowOf(name, ours, method, answers.get(theirs), ours === theirs));
   }
   const [name, problem] = named;
   if (
@@ -82,12 +84,12 @@ async function rowsOf(named: Named): Promise<string[][]> {
     pairing(problem)[0] === "cg" &&
     rows[0].size <= MINRES_UNKNOWNS
   )
-    rows.push(await rowOf(name, problem, "minres", askPeer("solve.py", problem, "minres"), true));
+    rows.push(rowOf(name, problem, "minres", askPeer("solve.py", problem, "minres"), true));
   return rows.map(({ cells }) => cells);
 }
 
-export async function againstPeer(problems: Named[]): Promise<string> {
+export function againstPeer(problems: Named[]): string {
   const header =
-    "Problem|Size|Method|Status, iterations|First call|Later|Over a fill|Peer|First is faster by|Later by|Objectives differ";
-  return table(header.split("|"), (await inTurn(problems, rowsOf)).flat());
+    "Problem|Size|Method|Status, iterations|First call|Later|Peer|First is faster by|Later by|With the state unread|Objectives differ";
+  return table(header.split("|"), problems.flatMap(rowsOf));
 }

@@ -1,7 +1,7 @@
 // The planned model: flows against OR-Tools, maintenance against HiGHS, and the growth with the steps.
 import { readFileSync } from "node:fs";
 import type { PlannedProblem } from "netpde";
-import { seededRandom } from "../../dist/graph/builders.js";
+import { seededRandom } from "../../ts/graph/builders.js";
 import { duration, rounded, table, times, whole } from "../measure.js";
 import { askPeer, inFreshProcess } from "./fresh.js";
 

@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { type Graph, type Id, type ParabolicProblem, type TransportProblem, gridGraph, simulate } from "netpde";
 import { readProblem } from "netpde/node";
-import { seededRandom } from "../../dist/graph/builders.js";
+import { seededRandom } from "../../ts/graph/builders.js";
 import { roads } from "../experiments/problems.js";
 import { waterModel } from "./dosing.js";
 
@@ -14,7 +14,8 @@ function drawn(ids: readonly Id[], count: number, seed: number): Id[] {
   return keyed.slice(0, count).map(([, id]) => id);
 }
 
-const wellsYear = (): Promise<ParabolicProblem> => readProblem<"parabolic">("test/faults/size/wells-year.json");
+const wellsYear = (): Promise<ParabolicProblem> =>
+  readProblem("test/faults/size/wells-year.json", { kind: "parabolic" });
 
 /** The year's problem on another aquifer, with a well at each watched vertex and the others anywhere. */
 async function wellsOn({ edges }: Graph, wells: number, watched: number): Promise<ParabolicProblem> {
@@ -41,10 +42,10 @@ async function boosters(more: number, hold: number): Promise<TransportProblem> {
   return { ...problem, controls: [...first, ...drawn(others, more, 1)] };
 }
 
-export async function sizedProblems(): Promise<Sized[]> {
+export async function sizedProblems(network = roads(52)): Promise<Sized[]> {
   return [
     ["wells-year", await wellsYear()],
-    ["20 wells on a road network", await wellsOn(roads(52), 20, 12)],
+    ["20 wells on a road network", await wellsOn(network, 20, 12)],
     ["20 boosters on Net3", await boosters(15, 12)],
     ["5 boosters on Net3, with hold 1", await boosters(0, 1)],
   ];

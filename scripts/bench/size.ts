@@ -3,7 +3,7 @@ import { execFileSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { type Id, type ParabolicProblem, type TransportProblem, prepare, simulate, solve } from "netpde";
+import { type Graph, type Id, type ParabolicProblem, type TransportProblem, prepare, simulate, solve } from "netpde";
 import { readGraph } from "netpde/node";
 import { duration, inTurn, rounded, table, timed, times, whole } from "../measure.js";
 import { waterModel } from "./dosing.js";
@@ -176,8 +176,8 @@ async function tracing(cell: string): Promise<string> {
 }
 
 /** Without `given` problems, it generates some. */
-export async function size(given: Sized[], cell = "examples/dendrite.swc"): Promise<string> {
-  return [await programs(given.length > 0 ? given : await sizedProblems()), await tracing(cell)].join("\n\n");
+export async function size(given: Sized[], cell = "examples/dendrite.swc", network?: Graph): Promise<string> {
+  return [await programs(given.length > 0 ? given : await sizedProblems(network)), await tracing(cell)].join("\n\n");
 }
 
 export async function sizeTenfold(): Promise<string> {

@@ -2,18 +2,17 @@
 import { execFileSync } from "node:child_process";
 import { setTimeout } from "node:timers/promises";
 import { type Problem, prepare, solve } from "netpde";
-import { type BatchSource, solveBatch } from "netpde/batch";
-import { loadCase, roads, steadyOn, varying } from "../experiments/problems.js";
+import { type BatchSource, type ResultMember, solveBatch } from "netpde/batch";
+import { loadCase, monteCarlo, roads, steadyOn, varying } from "../experiments/problems.js";
 import { duration, inTurn, median, rounded, table, timed, times, whole } from "../measure.js";
 
 const BIN = "dist/cli/bin.js";
 const WORKERS_GONE_MS = 2200;
 
-const betas = (count: number): { beta: number }[] =>
-  Array.from({ length: count }, (_, i) => ({ beta: 10 ** (-5 + (4 * i) / count) }));
+const SELECTIONS: (ResultMember[] | undefined)[] = [["objective"], ["objective", "controls"], undefined];
 
-async function drain(source: BatchSource, workers: number): Promise<void> {
-  for await (const { error } of solveBatch(source, { workers })) if (error) throw error;
+async function drain(source: BatchSource, select?: ResultMember[]): Promise<void> {
+  for await (const { error } of solveBatch(source, { workers: 2, select })) if (error) throw error;
 }
 
 /** The median time of each way over three rounds, in which the ways take turns. Each round starts without workers. */
@@ -25,30 +24,37 @@ async function race(...ways: (() => Promise<unknown>)[]): Promise<number[]> {
   return ways.map((_, i) => median(rounds.map((round) => round[i])));
 }
 
-async function sweep(name: string, problem: Problem, variations: object[]): Promise<string[]> {
+async function sweep(name: string, problem: Problem, variations: object[], select?: ResultMember[]): Promise<string[]> {
   const loop = async (): Promise<void> => {
     const prepared = problem.kind === "supply" ? undefined : await prepare(problem);
     for (const changes of variations) await (prepared ? prepared.solve(changes) : solve({ ...problem, ...changes }));
     prepared?.dispose();
   };
-  const batch = (): Promise<void> => drain({ problem, variations }, 2);
+  const batch = (): Promise<void> => drain({ problem, variations }, select);
   const [plain, first, next] = await race(loop, batch, batch);
   const rates = [plain, first].map((ms) => rounded((1000 * variations.length) / ms));
-  return [name, whole(variations.length), ...rates, `**${times(plain / first)}**`, times(plain / next)];
+  return [
+    name,
+    select?.join(", ") ?? "",
+    whole(variations.length),
+    ...rates,
+    `**${times(plain / first)}**`,
+    times(plain / next),
+  ];
 }
 
 export async function throughput(): Promise<string> {
   const [small, large] = [loadCase("l-shape-bounded", "elliptic"), varying(steadyOn(roads(52), 100, 64))];
   const factory = { ...loadCase("factory", "supply"), solver: { method: "adjoint" } } as const;
-  const targets = betas(1500).map(({ beta }) => ({ target: beta }));
   const rows = [
     await sweep("`factory` by `adjoint`", factory, Array<object>(60).fill({})),
-    await sweep("Roads, a new target each", large, targets),
-    ...(await inTurn([5000, 30_000, 200_000], (count) => sweep("`l-shape-bounded`, over β", small, betas(count)))),
+    await sweep("Roads, a new target and source each", large, monteCarlo(1500), ["objective", "controls"]),
+    ...(await inTurn(SELECTIONS, (select) => sweep("`l-shape-bounded`, the same", small, monteCarlo(100_000), select))),
   ];
   return table(
     [
       "Sweep",
+      "select",
       "Solves",
       "A loop, each second",
       "Two workers, each second",

@@ -9,7 +9,7 @@ import {
   gridGraph,
   largestComponent,
 } from "netpde";
-import { seededRandom } from "../../dist/graph/builders.js";
+import { seededRandom } from "../../ts/graph/builders.js";
 
 export function loadCase<Kind extends Problem["kind"]>(name: string, kind: Kind): Problem & { kind: Kind } {
   return { ...(JSON.parse(readFileSync(`test/cases/${name}.json`, "utf8")) as Problem), kind } as never;
@@ -67,4 +67,10 @@ export function stages(count: number, steps: number): SupplyProblem {
   }));
   const objective = { kind: "throughput", arcs: arcs.slice(-4).map(({ id }) => id), weight: "harmonic" } as const;
   return { kind: "supply", network: { arcs }, inflow: { 0: 4 }, horizon: steps / 2, steps, epsilon: 1, objective };
+}
+
+/** Variations of the target and the source. */
+export function monteCarlo(count: number): { target: number; source: number }[] {
+  const random = seededRandom(6);
+  return Array.from({ length: count }, () => ({ target: 0.5 + random(), source: random() }));
 }

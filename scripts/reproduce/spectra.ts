@@ -2,8 +2,8 @@
 import { writeFileSync } from "node:fs";
 import * as Plot from "@observablehq/plot";
 import { type DiffusionSolver, lShapeGraph } from "netpde";
-import { framed } from "../../dist/plot/frame.js";
-import { draw } from "../../dist/plot/svg.js";
+import { framed } from "../../ts/drawing/frame.js";
+import { draw } from "../../ts/drawing/svg.js";
 import { steadyOn } from "../experiments/problems.js";
 import { inTurn, rounded, table, whole } from "../measure.js";
 import { runNative } from "../native.js";

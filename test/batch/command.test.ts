@@ -70,3 +70,26 @@ test("a terminal gets a progress bar", async () => {
   const { stdout } = await run("python3", ["-c", "import pty, sys; pty.spawn(sys.argv[1:])", ...command]);
   expect(stdout).toMatch(/█+ 2\/2/);
 });
+
+test("--select keeps some members, and a run with others does not resume from them", async () => {
+  const args = ["batch", write("selected.jsonl", jsonLines([rod])), "--out", path("selected.out.jsonl"), "--select"];
+  expect((await netpde([...args, "objective, vertices"])).status).toBe(0);
+  const [{ result }] = entries(readFileSync(path("selected.out.jsonl"), "utf8"));
+  expect(Object.keys(result)).toEqual(["kind", "status", "warnings", "objective", "vertices"]);
+  expectNear([result.objective, result.vertices[1].state], [0.25, 0.5], 1e-12);
+  expect(await netpde([...args, "vertices,objective"])).toMatchObject({
+    status: 0,
+    stderr: expect.stringMatching(/resuming/),
+  });
+  expect(await netpde([...args, "controls"])).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/--select has changed/),
+  });
+  expect(await netpde([...args, "control"])).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/"controls"\?/),
+  });
+  const { stdout } = await netpde(["solve", "examples/bottling.json", "--json", "--select", "arcs"]);
+  expect(JSON.parse(stdout)).toEqual({ kind: "supply", status: "optimal", warnings: [], arcs: expect.any(Array) });
+  expect(JSON.parse(stdout).arcs[0].queue).toBeInstanceOf(Array);
+});

@@ -90,3 +90,21 @@ test.each([
       stderr: expect.stringMatching(words),
     });
 });
+
+test("small items travel in chunks, in which a bad one fails alone and select holds", async () => {
+  const worker = await startWorker({ redis, queue: "chunks", workers: 1 });
+  const variations = range(5000).map((i) => ({ beta: i % 500 === 499 ? -1 : i, target: 2 }));
+  let jobs = 0;
+  const count = setInterval(() => server.ask("get", "bull:chunks:id").then((id) => (jobs = Math.max(jobs, id))), 20);
+  const options = { redis, queue: "chunks", select: ["controls", "state"] };
+  const items = await collect(solveBatchOnQueue({ problem: { ...rod, mesh: { intervals: 2 } }, variations }, options));
+  clearInterval(count);
+  await worker.close();
+  items.forEach(({ result, error }, i) => {
+    if (i % 500 === 499) return expect(error.path).toBe("beta");
+    expect(Object.keys(result)).toEqual(["kind", "status", "warnings", "controls", "state"]);
+    expectNear([...valuesOf(result), ...result.state], Array(4).fill(rodOptimum(variations[i])), 1e-10);
+  });
+  expect(jobs).toBeGreaterThan(0);
+  expect(jobs).toBeLessThan(2500);
+});

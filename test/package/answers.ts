@@ -1,4 +1,5 @@
 import { expect } from "vitest";
+import { endless } from "../batch/items.js";
 import { expectedOf, loadCase } from "../support/files.js";
 import { expectNear } from "../support/numbers.js";
 
@@ -16,7 +17,7 @@ export const DOSING = {
   stateBounds: [{ vertices: ["Tap"], lower: 0.5 }],
 };
 
-/** A consumer's program, which sets `answers`. It needs solve, solveBatch, parseGraph and plotNetwork in scope. */
+/** A consumer's program, which sets `answers`. It needs solve, createPool, solveBatch, parseGraph and plotNetwork in scope. */
 export const PROGRAM = `
   const problems = ${JSON.stringify(PROBLEMS)};
   const answers = (async () => {
@@ -31,10 +32,13 @@ export const PROGRAM = `
     const large = { ...dosing, steps: 400 };
     const methods = [(await solve(large)).method];
     for await (const { result, error } of solveBatch([large])) methods.push(result?.method ?? error.message);
-    return { direct, batch, grams, methods, rod: rod.controls[0].value, picture: plotNetwork?.(rod).slice(0, 4) };
+    const pool = createPool({ workers: 1 });
+    const { reason } = await pool.solve(${JSON.stringify(endless)}, { onProgress: () => false, select: ["reason"] });
+    await pool.close();
+    return { direct, batch, grams, methods, reason, rod: rod.controls[0].value, picture: plotNetwork?.(rod).slice(0, 4) };
   })();`;
 
-export async function expectAnswers({ direct, batch, grams, methods, rod, picture }, pictures = true) {
+export async function expectAnswers({ direct, batch, grams, methods, reason, rod, picture }, pictures = true) {
   const { solve } = await import("netpde");
   for (const [i, name] of NAMES.entries()) {
     expectNear([direct[i], batch[i]], Array(2).fill((await solve(PROBLEMS[i])).objective), 1e-12);
@@ -43,5 +47,6 @@ export async function expectAnswers({ direct, batch, grams, methods, rod, pictur
   expectNear(rod, 1, 1e-12);
   expectNear(grams, [1, 1], 1e-6);
   expect(methods).toEqual(["simplex", "simplex"]);
+  expect(reason).toBe("interrupted");
   expect(picture).toBe(pictures ? "<svg" : undefined);
 }

@@ -1,6 +1,6 @@
 // The packed tarball, installed into a fresh project and used as people use it.
 import { once } from "node:events";
-import { cpSync, existsSync, mkdirSync, readFileSync, renameSync, symlinkSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, readFileSync, readdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { createServer as createHttpServer } from "node:http";
 import { dirname, extname, join, resolve } from "node:path";
 import { promisify } from "node:util";
@@ -9,7 +9,7 @@ import { build, createServer } from "vite";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import webpack from "webpack";
 import { launchChromium } from "../../scripts/browser.js";
-import { outputOf, run, scratch } from "../support/files.js";
+import { outputOf, run, scratch, start } from "../support/files.js";
 import { blocksOf, brokenLinksIn, pagesIn } from "../support/manual.js";
 import { DOSING, PROBLEMS, PROGRAM, expectAnswers } from "./answers.js";
 
@@ -19,7 +19,7 @@ const tool = (name) => resolve("node_modules/.bin", name);
 const INSTALL = ["install", "--no-audit", "--no-fund", "--prefer-offline"];
 const ENTRIES = {
   solve: "netpde",
-  solveBatch: "netpde/batch",
+  "createPool, solveBatch": "netpde/batch",
   parseGraph: "netpde/formats",
   plotNetwork: "netpde/plot",
 };
@@ -28,7 +28,7 @@ const imports = (place = (entry) => entry) =>
     .map(([name, entry]) => `import { ${name} } from "${place(entry)}";`)
     .join("\n");
 const PRINT = "answers.then((found) => console.log(JSON.stringify(found)));";
-let tarball;
+let tarball, installed;
 const withoutRust = { ...process.env, PATH: `${path("no-rust")}:${process.env.PATH}` };
 
 beforeAll(async () => {
@@ -45,7 +45,7 @@ beforeAll(async () => {
   await outputOf("npm", ["ci", "--ignore-scripts", ...INSTALL.slice(1)], { cwd: source.folder });
   tarball = source.path((await outputOf("npm", ["pack", "--silent"], { cwd: source.folder })).trim());
   write("package.json", { name: "consumer", private: true, type: "module" });
-  await outputOf("npm", [...INSTALL, tarball], { cwd: folder, env: withoutRust });
+  installed = await run("npm", [...INSTALL, tarball], { cwd: folder, env: withoutRust });
 });
 
 const node = async (...args) => JSON.parse(await outputOf(process.execPath, args, { cwd: folder }));
@@ -103,20 +103,69 @@ test.each(pagesIn(".").filter(({ name }) => /README|guide-/.test(name)))(
   },
 );
 
-test("without epanet-js, the error says what to install", async () => {
-  const program = `import { solve } from "netpde";
-    const error = await solve(${JSON.stringify(DOSING)}).catch((thrown) => thrown);
-    console.log(JSON.stringify([error.code, error.message, (await solve(${JSON.stringify(PROBLEMS[0])})).status]));`;
-  renameSync(path("node_modules/epanet-js"), path("hidden"));
-  try {
-    expect(await node(write("without.js", program))).toEqual([
-      "load",
-      expect.stringMatching(/npm install epanet-js/),
-      "optimal",
-    ]);
-  } finally {
-    renameSync(path("hidden"), path("node_modules/epanet-js"));
-  }
+test("it installs two packages without a warning, and ships the notices of what it bundles", () => {
+  expect(installed).toMatchObject({ status: 0, stderr: "" });
+  expect(readdirSync(path("node_modules")).filter((name) => !name.startsWith("."))).toEqual(["highs", "netpde"]);
+  const notices = readFileSync(path("node_modules/netpde/THIRD-PARTY-NOTICES.txt"), "utf8");
+  // Unless it is minified, a bundle names the source of each of its parts.
+  const sources = readdirSync("dist", { recursive: true }).filter((file) => file.endsWith(".js"));
+  const bundled = sources.flatMap(
+    (file) => readFileSync(`dist/${file}`, "utf8").match(/(?<=^\/\/ .*node_modules\/)(@[^/]+\/)?[^/@]+/gm) ?? [],
+  );
+  expect(bundled).toContain("zod");
+  for (const name of new Set([...bundled, "highs", "epanet-js", "cli-progress", "faer", "clarabel", "wasm-bindgen"]))
+    expect(notices).toMatch(new RegExp(`^${name} \\d`, "m"));
+  expect(notices).toMatch(/Copyright .* Colin McDonnell/);
+});
+
+test.each([
+  ["diffusion", PROBLEMS[0]],
+  ["an EPANET model", DOSING],
+])("where the host forbids compiling WebAssembly, the error for %s says so", async (_, problem) => {
+  const program = `import { readFileSync } from "node:fs";
+    import { init, solve } from "netpde";
+    if (${problem === DOSING}) await init({ wasm: new WebAssembly.Module(readFileSync("node_modules/netpde/pkg/core_bg.wasm")) });
+    const refuse = () => Promise.reject(new WebAssembly.CompileError("Wasm code generation disallowed by embedder"));
+    Object.assign(WebAssembly, { compile: refuse, instantiate: refuse });
+    console.log(JSON.stringify(await solve(${JSON.stringify(problem)}).catch((thrown) => thrown)));`;
+  expect(await node(write("forbidden.js", program))).toEqual({
+    code: "load",
+    message: expect.stringMatching(/This host forbids compiling WebAssembly/),
+  });
+});
+
+describe("in a Next.js route", () => {
+  const app = scratch();
+  const [next, options] = [
+    app.path("node_modules/.bin/next"),
+    { cwd: app.folder, env: { ...process.env, NEXT_TELEMETRY_DISABLED: "1" } },
+  ];
+  beforeAll(async () => {
+    app.write("package.json", { private: true });
+    await outputOf("npm", [...INSTALL, tarball, "next@16", "react@19", "react-dom@19"], options);
+    mkdirSync(app.path("app/answers"), { recursive: true });
+    app.write(
+      "app/answers/route.js",
+      `${imports()}\nexport const dynamic = "force-dynamic";\nexport async function GET() {${PROGRAM}\nreturn Response.json(await answers);}`,
+    );
+  });
+
+  // webpack is the default of Next.js before version 16.
+  test.each([
+    ["the default build", []],
+    ["webpack", ["--webpack"]],
+  ])("with %s", async (_, flags) => {
+    const built = await run(next, ["build", ...flags], options);
+    expect(built.stdout + built.stderr).not.toMatch(/netpde\//);
+    expect(built.status).toBe(0);
+    const server = start(next, ["start", "--hostname", "127.0.0.1", "--port", "0"], options);
+    try {
+      await expect.poll(() => server.output.stdout, { timeout: 120_000 }).toMatch(/Ready/);
+      await expectAnswers(await (await fetch(`${/http:\/\/127[\d.:]+/.exec(server.output.stdout)[0]}/answers`)).json());
+    } finally {
+      server.child.kill();
+    }
+  });
 });
 
 test("the .wasm files may lie elsewhere", async () => {
@@ -131,9 +180,10 @@ test("the .wasm files may lie elsewhere", async () => {
 test.each(["nodenext", "preserve"])(
   "strict TypeScript infers the result from the kind, with the module %s",
   async (module) => {
-    cpSync("test/package/typed-consumer.ts", path("typed.ts"));
-    const compilerOptions = { strict: true, noEmit: true, module, target: "es2022", types: [] };
-    const config = write("tsconfig.json", { compilerOptions, files: ["typed.ts"] });
+    const files = ["released.ts", "current.ts"];
+    for (const file of files) cpSync(`test/types/${file}`, path(file));
+    const compilerOptions = { strict: true, declaration: true, outDir: "typed", module, target: "es2022", types: [] };
+    const config = write("tsconfig.json", { compilerOptions, files });
     expect(await run(tool("tsc"), ["-p", config])).toMatchObject({ status: 0, stdout: "" });
   },
 );
@@ -252,6 +302,12 @@ describe("in Chromium", () => {
     );
     await viteBuild(page);
     await expectAnswers((await visit(`${origin}/worker/dist/index.html`)).answers, false);
+    // Vite's default format puts a worker's imports into its one file. EPANET must stay out of that.
+    const assets = readdirSync(path("worker/dist/assets"));
+    const withEpanet = assets.filter((name) =>
+      readFileSync(path(`worker/dist/assets/${name}`), "utf8").includes("_EN_getlinkvalue"),
+    );
+    expect(withEpanet).toEqual([expect.stringMatching(/^epanet-engine/)]);
   });
 
   test.each(["vite", "standalone"])(

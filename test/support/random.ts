@@ -1,5 +1,5 @@
 // Seeded problems. A failing seed is in the test's name.
-import { seededRandom } from "../../dist/graph/builders.js";
+import { seededRandom } from "../../ts/graph/builders.js";
 import { range } from "./numbers.js";
 
 export function dice(seed) {

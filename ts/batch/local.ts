@@ -1,30 +1,29 @@
-import { borrowPool } from "./resting.js";
+import type { NoGoal } from "../api/inference.js";
+import type { ResultMember, Selected } from "../api/selection.js";
+import type { AnyKind, ProblemName, Results, SavedResult } from "../api/types.js";
+import { optionsOf } from "../problem/validate.js";
+import { loadForResults } from "./packing.js";
+import { borrowWorkers } from "./resting.js";
+import { statedBatch } from "./source.js";
 import { stream } from "./stream.js";
-import type { BatchItem, BatchOptions, BatchResult, Many, SavedText, Task } from "./types.js";
+import type { BatchEntry, BatchItem, BatchOptions, SourceOf } from "./types.js";
 
-/** Runs each item's task on a pool, which ends at once if the iteration is cut short. */
-export async function* runLocally<Item>(
-  items: Many<Item>,
-  taskOf: (item: Item) => Task | Promise<Task>,
-  options: BatchOptions,
-): AsyncGenerator<BatchItem<BatchResult | SavedText>, void> {
-  const { pool, handOn } = borrowPool(options.workers);
-  const close = (): void => {
-    pool.close();
-  };
-  // A generator may refill one object for every item, so a task that is ready goes out before the next is drawn.
-  const run = async (item: Item): Promise<BatchResult | SavedText> => {
-    const task = taskOf(item);
-    return await pool.run(task instanceof Promise ? await task : task);
-  };
-  // The signal stops the workers at once, even while the caller is not asking for results.
-  options.signal?.addEventListener("abort", close);
-  let end = close;
-  try {
-    yield* stream(items, () => pool.capacity, run, options);
-    if (!options.signal?.aborted) end = handOn;
-  } finally {
-    options.signal?.removeEventListener("abort", close);
-    end();
-  }
+/**
+ * Solves many problems on worker threads, and yields results as they finish. An item that fails yields its `error`,
+ * and the rest go on. Leaving the loop stops the workers.
+ *
+ * @example
+ * for await (const { index, result, error } of solveBatch({ problem: heat, variations: [{ beta: 1 }, { beta: 2 }] }))
+ *   console.log(index, error ?? result.objective);
+ */
+export function solveBatch<Kind extends AnyKind, Goal extends string = NoGoal, Member extends ResultMember = never>(
+  source: SourceOf<Kind, Goal>,
+  options?: BatchOptions<Member>,
+): AsyncGenerator<BatchItem<Selected<BatchEntry<Results, Kind, Goal>, SavedResult<ProblemName>, Member>>, void> {
+  return stream(async () => {
+    const given = optionsOf(options);
+    const batch = statedBatch(source, given, false);
+    if (!batch.delivery.select) await loadForResults();
+    return { ...batch, executor: borrowWorkers(given.workers) };
+  });
 }

@@ -1,5 +1,6 @@
 import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
+import { installedFile, isBundledForPages } from "../runtime/installed-files.js";
 import { portEndpoint } from "./port-endpoint.js";
 import type { Thread } from "./thread.js";
 
@@ -9,9 +10,18 @@ export function soon(action: () => void): void {
   setImmediate(action);
 }
 
-export function spawn(onDeath: (reason: string) => void): Thread {
+function startWorker(): Worker {
   // Some flags of the main program, such as --input-type, would stop a worker from starting.
-  const worker = new Worker(new URL("./worker-node.js", import.meta.url), { execArgv: [] });
+  if (isBundledForPages()) return new Worker(installedFile("dist/batch/worker-node.js"), { execArgv: [] });
+  // Bundlers look for exactly this form.
+  return new Worker(new URL("../batch/worker-node.js", import.meta.url), { execArgv: [] });
+}
+
+export function spawn(onDeath: (reason: string) => void): Thread {
+  const worker = startWorker();
+  worker.on("messageerror", (error) => {
+    onDeath(error.message);
+  });
   worker.on("error", (error) => {
     onDeath(error.message);
   });
@@ -20,7 +30,7 @@ export function spawn(onDeath: (reason: string) => void): Thread {
   });
   return {
     endpoint: portEndpoint(worker),
-    terminate: () => void worker.terminate(),
+    terminate: () => worker.terminate(),
     keepAlive: (alive) => {
       if (alive) worker.ref();
       else worker.unref();

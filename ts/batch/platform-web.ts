@@ -14,6 +14,9 @@ export function spawn(onDeath: (reason: string) => void): Thread {
   worker.addEventListener("error", (event) => {
     onDeath(event.message || "its script cannot be loaded");
   });
+  worker.addEventListener("messageerror", () => {
+    onDeath("a reply cannot be read");
+  });
   return {
     endpoint: worker,
     terminate: () => {

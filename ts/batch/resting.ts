@@ -1,31 +1,42 @@
 // Workers take longer to start and to warm up than many batches take, so those of one batch wait a moment for the next.
 import { cores } from "#batch-platform";
-import { choice, engines } from "../runtime/modules.js";
-import { Pool } from "./pool.js";
+import { choice, core } from "../runtime/modules.js";
+import type { Executor } from "./stream.js";
+import { Workers } from "./workers.js";
 
 const REST_MS = 2000;
 
-let resting: { pool: Pool; settings: unknown[]; timer: ReturnType<typeof setTimeout> } | undefined;
+let resting: { workers: Workers; settings: unknown[]; timer: ReturnType<typeof setTimeout> } | undefined;
 
 function dismiss(): void {
   clearTimeout(resting?.timer);
-  resting?.pool.close();
+  void resting?.workers.close();
   resting = undefined;
 }
 
-/** A pool for one batch, and the way to hand it on once all its tasks are done. Otherwise it must be closed. */
-export function borrowPool(workers: number = cores()): { pool: Pool; handOn: () => void } {
-  const settings = [workers, engines.core.maxMemory, choice.alwaysCore];
+function rest(workers: Workers, settings: unknown[]): void {
+  dismiss();
+  resting = { workers, settings, timer: setTimeout(dismiss, REST_MS) };
+  // A browser's timer is a number.
+  (resting.timer as { unref?: () => void }).unref?.();
+}
+
+/** Workers for one batch. They rest for the next if it is complete. */
+export function borrowWorkers(size: number = cores()): Executor {
+  const settings = [size, core.maxMemory, choice.alwaysCore];
   if (resting?.settings.some((own, i) => own !== settings[i])) dismiss();
-  const pool = resting?.pool ?? new Pool(workers);
+  const workers = resting?.workers ?? new Workers(size);
   clearTimeout(resting?.timer);
   resting = undefined;
-  pool.restart();
-  const handOn = (): void => {
-    dismiss();
-    resting = { pool, settings, timer: setTimeout(dismiss, REST_MS) };
-    // A browser's timer is a number.
-    (resting.timer as { unref?: () => void }).unref?.();
+  workers.restart();
+  return {
+    capacity: () => workers.capacity,
+    submit(task, settler) {
+      workers.submit(task, settler);
+    },
+    close(isComplete) {
+      if (isComplete) rest(workers, settings);
+      else void workers.close();
+    },
   };
-  return { pool, handOn };
 }

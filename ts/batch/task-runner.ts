@@ -1,36 +1,40 @@
-// The worker's side of a batch.
+// The worker's side of a batch or a pool.
 import { transfer, wrap } from "comlink";
-import { type ProblemName, type Result, prepare, solveAny } from "../api/functions.js";
-import type { ControlCosts } from "../control/cost.js";
-import type { Prepared } from "../control/prepared.js";
+import { KINDS, checkedKind, nameOfProblem } from "../api/kinds.js";
+import { selectFrom } from "../api/selection.js";
+import type { EveryProblem } from "../api/types.js";
 import { asNetpdeError, invalid, show } from "../common/errors.js";
-import { jsonChunks } from "../formats/documents/json-chunks.js";
-import { isChangeable } from "../problem/parts.js";
-import type { EveryProblem } from "../planning/types.js";
-import type { AnyKind } from "../problem/types.js";
-import { isObject } from "../problem/validate.js";
-import { highs } from "../runtime/highs.js";
-import { ENGINE_NAMES, type EngineName, choice, engines } from "../runtime/modules.js";
+import { isObject } from "../common/objects.js";
+import { jsonChunks } from "../documents/json-chunks.js";
+import type { PreparedProblem, Simulated, Solved } from "../kinds/kind.js";
+import type { Progress, SolveOptions } from "../problem/types.js";
+import { BINARIES, ENGINES, choice } from "../runtime/modules.js";
+import type { Bundle, Notice, Reply, StopFlag } from "./messages.js";
 import { Packer } from "./packing.js";
-import { costsLike } from "./sweeps.js";
-import type { Replies, Reply, Request } from "./types.js";
+import { watch } from "./stop-flag.js";
+import { LONGEST_ON_TAPE, type Tape, TapeWriter } from "./tape.js";
+
+/** Progress goes out at most so often, in ms, with all iterations since. */
+const NOTICE_MS = 20;
 
 export class TaskRunner {
-  #base?: EveryProblem;
-  #prepared?: Prepared<Exclude<AnyKind, "supply">>;
+  readonly #notify: (notice: Notice) => void;
   readonly #packer = new Packer();
+  #base?: EveryProblem;
+  #prepared?: PreparedProblem<Simulated, Solved>;
   /** Tasks run strictly in order, so that the oldest unanswered one is the one that was running if the worker dies. */
   #last: Promise<unknown> = Promise.resolve();
 
+  constructor(notify: (notice: Notice) => void) {
+    this.#notify = notify;
+  }
+
   /** The main thread compiles each module once for all workers. */
-  start(toMain: MessagePort, maxMemory: number, usesCore: boolean, highsLocation?: string): void {
-    const compile = wrap<(name: EngineName) => Promise<WebAssembly.Module>>(toMain);
-    for (const name of ENGINE_NAMES) {
-      engines[name].maxMemory = maxMemory;
-      engines[name].source = () => compile(name);
-    }
+  start(toMain: MessagePort, maxMemory: number, usesCore: boolean): void {
+    const compile = wrap<(index: number) => Promise<WebAssembly.Module>>(toMain);
+    BINARIES.forEach((binary, index) => (binary.source = () => compile(index)));
+    for (const engine of ENGINES) engine.maxMemory = maxMemory;
     choice.alwaysCore = usesCore;
-    highs.location = highsLocation;
   }
 
   /** Sets the problem that later variations apply to. */
@@ -41,54 +45,62 @@ export class TaskRunner {
     });
   }
 
-  /** Without states, the main thread computes the state of a variation if it is read. */
-  run(tasks: Request[], withStates: boolean): Promise<Replies> {
+  /** Answers with a list of replies. */
+  run(bundle: Bundle): Promise<Tape> {
     const answer = this.#last.then(async () => {
-      const replies: Reply[] = [];
-      while (replies.length < tasks.length) {
-        const reply = await this.#reply(tasks[replies.length], withStates);
-        replies.push(reply);
-        if (typeof reply === "number" && !withStates) replies.push(...this.#sweep(costsLike(tasks, replies.length)));
+      const [replies, movable] = [new TapeWriter(), new Array<ArrayBufferLike>()];
+      const follower = bundle.stop === undefined ? undefined : this.#follow(bundle.stop);
+      for (const item of bundle.items) {
+        try {
+          const result = await (bundle.areVariations
+            ? this.#vary(item, follower?.options)
+            : checkedKind(item).solve(item as EveryProblem, follower?.options));
+          replies.write(this.#replyWith(result, bundle, movable));
+        } catch (error) {
+          replies.write([asNetpdeError(error).toJSON()] satisfies Reply);
+        }
       }
-      const [cargo, movable] = this.#packer.seal();
-      return transfer({ replies, cargo }, movable);
+      follower?.flush();
+      const tape = replies.tape();
+      const large = movable.filter(({ byteLength }) => byteLength > 8 * LONGEST_ON_TAPE);
+      return transfer(tape, [tape.codes.buffer, tape.numbers.buffer, ...large]);
     });
     this.#last = answer;
     return answer;
   }
 
-  /** The replies to as many of `changes` as one call can answer. */
-  #sweep(changes: ControlCosts[]): number[] {
-    if (!this.#prepared || changes.length === 0) return [];
-    try {
-      return this.#packer.packNumbers(this.#prepared.sweep(this.#base as ControlCosts, changes));
-    } catch {
-      // Solved alone, the one that failed gets its error.
-      return [];
-    }
+  #follow(flag: StopFlag): { options: SolveOptions; flush: () => void } {
+    const [isRaised, progress] = [watch(flag), new Array<Progress>()];
+    let sent = -Infinity;
+    const flush = (): void => {
+      if (progress.length > 0) this.#notify({ progress: progress.splice(0) });
+      sent = performance.now();
+    };
+    const onProgress = (heard: Progress): boolean => {
+      progress.push(heard);
+      if (performance.now() - sent < NOTICE_MS) return true;
+      flush();
+      return !isRaised();
+    };
+    return { options: { onProgress }, flush };
   }
 
-  async #reply(task: Request, withState: boolean): Promise<Reply> {
-    try {
-      const result = await ("problem" in task
-        ? solveAny(task.problem)
-        : this.#vary(task.variation, withState || task.saved));
-      return task.saved ? [...jsonChunks(result)] : this.#packer.pack(result);
-    } catch (error) {
-      return { error: asNetpdeError(error).toJSON() };
-    }
+  #replyWith(result: Solved, { delivery: { asText, select }, withStates }: Bundle, movable: ArrayBufferLike[]): Reply {
+    const selected = select && selectFrom(result, select, asText);
+    if (asText) return { text: [...jsonChunks(selected ?? result)] };
+    return selected ?? this.#packer.pack(result, withStates, movable);
   }
 
-  async #vary(variation: unknown, withState: boolean): Promise<Result<ProblemName>> {
-    const problem = this.#base as EveryProblem;
+  async #vary(variation: unknown, options?: SolveOptions): Promise<Solved> {
     if (!isObject(variation)) throw invalid("variation", `must be an object, but is ${show(variation)}.`);
-    if (problem.kind === "supply" || !Object.keys(variation).every((key) => isChangeable(key, problem.kind))) {
-      return solveAny({ ...problem, ...variation });
+    const base = this.#base as EveryProblem;
+    const kind = KINDS[nameOfProblem(base)];
+    if (Object.keys(variation).every((key) => kind.canChange?.(key))) {
+      // A variation may mend a problem that cannot be prepared as it stands.
+      this.#prepared ??= await kind.prepare?.(base).catch(() => undefined);
+      if (this.#prepared) return this.#prepared.solve(variation, options);
     }
-    // A variation may mend a problem that cannot be prepared as it stands.
-    this.#prepared ??= await prepare(problem).catch(() => undefined);
-    return (
-      this.#prepared ? this.#prepared.vary(variation, undefined, withState) : solveAny({ ...problem, ...variation })
-    ) as Promise<Result<ProblemName>>;
+    const problem = { ...base, ...variation };
+    return checkedKind(problem).solve(problem, options);
   }
 }

@@ -3,7 +3,7 @@ import type { Endpoint } from "comlink";
 /** A worker, as either platform starts it. */
 export interface Thread {
   endpoint: Endpoint;
-  terminate(): void;
+  terminate(): unknown;
   /** Whether it should keep the process from exiting. */
   keepAlive?(alive: boolean): void;
 }

@@ -3,4 +3,4 @@ import { expose } from "comlink";
 import { portEndpoint } from "./port-endpoint.js";
 import { TaskRunner } from "./task-runner.js";
 
-if (parentPort) expose(new TaskRunner(), portEndpoint(parentPort));
+if (parentPort) expose(new TaskRunner(parentPort.postMessage.bind(parentPort)), portEndpoint(parentPort));

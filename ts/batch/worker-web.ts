@@ -1,4 +1,4 @@
 import { expose } from "comlink";
 import { TaskRunner } from "./task-runner.js";
 
-expose(new TaskRunner());
+expose(new TaskRunner(postMessage.bind(globalThis)));

@@ -1,9 +1,9 @@
 // The output file of a batch is also its record of what is done, so the two cannot disagree.
 import { appendFileSync, closeSync, existsSync, openSync, realpathSync, statSync, truncateSync } from "node:fs";
 import { NetpdeError } from "../common/errors.js";
-import { chunksOf } from "../formats/documents/disk.js";
-import { writeWhole } from "../formats/documents/whole-file.js";
-import { isObject } from "../problem/validate.js";
+import { isObject } from "../common/objects.js";
+import { chunksOf } from "../documents/disk.js";
+import { writeWhole } from "../documents/whole-file.js";
 import type { Status } from "../problem/types.js";
 import { lock } from "./lock.js";
 import { print } from "./output.js";

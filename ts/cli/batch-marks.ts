@@ -1,11 +1,11 @@
 // Fingerprints that tie each result of a batch to all that it came from.
 import { createHash } from "node:crypto";
-import { chunksOf, pathIn } from "../formats/documents/disk.js";
-import type { EveryProblem } from "../planning/types.js";
-import { isObject } from "../problem/validate.js";
+import { stat } from "node:fs/promises";
+import type { EveryProblem } from "../api/types.js";
+import { isObject } from "../common/objects.js";
+import { chunksOf, pathIn } from "../documents/disk.js";
 import type { Entry, Marks } from "./batch-log.js";
 import type { Line } from "./json-lines.js";
-import { stat } from "node:fs/promises";
 
 function fingerprint(...texts: string[]): string {
   return texts
@@ -31,8 +31,9 @@ export class Marker {
   /** By a file's path, size and time. */
   readonly #contents = new Map<string, string>();
 
-  constructor(base: EveryProblem | undefined, folder: string) {
-    this.#bases = baseMarks(base);
+  /** A result with other members does not stand for this run's. */
+  constructor(base: EveryProblem | undefined, folder: string, select?: readonly string[]) {
+    this.#bases = baseMarks(base).map((mark) => (select ? fingerprint(mark, ...select.toSorted()) : mark));
     this.#folder = folder;
   }
 

@@ -31,7 +31,7 @@ export class Resumption {
       const entry = this.done.get(line.number);
       const changed = entry && (await this.#marker.compare(entry, line));
       if (changed !== "nothing" && mayRedo && entry?.errorCode !== undefined) this.done.delete(line.number);
-      else if (changed === "line") this.#refuse(line.number, "or the problem, has changed");
+      else if (changed === "line") this.#refuse(line.number, "the problem or --select has changed");
       else if (changed === "files") this.#refuse(line.number, "or a file that it names, has changed");
       else if (changed === "unknown" && !this.#warned) {
         this.#warned = true;

@@ -1,22 +1,25 @@
 import { statSync } from "node:fs";
 import { dirname } from "node:path";
 import { Presets, SingleBar } from "cli-progress";
-import { runLocally } from "../batch/local.js";
-import type { BatchItem, SavedText, Task } from "../batch/types.js";
+import type { EveryProblem } from "../api/types.js";
+import type { Delivery, SavedText, Task } from "../batch/messages.js";
+import { borrowWorkers } from "../batch/resting.js";
+import { stream } from "../batch/stream.js";
+import type { BatchItem } from "../batch/types.js";
 import { NetpdeError, asNetpdeError } from "../common/errors.js";
-import { openerIn } from "../formats/documents/disk.js";
-import { resolveFiles } from "../formats/documents/problems.js";
-import { namesReadings, resolveReadings } from "../formats/documents/sensor-files.js";
+import { isObject } from "../common/objects.js";
+import { openerIn } from "../documents/disk.js";
+import { resolveFiles } from "../documents/problems.js";
 import { parseStrictJson } from "../formats/text/json.js";
-import type { EveryProblem } from "../planning/types.js";
+import { namesReadings, resolveReadings } from "../kinds/control/sensor-files.js";
 import type { Status } from "../problem/types.js";
-import { isObject } from "../problem/validate.js";
 import { type BatchLog, type Marks, openLog, statusIn } from "./batch-log.js";
 import { Marker } from "./batch-marks.js";
 import { Resumption } from "./batch-resume.js";
 import { type Line, readLines } from "./json-lines.js";
 import { checkOutputs } from "./output.js";
 import { openProblem } from "./problem-file.js";
+import { selectFlag } from "./select.js";
 import {
   EXIT,
   exitFor,
@@ -29,12 +32,12 @@ import {
   warn,
 } from "./terminal.js";
 
-type Flags = Partial<Record<"problem" | "out" | "workers" | "redis" | "queue", string>>;
+type Flags = Partial<Record<"problem" | "out" | "workers" | "redis" | "queue", string>> & Pick<Delivery, "select">;
 
 const exitOf = (status: Status | undefined): number => (status ? exitFor(status) : EXIT.badInput);
 
 /** Turns a line into its task. Each warning is said once, however many lines name the same file. */
-function taskMaker(path: string, base: EveryProblem | undefined): (line: Line) => Promise<Task> {
+function taskMaker(path: string, base: EveryProblem | undefined, delivery: Delivery): (line: Line) => Promise<Task> {
   const [open, said] = [openerIn(dirname(path)), new Set<string>()];
   const warnOnce = (warning: string): void => {
     if (said.size < said.add(warning).size) warn(warning);
@@ -43,15 +46,15 @@ function taskMaker(path: string, base: EveryProblem | undefined): (line: Line) =
     if (text.includes("\ufffd"))
       throw new NetpdeError("invalid-file", "This line is not valid UTF-8. Save the file as UTF-8.");
     const json = parseStrictJson(text, number);
-    if (base && !(isObject(json) && namesReadings(json))) return { variation: json, base, saved: true };
+    if (base && !(isObject(json) && namesReadings(json))) return { item: json, base, delivery };
     if (base && isObject(json)) {
       const { sensors, warnings } = await resolveReadings(json.sensors, { ...base, ...json }, open);
       warnings.forEach(warnOnce);
-      return { variation: { ...json, sensors }, base, saved: true };
+      return { item: { ...json, sensors }, base, delivery };
     }
-    const { problem, warnings } = await resolveFiles(json, { open });
+    const { problem, warnings } = await resolveFiles(json, open);
     warnings.forEach(warnOnce);
-    return { problem, saved: true };
+    return { item: problem, delivery };
   };
 }
 
@@ -68,7 +71,8 @@ function lineOf(marks: Marks | undefined, { result, error }: BatchItem<SavedText
 }
 
 async function solveLines(path: string, flags: Flags, base: EveryProblem | undefined, log: BatchLog): Promise<number> {
-  const marker = new Marker(base, dirname(path));
+  const { select } = flags;
+  const marker = new Marker(base, dirname(path), select);
   const earlier = new Resumption(log.entries, path, marker);
   // A file can be read twice: first to count it, and to see that it still matches the results, before any is added.
   const rereadable = path !== "-" && statSync(path, { throwIfNoEntry: false })?.isFile() !== false;
@@ -99,15 +103,16 @@ async function solveLines(path: string, flags: Flags, base: EveryProblem | undef
       yield line;
     }
   }
-  const [signal, taskOf, { redis, queue }] = [interruption(), taskMaker(path, base), flags];
-  const results =
+  const [signal, taskOf, { redis, queue }] = [interruption(), taskMaker(path, base, { asText: true, select }), flags];
+  const executor =
     redis === undefined
-      ? runLocally(lines(), taskOf, { signal, workers: numberFlag("workers", flags.workers) })
-      : (await loadQueue(() => import("../queue/producer.js"))).runOnQueue(lines(), taskOf, { signal, redis, queue });
+      ? borrowWorkers(numberFlag("workers", flags.workers))
+      : await (await loadQueue(() => import("../queue/producer.js"))).openQueue({ redis, queue }, (text) => [text]);
+  const results = stream<Line, SavedText>(() => Promise.resolve({ items: lines(), taskOf, executor, signal }));
   let [exit, failed] = [done.reduce((most, { status }) => Math.max(most, exitOf(status)), 0), 0];
   bar?.start(done.length + left, done.length);
   try {
-    for await (const item of results as AsyncIterable<BatchItem<SavedText>>) {
+    for await (const item of results) {
       const [marks, head] = [running.get(item.index), item.result?.slice(0, 12).join("")];
       running.delete(item.index);
       for (const warning of warningsIn(head ?? "")) warn(`line ${String(marks?.line)}: ${warning}`);
@@ -133,16 +138,17 @@ export async function run(args: string[]): Promise<number> {
   const text = { type: "string" } as const;
   const { flags, path } = readArguments(
     args,
-    { problem: text, out: text, workers: text, redis: text, queue: text },
+    { problem: text, out: text, select: text, workers: text, redis: text, queue: text },
     "JSON Lines file",
   );
   if (flags.redis === undefined ? flags.queue !== undefined : flags.workers !== undefined)
     throw usageError("--queue goes with --redis, and --workers without it.");
+  const select = selectFlag(flags.select);
   const base = flags.problem === undefined ? undefined : await openProblem(flags.problem);
   await checkOutputs({ out: flags.out }, [path === "-" ? "/dev/stdin" : path, ...(base?.files ?? [])]);
   const log = await openLog(flags.out);
   try {
-    return await solveLines(path, flags, base?.problem, log);
+    return await solveLines(path, { ...flags, select }, base?.problem, log);
   } finally {
     log.close();
     if (path === "-") process.stdin.destroy();

@@ -1,9 +1,10 @@
-import type { GraphOptions } from "../formats/network/options.js";
-import { inspect } from "../graph/inspect.js";
-import { readGraph } from "../node.js";
+import { withoutUndefined } from "../common/objects.js";
 import { figure } from "../common/words.js";
+import { readGraph } from "../documents/paths.js";
+import type { GraphOptions } from "../formats/text/options.js";
+import { inspect } from "../graph/inspect.js";
 import { print, table } from "./output.js";
-import { EXIT, numberFlag, readArguments, usageError, warn, withoutUndefined } from "./terminal.js";
+import { EXIT, numberFlag, readArguments, usageError, warn } from "./terminal.js";
 
 function readColumn(assignment: string): [string, string | number] {
   const [, role, name] = /^([^=]+)=(.+)$/s.exec(assignment) ?? [];

@@ -1,7 +1,7 @@
 // JSON Lines, streamed, so that a batch's size is not bounded by memory.
 import { createReadStream } from "node:fs";
 import { NetpdeError } from "../common/errors.js";
-import { fileError } from "../formats/documents/disk.js";
+import { fileError } from "../documents/disk.js";
 import { checkFileSize } from "../formats/text/decode.js";
 
 export interface Line {

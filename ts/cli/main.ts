@@ -1,6 +1,6 @@
 import { createRequire } from "node:module";
 import { NetpdeError, messageOf, show } from "../common/errors.js";
-import { suggestion } from "../problem/schema-parts.js";
+import { suggestion } from "../common/suggestions.js";
 import { print } from "./output.js";
 import { EXIT, say, usageError } from "./terminal.js";
 
@@ -8,6 +8,7 @@ const HELP = `Usage:
   netpde solve PROBLEM.json      Solve, and print a summary
     --method NAME                  auto, minres, gmres; adjoint, steepest, mip
     --json                         Print the result as JSON instead
+    --select MEMBER,...            With --json, only these members
     --out FILE                     Write it as .json, .csv or .geojson, or doses as .inp
     --report FILE.html             Write a page with pictures
     --lp FILE.lp                   Write the mixed-integer model
@@ -31,6 +32,7 @@ const HELP = `Usage:
   netpde batch ITEMS.jsonl       Solve one problem a line; - is standard input
     --problem PROBLEM.json         The lines are variations of this problem
     --out RESULTS.jsonl            Write here, and resume if it exists
+    --select MEMBER,...            Keep only these members of each result
     --workers N                    Threads to use
     --redis URL  --queue NAME      Use the workers of a queue instead
 

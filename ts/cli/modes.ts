@@ -1,11 +1,10 @@
 import { extname } from "node:path";
 import { modes } from "../api/functions.js";
-import type { Modes } from "../diffusion/modes.js";
-import { byteOrderMark, jsonLine } from "../formats/documents/result-files.js";
-import { csvOf } from "../formats/documents/writers.js";
-import { inFile } from "../formats/text/report.js";
-import type { DiffusionProblem } from "../problem/types.js";
-import { modeTable } from "../results/summary.js";
+import { inFile } from "../common/file-errors.js";
+import { csvOf } from "../documents/csv.js";
+import { byteOrderMark, jsonLine } from "../documents/result-files.js";
+import { type Modes, modeTable } from "../kinds/diffusion/modes.js";
+import type { DiffusionProblem } from "../kinds/diffusion/types.js";
 import { checkOutputs, deliver, print, save, saveReport, table } from "./output.js";
 import { openProblem } from "./problem-file.js";
 import { EXIT, numberFlag, readArguments, usageError, warn } from "./terminal.js";

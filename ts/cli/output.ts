@@ -1,8 +1,8 @@
 // Standard output and output files. Nothing is cut short in silence, and no input is overwritten.
 import { accessSync, constants, fstatSync, realpathSync, statSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { inFile } from "../formats/text/report.js";
-import { writeWhole } from "../formats/documents/whole-file.js";
+import { inFile } from "../common/file-errors.js";
+import { writeWhole } from "../documents/whole-file.js";
 import type { report } from "../plot/report.js";
 import { onFile, printable, usageError } from "./terminal.js";
 

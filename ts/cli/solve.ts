@@ -1,18 +1,21 @@
-import { type ProblemName, type Result, exportLp, solveAny } from "../api/functions.js";
-import { inFile } from "../formats/text/report.js";
-import { toEpanet } from "../formats/documents/epanet-plan.js";
-import { jsonLine, writerFor } from "../formats/documents/result-files.js";
-import type { EveryProblem } from "../planning/types.js";
-import { tablesOf, headline } from "../results/summary.js";
+import { exportLp, solve } from "../api/functions.js";
+import { selectFrom } from "../api/selection.js";
+import { summarise } from "../api/summary.js";
+import type { EveryProblem, EveryResult } from "../api/types.js";
+import { inFile } from "../common/file-errors.js";
+import { withoutUndefined } from "../common/objects.js";
+import { jsonLine, writerFor } from "../documents/result-files.js";
+import { toEpanet } from "../kinds/transport/epanet-plan.js";
 import { checkOutputs, deliver, print, save, saveReport, summary } from "./output.js";
 import { openProblem } from "./problem-file.js";
-import { exitFor, numberFlag, readArguments, usageError, warn, withoutUndefined } from "./terminal.js";
+import { selectFlag } from "./select.js";
+import { exitFor, numberFlag, readArguments, usageError, warn } from "./terminal.js";
 
 const isEpanet = (file: string | undefined): boolean => /\.inp$/i.test(file ?? "");
 
 async function saveFiles(
   problem: EveryProblem,
-  result: Result<ProblemName>,
+  result: EveryResult,
   { out, report }: { out?: string; report?: string },
   path: string,
 ): Promise<void> {
@@ -28,6 +31,7 @@ export async function run(args: string[]): Promise<number> {
   const options = {
     method: text,
     json: { type: "boolean" },
+    select: text,
     out: text,
     report: text,
     lp: text,
@@ -38,6 +42,8 @@ export async function run(args: string[]): Promise<number> {
   const { flags, path } = readArguments(args, options, "problem file");
   if (flags.out !== undefined && !writerFor(flags.out) && !isEpanet(flags.out))
     throw usageError("--out must end in .json, .csv or .geojson, or in .inp for doses.");
+  const select = selectFlag(flags.select);
+  if (select && !flags.json) throw usageError("--select goes with --json.");
   const overrides = withoutUndefined({
     method: flags.method,
     tolerance: numberFlag("tolerance", flags.tolerance),
@@ -56,11 +62,12 @@ export async function run(args: string[]): Promise<number> {
   if (flags.lp !== undefined)
     await save(flags.lp, [await inFile(path, () => exportLp(problem as EveryProblem & { kind: "supply" }))]);
 
-  const result = await inFile(path, () => solveAny(problem));
+  const result = await inFile(path, () => solve(problem));
+  const { figures, tables } = summarise(result);
   result.warnings.forEach(warn);
   result.warnings.unshift(...aboutFiles);
   await deliver(
-    print(flags.json ? jsonLine(result) : summary(headline(result), tablesOf(result))),
+    print(flags.json ? jsonLine(select ? selectFrom(result, select, true) : result) : summary(figures, tables)),
     saveFiles(problem, result, flags, path),
   );
   return exitFor(result.status);

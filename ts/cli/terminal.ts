@@ -1,8 +1,8 @@
 // What the commands share: arguments, messages and exit statuses.
 import { type ParseArgsConfig, parseArgs } from "node:util";
 import { NetpdeError, messageOf, show } from "../common/errors.js";
-import { fileError } from "../formats/documents/disk.js";
-import { inFile } from "../formats/text/report.js";
+import { inFile } from "../common/file-errors.js";
+import { fileError } from "../documents/disk.js";
 import type { Status } from "../problem/types.js";
 
 export const EXIT = { solved: 0, unsolved: 1, badInput: 2 } as const;
@@ -56,10 +56,6 @@ export function numberFlag(name: string, text: string | undefined): number | und
   return Number(text);
 }
 
-export function withoutUndefined<Given extends object>(given: Given): Given {
-  return Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined)) as Given;
-}
-
 export async function onFile<Value>(path: string, action: () => Value | Promise<Value>): Promise<Value> {
   return inFile(path, async () => {
     try {
@@ -85,7 +81,7 @@ export async function loadQueue<Module>(load: () => Promise<Module>): Promise<Mo
   try {
     return await load();
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code !== "MODULE_NOT_FOUND") throw error;
+    if (!(error as NodeJS.ErrnoException).code?.endsWith("MODULE_NOT_FOUND")) throw error;
     throw usageError("A queue needs two more packages. Run: npm install bullmq ioredis");
   }
 }

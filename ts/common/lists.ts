@@ -4,3 +4,5 @@ export function toList(values: Float64Array): number[] {
   for (let i = 0; i < values.length; i++) list[i] = values[i];
   return list;
 }
+
+export const evenShares = (count: number): Float64Array => new Float64Array(count).map((_, i) => i / (count - 1));

@@ -1,7 +1,7 @@
 // Graphs for experiments. Edges have length 1 and vertices have coordinates.
 import { invalid, show } from "../common/errors.js";
 import { LIMITS, checkLimit } from "../common/limits.js";
-import type { Edge, Graph, Vertex } from "../problem/types.js";
+import type { Edge, Graph, Vertex } from "./types.js";
 
 function checkSize(name: string, value: number, least: number, edges = value): void {
   if (!Number.isInteger(value) || value < least)

@@ -1,13 +1,15 @@
 // A graph as flat arrays. This loop sees every edge of every solve, so it checks the usual entries itself and asks the
 // schema only about the rest.
-import { type NetpdeError, invalid, show } from "../common/errors.js";
 import { detachOnce } from "../common/detach.js";
+import { type NetpdeError, invalid, show } from "../common/errors.js";
 import { LIMITS, checkLimit } from "../common/limits.js";
+import { isObject } from "../common/objects.js";
 import { IdIndex, isId } from "../problem/id-index.js";
-import { edgeSchema, graphSchema, vertexSchema } from "../problem/schema.js";
-import type { Edge, EdgeInfo, Field, Graph, Id, Units, Vertex } from "../problem/types.js";
-import { check, isObject, withoutEntries } from "../problem/validate.js";
+import type { Id, Units } from "../problem/types.js";
+import { check, withoutEntries } from "../problem/validate.js";
 import { orientGeometry } from "./orientation.js";
+import { edgeSchema, graphSchema, vertexSchema } from "./schema.js";
+import type { Edge, EdgeInfo, Field, Graph, Vertex } from "./types.js";
 
 export const FIELD_NAMES = ["diffusion", "reaction", "storage", "weight", "source", "target", "initial"] as const;
 export type FieldName = (typeof FIELD_NAMES)[number];
@@ -194,4 +196,21 @@ export function unflatten(flat: FlatGraph): Graph {
     return { id, from, to, length, ...(flat.geometry[e] && { geometry: flat.geometry[e] }) };
   });
   return { vertices, edges, geographic: flat.geographic, ...(flat.crs !== undefined && { crs: flat.crs }) };
+}
+
+/** A vertex without an edge has no equation, so nothing can enter or be measured there. Each comes with its key. */
+export function requireEdges(graph: FlatGraph, vertices: readonly (readonly [number, string])[]): void {
+  const degree = degrees(graph);
+  const alone = vertices.find(([v]) => degree[v] === 0);
+  if (alone)
+    throw invalid(
+      alone[1],
+      `vertex ${show(graph.vertices.ids[alone[0]])} has no edge. Connect it, or leave it out here.`,
+    );
+}
+
+/** Words for an edge in a message. */
+export function edgeName(graph: FlatGraph, e: number): string {
+  const { from, to } = edgeInfo(graph, e);
+  return `the edge from ${show(from)} to ${show(to)}`;
 }

@@ -1,6 +1,7 @@
-import type { Graph, Id } from "../problem/types.js";
+import type { Id } from "../problem/types.js";
 import { Components } from "./components.js";
 import { type FlatGraph, degrees, flattenGraph } from "./flat.js";
+import type { Graph } from "./types.js";
 
 /** What `inspect` finds out about a graph. */
 export interface GraphSummary {

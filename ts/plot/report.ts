@@ -1,13 +1,10 @@
-import type { ProblemName, Result } from "../api/functions.js";
-import { invalid } from "../common/errors.js";
-import type { Modes } from "../diffusion/modes.js";
-import { checkResult } from "../results/check.js";
-import { headline, modeTable, tablesOf } from "../results/summary.js";
-import { verdictOf } from "../results/verdict.js";
-import { chartsOf, tellingSteps } from "./gallery.js";
-import { plotNetwork } from "./network.js";
-import { isModes, plotModes } from "./modes.js";
-import { escapeXml } from "./svg.js";
+import { summarise } from "../api/summary.js";
+import type { EveryResult } from "../api/types.js";
+import { escapeXml } from "../drawing/svg.js";
+import { type Modes, modeTable } from "../kinds/diffusion/modes.js";
+import { isModes, plotModes } from "../kinds/diffusion/plot-modes.js";
+import { optionsOf } from "../problem/validate.js";
+import { picturesOf } from "./kinds.js";
 
 /** Text in a picture cannot flow, so each is drawn for a wide screen and for a narrow one. */
 const WIDTHS = { wide: 800, narrow: 360 };
@@ -40,25 +37,22 @@ function forBothScreens(draw: (width: number) => string[]): string {
 const warningsOf = ({ warnings = [] }: { warnings?: string[] }): string[] =>
   warnings.map((warning) => `<p class="warning">Warning: ${escapeXml(warning)}</p>`);
 
-function partsOf(result: Result<ProblemName> | Modes): string[] {
+function partsOf(result: EveryResult | Modes): string[] {
   if (isModes(result))
     return [...warningsOf(result), forBothScreens((width) => [plotModes(result, { width })]), table(modeTable(result))];
-  checkResult(result, "supply", "state");
-  if (!Object.hasOwn(result, "status")) throw invalid("result", "is a simulation. A report needs what solve returned.");
-  const { tone, name, meaning } = verdictOf(result);
-  const steps = result.kind === "supply" ? undefined : tellingSteps(result);
+  const [{ tone, name, meaning, figures, tables }, pictures] = [summarise(result), picturesOf(result)];
   const [map, charts] = [
-    forBothScreens((width) => [plotNetwork(result, { width, steps })]),
-    forBothScreens((width) => chartsOf(result, width)),
+    forBothScreens((width) => [pictures.overview(result, width)]),
+    forBothScreens((width) => pictures.charts(result, width)),
   ];
   // The cost of what is no solution would only mislead.
-  const figures = result.status === "infeasible" ? [] : headline(result);
+  const shown = result.status === "infeasible" ? [] : figures;
   return [
     `<p class="status ${tone}"><strong>${name}.</strong> ${meaning}</p>`,
     ...warningsOf(result),
-    `<div class="table"><table>${figures.map((cells) => row(cells, (i) => (i === 0 ? "th" : "td"))).join("")}</table></div>`,
-    ...(result.kind === "elliptic" ? [map, charts] : [charts, map]),
-    ...tablesOf(result).map(table),
+    `<div class="table"><table>${shown.map((cells) => row(cells, (i) => (i === 0 ? "th" : "td"))).join("")}</table></div>`,
+    ...(pictures.startsWithNetwork?.(result) ? [map, charts] : [charts, map]),
+    ...tables.map(table),
   ];
 }
 
@@ -69,10 +63,8 @@ function partsOf(result: Result<ProblemName> | Modes): string[] {
  * @example
  * const html = report(result, { title: "Three wells" });
  */
-export function report(
-  result: Result<ProblemName> | Modes,
-  { title = "netpde result" }: { title?: string } = {},
-): string {
+export function report(result: EveryResult | Modes, options?: { title?: string }): string {
+  const { title = "netpde result" } = optionsOf(options);
   return `<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <title>${escapeXml(title)}</title><style>${STYLE}</style></head>

@@ -1,6 +1,6 @@
 import { invalid, show } from "../common/errors.js";
+import { closeTo } from "../common/suggestions.js";
 import { someOf } from "../common/words.js";
-import { closeTo } from "./schema-parts.js";
 import { StringTable } from "./string-table.js";
 import type { Id } from "./types.js";
 

@@ -1,35 +1,7 @@
 // Building blocks of the schemas. Each carries the words for what it expects.
-import { distance } from "fastest-levenshtein";
 import * as z from "./zod.js";
 import { show } from "../common/errors.js";
-
-export function isObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
-
-/** A known word that is at most one slip in three letters away. Case and separators do not count, nor do swapped neighbours count twice. */
-export function closeTo(word: string, known: readonly string[]): string | undefined {
-  const plain = (text: string): string =>
-    text
-      .slice(0, 100)
-      .toLowerCase()
-      .replace(/[\s_-]/g, "");
-  const own = plain(word);
-  const swaps = new Set(Array.from(own.slice(1), (_, i) => own.slice(0, i) + own[i + 1] + own[i] + own.slice(i + 2)));
-  let [best, least] = [undefined as string | undefined, Infinity];
-  for (const candidate of known) {
-    const other = plain(candidate);
-    const slips = other !== own && swaps.has(other) ? 1 : distance(own, other);
-    if (slips < least && 3 * slips <= Math.max(own.length, other.length)) [best, least] = [candidate, slips];
-  }
-  return best;
-}
-
-/** A sentence for an unknown `word`. `plural` says what the known ones are. */
-export function suggestion(word: string, known: readonly string[], plural: string): string {
-  const close = closeTo(word, known);
-  return close === undefined ? `The ${plural} are ${known.join(", ")}.` : `Did you mean "${close}"?`;
-}
+import { suggestion } from "../common/suggestions.js";
 
 export const expecting = (what: string): { error: string } => ({ error: `must be ${what}` });
 

@@ -1,21 +1,12 @@
 // Turns the schema's findings into one message that names the key.
 import type * as z from "./zod.js";
 import { invalid, show } from "../common/errors.js";
-import { plannedInflowSchema, plannedSchema, refuseOtherModel } from "../planning/schema.js";
-import type { EveryProblem } from "../planning/types.js";
-import { isId } from "./id-index.js";
-import { inflowSchema, supplySchema } from "../supply/schema.js";
-import { lumpedSchema, problemSchemas } from "./schema.js";
-import { isObject, number } from "./schema-parts.js";
+import { isObject } from "../common/objects.js";
+import { suggestion } from "../common/suggestions.js";
+import type { SolveOptions } from "./types.js";
 
 type Issue = z.core.$ZodIssue;
 type Path = readonly PropertyKey[];
-
-export { isObject };
-
-export function isList(value: unknown): value is ArrayLike<unknown> {
-  return Array.isArray(value) || (ArrayBuffer.isView(value) && "length" in value);
-}
 
 function pathText(path: Path): string {
   const step = (key: PropertyKey): string =>
@@ -52,23 +43,18 @@ export function check<Value>(schema: z.ZodMiniType<Value>, value: unknown, base:
 }
 
 /** zod passes over this key in a record, but it is an id like any other. */
-function checkProtoEntry(record: unknown, schema: z.ZodMiniType, name: string): void {
+export function checkProtoEntry(record: unknown, schema: z.ZodMiniType, name: string): void {
   if (isObject(record) && Object.hasOwn(record, "__proto__")) check(schema, record.__proto__, [name, "__proto__"]);
 }
 
-export function checkProtoEntries({ fixed, lumped }: { fixed?: unknown; lumped?: unknown }): void {
-  checkProtoEntry(fixed, number, "fixed");
-  checkProtoEntry(lumped, lumpedSchema, "lumped");
-}
+const FILE_KEYS = ["graph", "network", "sensors", "orders"];
 
 export const namesFile = (value: unknown): value is { file: unknown } => isObject(value) && "file" in value;
 
-export function refuseFiles({ graph, network, sensors, orders }: Record<string, unknown>): void {
+export function refuseFiles(problem: Record<string, unknown>): void {
+  const { sensors } = problem;
   const measured = Array.isArray(sensors) ? sensors.findIndex((own) => isObject(own) && namesFile(own.target)) : -1;
-  const key =
-    measured >= 0
-      ? `sensors[${String(measured)}].target`
-      : Object.entries({ graph, network, sensors, orders }).find(([, value]) => namesFile(value))?.[0];
+  const key = measured >= 0 ? `sensors[${String(measured)}].target` : FILE_KEYS.find((own) => namesFile(problem[own]));
   if (key !== undefined)
     throw invalid(
       `${key}.file`,
@@ -76,18 +62,26 @@ export function refuseFiles({ graph, network, sensors, orders }: Record<string, 
     );
 }
 
-/** A key such as `method` would otherwise be passed over in silence. */
-export function checkSolveOptions(options: unknown): void {
+/** A misplaced key such as `method` would otherwise be passed over in silence. */
+export function checkOptions(options: unknown, known: readonly string[], advice = ""): void {
   if (options === undefined) return;
   if (!isObject(options)) throw invalid("options", `must be an object, but is ${show(options)}.`);
-  const stray = Object.keys(options).find((key) => key !== "onProgress" && key !== "signal");
+  const stray = Object.keys(options).find((key) => !known.includes(key));
   if (stray !== undefined)
-    throw invalid(
-      "options",
-      `unknown key ${show(stray)}. Use onProgress and signal; settings go in the problem's solver.`,
-    );
-  if (options.onProgress !== undefined && typeof options.onProgress !== "function")
-    throw invalid("options.onProgress", `must be a function, but is ${show(options.onProgress)}.`);
+    throw invalid("options", `unknown key ${show(stray)}. ${suggestion(stray, known, "valid keys here")}${advice}`);
+}
+
+export function checkCallbacks({ onProgress, signal }: { onProgress?: unknown; signal?: unknown }): void {
+  if (onProgress !== undefined && typeof onProgress !== "function")
+    throw invalid("options.onProgress", `must be a function, but is ${show(onProgress)}.`);
+  if (signal !== undefined && signal !== null && !(isObject(signal) && "aborted" in signal))
+    throw invalid("options.signal", `must be an AbortSignal, such as a controller's signal, but is ${show(signal)}.`);
+}
+
+/** `more` are the keys that this caller takes besides. */
+export function checkSolveOptions(options: SolveOptions | undefined, ...more: string[]): void {
+  checkOptions(options, ["onProgress", "signal", ...more], " Settings go in the problem's solver.");
+  checkCallbacks(options ?? {});
 }
 
 export function checkVersion(version: unknown, what: string): void {
@@ -99,35 +93,13 @@ export function checkVersion(version: unknown, what: string): void {
   }
 }
 
-/** Checks all but the entries of `graph.edges` and `graph.vertices`, which `flattenGraph` checks as it reads them. */
-export function validateProblem(problem: unknown): asserts problem is EveryProblem {
-  if (!isObject(problem)) throw invalid("problem", `must be an object, but is ${show(problem)}.`);
-  checkVersion(problem.version, "problem");
-  const { kind, graph } = problem;
-  if (kind !== "elliptic" && kind !== "parabolic" && kind !== "supply" && kind !== "transport") {
-    const near = Object.keys(problem).find((key) => key !== "kind" && key.trim().toLowerCase() === "kind");
-    const found = near === undefined ? `is ${kind === undefined ? "missing" : show(kind)}` : `is spelt ${show(near)}`;
-    throw invalid("kind", `must be "transport", "elliptic", "parabolic" or "supply", but ${found}.`);
-  }
-  if (kind === "supply") refuseOtherModel(problem);
-  refuseFiles(problem);
-  const planned = kind === "supply" && problem.model !== undefined;
-  check<unknown>(
-    planned ? plannedSchema() : kind === "supply" ? supplySchema() : problemSchemas[kind](),
-    isObject(graph) ? withoutLongLists(problem, graph) : problem,
-  );
-  checkProtoEntries(problem);
-  if (kind === "supply") checkProtoEntry(problem.inflow, planned ? plannedInflowSchema() : inflowSchema(), "inflow");
-}
-
-/** Plain ids need no schema, which takes longer over them than the solver does. */
-function withoutLongLists(problem: Record<string, unknown>, graph: object): object {
-  const { controls } = problem;
-  const areIds = Array.isArray(controls) && controls.findIndex((control) => !isId(control)) < 0;
-  return { ...problem, graph: withoutEntries(graph), ...(areIds && { controls: [] }) };
-}
-
 export function withoutEntries(graph: object): object {
   const emptied = ([key, value]: [string, unknown]): [string, unknown] => [key, Array.isArray(value) ? [] : value];
   return Object.fromEntries(Object.entries(graph).map(emptied));
+}
+
+/** Options that may be left out. `list.map(f)` passes a number in their place, which counts as none. */
+export function optionsOf<Options extends object>(options: Options | undefined): Partial<Options> {
+  if ((options as unknown) === null) throw invalid("options", "must be an object or be left out, but is null.");
+  return options ?? {};
 }

@@ -19,6 +19,25 @@ export function within(ms: number, work: Promise<unknown>): Promise<boolean> {
   });
 }
 
+/** Whether the server's access control list has refused a command. */
+export const isDenial = (error: unknown): boolean =>
+  /NOPERM|ACL failure|can't (run this command|access)/.test(messageOf(error));
+
+export function refusal(cause: unknown): NetpdeError {
+  const advice = isDenial(cause)
+    ? 'Give the user the keys "~bull:* ~netpde:*" and the commands "+@all -@dangerous".'
+    : "Check the server, and its URL.";
+  return new NetpdeError("worker", `Redis refuses the queue: ${messageOf(cause).replace(/\.$/, "")}. ${advice}`, {
+    cause,
+  });
+}
+
+/** BullMQ reads the server's version from INFO. */
+export const bullOptions = (connection: Redis): { connection: Redis; skipVersionCheck: boolean } => ({
+  connection,
+  skipVersionCheck: !connection.options.enableReadyCheck,
+});
+
 function databaseIn(url: string): number {
   if (!/^rediss?:\/\/./.test(url) || !URL.canParse(url))
     throw invalid("redis", 'must be a URL such as "redis://127.0.0.1:6379".');
@@ -30,11 +49,12 @@ function databaseIn(url: string): number {
 }
 
 /** Fails soon if Redis is not there. Once connected, it rides out interruptions. */
-async function connectOne(url: string): Promise<Redis> {
+export async function connect(url: string): Promise<Redis> {
   const database = databaseIn(url);
   let [connected, reason]: [boolean, unknown] = [false, undefined];
   const redis = new Redis(url, {
     lazyConnect: true,
+    enableReadyCheck: false,
     maxRetriesPerRequest: null,
     disconnectTimeout: 100,
     retryStrategy: (tries) => (connected ? Math.min(100 * tries, 1000) : null),
@@ -45,24 +65,29 @@ async function connectOne(url: string): Promise<Redis> {
   try {
     if (!(await within(CONNECT_MS, greeting))) throw new Error("it does not answer");
     await greeting;
+    // After a restart, INFO tells when the server has loaded its data. A user may lack that command.
+    redis.options.enableReadyCheck = await redis.info("persistence").then(
+      () => true,
+      () => false,
+    );
   } catch (cause) {
     redis.disconnect();
     const message = messageOf(reason ?? cause);
     if (/DB index/i.test(message))
       throw invalid("redis", `the server has no database ${String(database)}. Use a lower number.`);
+    if (isDenial(cause)) throw refusal(cause);
     throw new NetpdeError("worker", `Cannot reach Redis: ${message}. Check that it runs, and its URL.`, { cause });
   }
   connected = true;
   return redis;
 }
 
-/** One connection for commands, and one for waiting. */
-export async function connect(url: string): Promise<[Redis, Redis]> {
-  const first = await connectOne(url);
+/** Runs the next step of setting up. If that fails, the connection ends, so that the process can. */
+export async function orLeave<Value>(redis: Redis, step: () => Promise<Value>): Promise<Value> {
   try {
-    return [first, await connectOne(url)];
+    return await step();
   } catch (error) {
-    first.disconnect();
-    throw error;
+    redis.disconnect();
+    throw error instanceof NetpdeError ? error : refusal(error);
   }
 }

@@ -2,8 +2,10 @@
 //
 // BullMQ hands out the jobs. A batch lives as long as its lease, a key that it renews and that holds the base of its
 // variations. Answers come back on a list of the batch's own, since BullMQ would keep a copy of each in its event stream.
-import { unsendable } from "../batch/stream.js";
-import { type NetpdeError, invalid, show } from "../common/errors.js";
+import { unsendable } from "../batch/copy.js";
+import type { ErrorJson } from "../batch/messages.js";
+import { invalid, show } from "../common/errors.js";
+import { isObject } from "../common/objects.js";
 
 export interface QueueOptions {
   /** Such as `"redis://127.0.0.1:6379"`. */
@@ -17,23 +19,39 @@ export function queueName(given: unknown = "netpde"): string {
   throw invalid("queue", `must be a name without a colon, but is ${show(given)}.`);
 }
 
-/** A problem or a variation as JSON text. `unset` has the keys whose value is `undefined`, which JSON drops. */
-export type JobData = { problem: string } | { variation: string; unset: string[] };
+/** A chunk of problems or variations, each as `itemText` writes it. */
+export interface JobData {
+  items: string[];
+  areVariations: boolean;
+  select?: readonly string[];
+}
 
 /** A result file's text, or an error. */
-export type Answer = { result: string } | { error: ReturnType<NetpdeError["toJSON"]> };
+export type Answer = string | ErrorJson;
+
+/** The answers to a job's items from `first` on, and the ms that its worker took for each. */
+export interface Answers {
+  id: string;
+  first: number;
+  ms: number;
+  answers: Answer[];
+}
 
 export const jobId = (batch: string, index: number): string => `${batch}_${String(index)}`;
 export const batchOf = (id: string): string => id.split("_")[0];
 
-export function encodeAnswer(id: string, answer: Answer): string {
-  return "result" in answer ? `${id} result ${answer.result}` : `${id} error ${JSON.stringify(answer.error)}`;
+/** A line for each answer, since JSON has no line breaks. An error starts with a mark. */
+export function encodeAnswers({ answers, ...head }: Answers): string {
+  return [
+    JSON.stringify(head),
+    ...answers.map((own) => (typeof own === "string" ? own : `!${JSON.stringify(own)}`)),
+  ].join("\n");
 }
 
-export function decodeAnswer(message: string): [id: string, Answer] {
-  const [id, kind] = message.split(" ", 2);
-  const text = message.slice(id.length + kind.length + 2);
-  return [id, kind === "result" ? { result: text } : ({ error: JSON.parse(text) as unknown } as Answer)];
+export function decodeAnswers(message: string): Answers {
+  const [head, ...lines] = message.split("\n");
+  const answers = lines.map((line) => (line.startsWith("!") ? (JSON.parse(line.slice(1)) as ErrorJson) : line));
+  return { ...(JSON.parse(head) as Answers), answers };
 }
 
 /** JSON would silently turn what it cannot hold into something else. */
@@ -50,8 +68,19 @@ export function toText(value: unknown): string {
 }
 
 export function fromText(text: string): unknown {
+  if (!text.includes('"nonFinite"')) return JSON.parse(text);
   return JSON.parse(text, (_, entry: unknown) => {
     const marked = (entry as { nonFinite?: unknown } | null)?.nonFinite;
     return typeof marked === "string" ? Number(marked) : entry;
   });
+}
+
+/** With the keys whose value is `undefined`, which JSON drops. In a variation, they take the problem's own away. */
+export function itemText(item: unknown): string {
+  return toText([item, ...(isObject(item) ? Object.keys(item).filter((key) => item[key] === undefined) : [])]);
+}
+
+export function itemOf(text: string): unknown {
+  const [item, ...unset] = fromText(text) as [object, ...string[]];
+  return unset.length > 0 ? { ...item, ...Object.fromEntries(unset.map((key) => [key, undefined])) } : item;
 }

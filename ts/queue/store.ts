@@ -1,6 +1,7 @@
 // A queue's keys in Redis. All of them expire unless a living batch renews them, and an idle queue has none.
 import type { Redis } from "ioredis";
-import { batchOf } from "./protocol.js";
+import { isDenial } from "./connection.js";
+import { batchOf, jobId } from "./protocol.js";
 
 /** What a killed batch leaves is gone after this long. */
 export const KEPT_SECONDS = 120;
@@ -41,14 +42,23 @@ export class Store {
     return `netpde:${this.#name}:answers:${batch}`;
   }
 
-  /** The channel on which a batch tells the workers that it has ended. */
-  get ended(): string {
-    return `netpde:${this.#name}:abort`;
-  }
-
   async renew(ids: readonly string[]): Promise<void> {
     const keys = [...this.#shared, ...ids.map((id) => this.job(id))];
     await this.#redis.eval(RENEW, keys.length, ...keys, KEPT_SECONDS, KEPT_EVENTS);
+  }
+
+  /** Fails if the user may not use the keys, run scripts or wait for work. */
+  async probe(): Promise<void> {
+    await this.deliver(jobId("probe", 0), "");
+    await this.renew([]);
+    // A server before Redis 6 has no users, and takes only whole seconds.
+    for (const wait of [
+      () => this.#redis.blpop(this.answers("probe"), 0.001),
+      () => this.#redis.bzpopmin(this.job("probe"), 0.001),
+    ])
+      await wait().catch((error: unknown) => {
+        if (isDenial(error)) throw error;
+      });
   }
 
   /** Removes the queue's own keys, if it has no jobs. */

@@ -1,18 +1,20 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Job, Worker } from "bullmq";
-import { Pool } from "../batch/pool.js";
-import type { SavedText, Task } from "../batch/types.js";
+import type { EveryProblem } from "../api/types.js";
+import type { Delivery, SavedText, Task } from "../batch/messages.js";
+import { Workers } from "../batch/workers.js";
 import { asNetpdeError, invalid, messageOf, show } from "../common/errors.js";
 import { LIMITS, checkLimit } from "../common/limits.js";
-import type { Problem } from "../problem/types.js";
-import { PATIENCE_MS, connect, ignore, within } from "./connection.js";
+import { optionsOf } from "../problem/validate.js";
+import { PATIENCE_MS, bullOptions, connect, ignore, orLeave, within } from "./connection.js";
 import {
   type Answer,
   type JobData,
   type QueueOptions,
   batchOf,
-  encodeAnswer,
+  encodeAnswers,
   fromText,
+  itemOf,
   queueName,
 } from "./protocol.js";
 import { KEPT_SECONDS, Store } from "./store.js";
@@ -33,18 +35,14 @@ export interface QueueWorker {
 
 /** An item that has outlived this many workers is taken to be what kills them. */
 const MOST_STALLS = 2;
-/** How often a worker asks whether the batches of its running items still live. */
-const WATCH_MS = 5000;
+/** How often a worker asks whether the batches of its running items still live, and how often an idle one tidies up. */
+const [WATCH_MS, TIDY_MS] = [250, 5000];
+/** Answers share a message up to so many characters. */
+const MESSAGE_CHARACTERS = 1_000_000;
 
-function taskOf(data: JobData, base: Problem): Task {
-  if ("problem" in data) return { problem: fromText(data.problem), saved: true };
-  const [variation, unset] = [fromText(data.variation), Object.fromEntries(data.unset.map((key) => [key, undefined]))];
-  return { variation: data.unset.length > 0 ? { ...(variation as object), ...unset } : variation, base, saved: true };
-}
-
-async function answerTo(task: Task, pool: Pool, signal: AbortSignal): Promise<Answer> {
+async function answerTo(task: Task, threads: Workers, signal: AbortSignal): Promise<Answer> {
   try {
-    const pieces = (await pool.run(task, signal)) as SavedText;
+    const pieces = (await threads.run(task, { signal })) as SavedText;
     const length = pieces.reduce((sum, piece) => sum + piece.length, 0);
     checkLimit(
       "result",
@@ -53,9 +51,19 @@ async function answerTo(task: Task, pool: Pool, signal: AbortSignal): Promise<An
       "characters",
       "Redis holds no larger value. Solve this item without a queue.",
     );
-    return { result: pieces.join("") };
+    return pieces.join("");
   } catch (error) {
-    return { error: asNetpdeError(error).toJSON() };
+    return asNetpdeError(error).toJSON();
+  }
+}
+
+function* messagesOf(id: string, ms: number, answers: Answer[]): Generator<string> {
+  for (let [first, end, characters] = [0, 1, 0]; end <= answers.length; end++) {
+    const answer = answers[end - 1];
+    characters += typeof answer === "string" ? answer.length : 0;
+    if (characters < MESSAGE_CHARACTERS && end < answers.length) continue;
+    yield encodeAnswers({ id, first, ms, answers: answers.slice(first, end) });
+    [first, characters] = [end, 0];
   }
 }
 
@@ -66,56 +74,59 @@ async function answerTo(task: Task, pool: Pool, signal: AbortSignal): Promise<An
  * const worker = await startWorker({ redis: "redis://127.0.0.1:6379" });
  * await worker.close();
  */
-export async function startWorker({ redis, queue, workers, stallSeconds = 15 }: WorkerOptions): Promise<QueueWorker> {
+export async function startWorker(options: WorkerOptions): Promise<QueueWorker> {
+  const { redis, queue, workers, stallSeconds = 15 } = optionsOf(options) as WorkerOptions;
   if (!(stallSeconds >= 0.1 && stallSeconds < 1e6))
     throw invalid("stallSeconds", `must be at least 0.1, but is ${show(stallSeconds)}.`);
-  const [name, pool] = [queueName(queue), new Pool(workers)];
-  const [connection, listener] = await connect(redis);
+  const [name, threads] = [queueName(queue), new Workers(workers)];
+  const [size, connection] = [threads.capacity, await connect(redis)];
   const [store, running] = [new Store(connection, name), new Map<AbortController, string>()];
+  await orLeave(connection, () => store.probe());
   const drop = (batch?: string): void => {
     for (const [controller, own] of running) if (own === (batch ?? own)) controller.abort();
   };
-  listener.on("message", (_, batch) => {
-    drop(batch);
-  });
-  await listener.subscribe(store.ended);
-  const watch = setInterval(() => {
-    // BullMQ's look for stalled jobs writes a key of the queue anew, even if that is empty.
-    if (connection.status === "ready" && running.size === 0) store.tidy().catch(ignore);
-    for (const batch of connection.status === "ready" ? new Set(running.values()) : [])
-      connection.exists(store.lease(batch)).then((lives) => {
-        if (!lives) drop(batch);
-      }, ignore);
-  }, WATCH_MS);
 
-  let known: { batch: string; base: Problem } | undefined;
-  /** `undefined` without a lease. If that batch still lives, it sends its base and this item again. */
-  const baseOf = async (batch: string): Promise<Problem | undefined> => {
-    const cached = known?.batch === batch ? known.base : undefined;
+  let known: { batch: string; base: EveryProblem; delivery: Delivery } | undefined;
+  /** `undefined` without a lease. If that batch still lives, it sends its base and this job again. */
+  const termsOf = async (batch: string, select?: readonly string[]): Promise<typeof known> => {
+    const cached = known?.batch === batch ? known : undefined;
     if (cached) return (await connection.exists(store.lease(batch))) ? cached : undefined;
     const text = await connection.get(store.lease(batch));
-    return text === null ? undefined : (known = { batch, base: fromText(text || "{}") as Problem }).base;
+    if (text === null) return undefined;
+    // Another job of this batch may have read it meanwhile, and the threads have prepared that one's base.
+    if (known?.batch !== batch)
+      known = { batch, base: fromText(text || "{}") as EveryProblem, delivery: { asText: true, select } };
+    return known;
   };
-  const work = async ({ id = "", data }: Job<JobData | undefined>): Promise<void> => {
+  const work = async ({ id = "", data }: Job<Partial<JobData> | undefined>): Promise<void> => {
     const controller = new AbortController();
     running.set(controller, batchOf(id));
     try {
-      const [base] = await Promise.all([baseOf(batchOf(id)), store.renew([id])]);
       // A job that has expired or was evicted has no data.
-      if (!base || !data || !("problem" in data || "variation" in data) || controller.signal.aborted) return;
-      const answer = await answerTo(taskOf(data, base), pool, controller.signal);
-      if ("error" in answer && answer.error.code === "aborted") return;
-      await store.deliver(id, encodeAnswer(id, answer)).catch((error: unknown) => {
-        throw new Error(`Redis refused its result (${messageOf(error)})`);
-      });
+      if (!data?.items) return;
+      const [terms] = await Promise.all([termsOf(batchOf(id), data.select), store.renew([id])]);
+      if (!terms) return;
+      // While one chunk is on its way, the threads have another.
+      worker.concurrency = data.items.length > 1 ? 2 * size : size;
+      const [began, base] = [performance.now(), data.areVariations ? terms.base : undefined];
+      const answers = await Promise.all(
+        data.items.map((text) =>
+          answerTo({ item: itemOf(text), base, delivery: terms.delivery }, threads, controller.signal),
+        ),
+      );
+      if (controller.signal.aborted) return;
+      for (const message of messagesOf(id, (performance.now() - began) / answers.length, answers))
+        await store.deliver(id, message).catch((error: unknown) => {
+          throw new Error(`Redis refused its result (${messageOf(error)})`);
+        });
     } finally {
       running.delete(controller);
     }
   };
   const lockDuration = Math.round(1000 * stallSeconds);
   const worker = new Worker(name, work, {
-    connection,
-    concurrency: pool.capacity,
+    ...bullOptions(connection),
+    concurrency: size,
     lockDuration,
     stalledInterval: lockDuration,
     maxStalledCount: MOST_STALLS,
@@ -126,7 +137,24 @@ export async function startWorker({ redis, queue, workers, stallSeconds = 15 }: 
   worker.on("error", ignore);
   worker.on("drained", () => void store.tidy().catch(ignore));
   worker.on("failed", (job) => void store.renew(job?.id === undefined ? [] : [job.id]).catch(ignore));
-  await worker.waitUntilReady();
+  await orLeave(connection, () =>
+    worker.waitUntilReady().catch(async (error: unknown) => {
+      await within(PATIENCE_MS, worker.close(true));
+      throw error;
+    }),
+  );
+  const timers = [
+    setInterval(() => {
+      for (const batch of connection.status === "ready" ? new Set(running.values()) : [])
+        connection.exists(store.lease(batch)).then((lives) => {
+          if (!lives) drop(batch);
+        }, ignore);
+    }, WATCH_MS),
+    // BullMQ's look for stalled jobs writes a key of the queue anew, even if that is empty.
+    setInterval(() => {
+      if (connection.status === "ready" && running.size === 0) store.tidy().catch(ignore);
+    }, TIDY_MS),
+  ];
 
   const close = async (): Promise<void> => {
     // Left to wait for the running jobs, `pause` would reconnect even after `close`.
@@ -135,13 +163,12 @@ export async function startWorker({ redis, queue, workers, stallSeconds = 15 }: 
       connection.status === "ready" && within(PATIENCE_MS, connection.ping());
     // Two idle round trips in a row show that no job is still being fetched or reported.
     for (let idle = 0; idle < 2 && (await isThere()); await sleep(20)) idle = running.size === 0 ? idle + 1 : 0;
-    clearInterval(watch);
+    timers.forEach(clearInterval);
     drop();
-    pool.close();
+    await threads.close();
     await within(PATIENCE_MS, worker.close(true));
     if (connection.status === "ready") await within(PATIENCE_MS, store.tidy());
     connection.disconnect();
-    listener.disconnect();
   };
   let closing: Promise<void> | undefined;
   return { close: () => (closing ??= close()) };

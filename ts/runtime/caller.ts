@@ -1,4 +1,3 @@
-import { allocate } from "#runtime-platform";
 import type { Wasm } from "../../pkg/core.js";
 import { aborted } from "../common/errors.js";
 import type { Progress, SolveOptions } from "../problem/types.js";
@@ -13,7 +12,7 @@ const HEARTBEAT = 200;
 
 /** What Rust calls back into during one entry point. */
 export class Caller implements Wasm.Host {
-  /** The one array that comes beside the reply. One of the right length may be put here beforehand. */
+  /** The one array that comes beside the reply. */
   streamed: Float64Array = NOTHING;
   /** Set when the user's side ended the solve. An exception must not unwind through WebAssembly. */
   interruption?: { error: unknown };
@@ -32,7 +31,7 @@ export class Caller implements Wasm.Host {
   }
 
   begin(length: number): void {
-    if (this.streamed.length !== length) this.streamed = allocate(length);
+    this.streamed = length > 0 ? new Float64Array(length) : NOTHING;
     this.#filled = 0;
   }
   append(values: Float64Array): void {

@@ -1,8 +1,8 @@
 // HiGHS, from the package highs. It is loaded when a solve first asks for it.
-import { loadHighs } from "#runtime-platform";
 import type { Highs, Model } from "highs";
 import type { Wasm } from "../../pkg/core.js";
-import { messageOf } from "../common/errors.js";
+import { NetpdeError, messageOf } from "../common/errors.js";
+import { Binary } from "./binary.js";
 
 /** Its memory never shrinks, so an instance that has grown past this is left to the garbage collector. */
 const RETIRED_BYTES = 2 ** 29;
@@ -11,26 +11,39 @@ const NOTHING = new Float64Array(0);
 const [SOLVE_ERROR, FEASIBLE] = [4, 2];
 
 export const highs: {
-  /** Where `highs.wasm` is, if not in its package. */
-  location?: string;
   instance?: Highs;
   /** Why it could not be loaded. Solves then do without it. */
   failure?: string;
 } = {};
 
+/** Node, bundlers and the standalone files share this one copy. */
+export const highsBinary = new Binary(
+  "standalone/esm/highs.wasm",
+  () => new URL("../../standalone/esm/highs.wasm", import.meta.url),
+);
+
 let loading: Promise<void> | undefined;
+
+async function instantiate(): Promise<Highs> {
+  const [module, { default: start }] = await Promise.all([highsBinary.compile(), import("./highs-glue.js")]);
+  return new Promise((resolve, reject) => {
+    const instantiateWasm = (imports: WebAssembly.Imports, take: (instance: WebAssembly.Instance) => void): void => {
+      WebAssembly.instantiate(module, imports).then(take, reject);
+    };
+    start({ instantiateWasm }).then(resolve, reject);
+  });
+}
 
 /** It never fails. */
 export function ensureHighs(): Promise<void> {
   if (highs.instance) return Promise.resolve();
-  const { location } = highs;
-  const silent = { print: () => undefined, printErr: () => undefined };
-  return (loading ??= loadHighs({ ...silent, ...(location !== undefined && { locateFile: () => location }) })
+  return (loading ??= instantiate()
     .then((instance) => {
       [highs.instance, highs.failure] = [instance, undefined];
     })
     .catch((cause: unknown) => {
-      highs.failure = messageOf(cause);
+      highsBinary.forget();
+      highs.failure = messageOf(cause instanceof NetpdeError ? (cause.cause ?? cause) : cause);
     })
     .finally(() => (loading = undefined)));
 }

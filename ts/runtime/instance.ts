@@ -40,6 +40,15 @@ function plainError(failure: Wasm.Failure): NetpdeError {
   return new NetpdeError("invalid-input", `The solver refused the problem: ${reason}.`);
 }
 
+let pending: (() => void) | undefined;
+
+/** Runs `release` before the next call into any module, or when another takes its place. */
+export function beforeNextCall(release?: () => void): void {
+  const earlier = pending;
+  pending = release;
+  earlier?.();
+}
+
 export class Instance<Exports extends Glue> {
   readonly memory: WebAssembly.Memory;
   /** After a trap, its stack and its allocations are lost. */
@@ -58,6 +67,7 @@ export class Instance<Exports extends Glue> {
     { options = {}, sampler, explain }: CallContext = {},
   ): Reply {
     if (options.signal?.aborted) throw aborted(options.signal);
+    beforeNextCall();
     const caller = new Caller(options, sampler);
     let reply: Reply;
     try {

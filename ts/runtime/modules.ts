@@ -1,28 +1,32 @@
 // The three WebAssembly modules. `diffusion` is a small part of `core`, which spares a page most of the download.
 import { PREFERS_SMALL } from "#runtime-platform";
 import { invalid } from "../common/errors.js";
-import { Engine, type WasmSource } from "./engine.js";
-import { ensureHighs, highs } from "./highs.js";
+import { optionsOf } from "../problem/validate.js";
+import type { WasmSource } from "./binary.js";
+import { Engine } from "./engine.js";
+import { ensureHighs, highs, highsBinary } from "./highs.js";
 import { MissingModule } from "./instance.js";
 
 const diffusion = new Engine(
+  "pkg/diffusion_bg.wasm",
   () => new URL("../../pkg/diffusion_bg.wasm", import.meta.url),
   () => import("../../pkg/diffusion.js"),
 );
 
 export const core = new Engine(
+  "pkg/core_bg.wasm",
   () => new URL("../../pkg/core_bg.wasm", import.meta.url),
   () => import("../../pkg/core.js"),
 );
 
 export const mip = new Engine(
+  "pkg/mip_bg.wasm",
   () => new URL("../../pkg/mip_bg.wasm", import.meta.url),
   () => import("../../pkg/mip.js"),
 );
 
-export const engines = { diffusion, core, mip };
-export type EngineName = keyof typeof engines;
-export const ENGINE_NAMES = Object.keys(engines) as EngineName[];
+export const ENGINES = [diffusion, core, mip];
+export const BINARIES = [...ENGINES, highsBinary];
 
 /** `alwaysCore` holds where there is no download to spare, and where only the core's location is known. */
 export const choice = { alwaysCore: !PREFERS_SMALL };
@@ -62,7 +66,7 @@ export interface InitOptions {
   wasm?: WasmSource;
   /** Where to find `netpde/mip.wasm`, which loads only when it is used. By default it is in the package. */
   mipWasm?: WasmSource;
-  /** The URL or path of `highs.wasm`, which loads only when it is used. By default it is in the package `highs`. */
+  /** The URL or path of `highs.wasm`, which loads only when it is used. By default it is in the package. */
   highsWasm?: string | URL;
   /** The most bytes that each module may allocate. By default WebAssembly's own 4 GB. */
   maxMemory?: number;
@@ -74,14 +78,15 @@ export interface InitOptions {
  * @example
  * await init({ maxMemory: 500_000_000 });
  */
-export async function init({ wasm, mipWasm, highsWasm, maxMemory }: InitOptions = {}): Promise<void> {
+export async function init(options?: InitOptions): Promise<void> {
+  const { wasm, mipWasm, highsWasm, maxMemory } = optionsOf(options);
   if (maxMemory !== undefined) {
     if (!(maxMemory > 0)) throw invalid("maxMemory", "must be a number of bytes above 0.");
-    for (const name of ENGINE_NAMES) engines[name].maxMemory = maxMemory;
+    for (const engine of ENGINES) engine.maxMemory = maxMemory;
   }
   core.source = wasm ?? core.source;
   mip.source = mipWasm ?? mip.source;
-  if (highsWasm !== undefined) [highs.location, highs.failure] = [String(highsWasm), undefined];
+  if (highsWasm !== undefined) [highsBinary.source, highs.failure] = [highsWasm, undefined];
   choice.alwaysCore ||= wasm !== undefined;
   await loadForDiffusion();
 }

@@ -1,5 +1,3 @@
-import type { Highs, InitOptions } from "highs";
-
 export const PREFERS_SMALL: boolean = true;
 
 export async function compileFrom(location: string | URL): Promise<WebAssembly.Module> {
@@ -10,13 +8,15 @@ export async function compileFrom(location: string | URL): Promise<WebAssembly.M
     : WebAssembly.compile(await response.arrayBuffer());
 }
 
-export async function loadHighs(options: InitOptions): Promise<Highs> {
-  return ((await import("./highs-web.js")) as { default: (options: InitOptions) => Promise<Highs> }).default(options);
-}
+export const shipped = (_: string, url: URL): string | URL => url;
 
-export function allocate(length: number): Float64Array {
-  return new Float64Array(length);
-}
+type Epanet = typeof import("./epanet-engine.js");
 
-/** A page has no way to have its memory mapped in the background. */
-export const reserve: (length: number) => Promise<Float64Array> | undefined = () => undefined;
+/** Vite's default worker format would inline an import into every worker. A file that is found by its address stays apart. */
+export function importEpanet(): Promise<Epanet> {
+  return (import.meta as { env?: { MODE?: string } }).env?.MODE
+    ? (import(
+        /* @vite-ignore */ /* webpackIgnore: true */ new URL("../runtime/epanet-engine.js", import.meta.url).href
+      ) as Promise<Epanet>)
+    : import("./epanet-engine.js");
+}

@@ -1,8 +1,8 @@
 //! Entry points for transport. Its requests and replies are those of diffusion over time.
 
 use crate::cost::Conflict;
-use crate::diffusion::messages::{DiffusionWarning, Discretisation, MethodName};
-use crate::diffusion::{Answer, DiffusionSolution, EvaluateRequest, PlaceRequest, Placement, SolveRequest};
+use crate::diffusion::messages::{ControlWarning, Discretisation, MethodName};
+use crate::diffusion::{Answer, ControlSolution, EvaluateRequest, PlaceRequest, Placement, SolveRequest};
 use crate::{Failure, Floats, Host, Indices};
 use netpde_common::tolerance::TRANSIENT_RESIDUAL;
 use netpde_control::{Options, Problem};
@@ -171,14 +171,14 @@ impl Session {
     }
 
     /// Finds the optimal doses.
-    pub fn solve(&mut self, request: SolveRequest, host: &dyn Host) -> Result<DiffusionSolution, Failure> {
+    pub fn solve(&mut self, request: SolveRequest, host: &dyn Host) -> Result<ControlSolution, Failure> {
         let ((cost, origins), limits) = (request.cost.into_problem(self.0.network().steps), request.limits);
         let options = Options { highs: host.highs(), ..Options::new(limits.tolerance.unwrap_or(TRANSIENT_RESIDUAL)) };
         let (outcome, history) = limits.run(host, 10_000, f64::INFINITY, |budget| self.0.solve(&cost, options, budget));
         let solution = outcome?;
         let unreached = solution.farkas.iter().flat_map(|_| self.0.unreached()).map(|row| origins.limit(row)).collect();
         let answer = self.answer(&solution.controls, &cost, true, host)?;
-        let mut reply = DiffusionSolution::new(solution, &origins, MethodName::Cg, history, answer);
+        let mut reply = ControlSolution::new(solution, &origins, MethodName::Cg, history, answer);
         reply.conflict = reply.conflict.map(|conflict| Conflict { unreached, ..conflict });
         Ok(reply)
     }
@@ -202,12 +202,11 @@ impl Session {
 
     fn answer(&mut self, u: &[f64], cost: &Problem, with_state: bool, host: &dyn Host) -> Result<Answer, Failure> {
         let core::Evaluation { tracking, control_cost, readings, lost } = self.0.evaluate(u, cost)?;
-        let &core::Network { vertices, horizon, steps, ref pipes, .. } = self.0.network();
+        let &core::Network { vertices, horizon, steps, .. } = self.0.network();
         let discretisation = with_state.then(|| {
             let time = netpde_diffusion::Time { horizon, steps, second_order: false };
-            let mesh = netpde_diffusion::Mesh { intervals: vec![1; pipes.len()], gradings: Vec::new() };
             let times = Some(Floats((0..steps).map(|k| time.end_of(k)).collect()));
-            Discretisation { mesh: (&mesh).into(), nodes: vertices, times, sampled: Vec::new() }
+            Discretisation { mesh: Default::default(), nodes: vertices, times, sampled: Vec::new() }
         });
         if with_state {
             host.begin(vertices * steps);
@@ -221,7 +220,7 @@ impl Session {
             readings: (!readings.is_empty()).then_some(Floats(readings)),
             gradient: (!with_state).then(|| Floats(self.0.gradient(u, cost))),
             deferred: false,
-            warnings: losses.map(|(control, mass)| DiffusionWarning::LostDose { control, mass }).collect(),
+            warnings: losses.map(|(control, mass)| ControlWarning::LostDose { control, mass }).collect(),
             discretisation,
         })
     }

@@ -58,7 +58,6 @@ impl Interval {
     }
 
     /// For an operation that is monotone in each operand.
-    #[inline(never)]
     fn corners(self, other: Self, operation: Binary) -> Self {
         let with = |b: f64| self.map(|a| operation.apply(a, b));
         if other.is_point() { with(other.low) } else { with(other.low).hull(with(other.high)) }

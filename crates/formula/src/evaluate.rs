@@ -57,7 +57,6 @@ impl Formula {
 
     /// `evaluate` at each of `times`, whose values start `stride` apart. What does not depend on the time is computed
     /// once for all of them.
-    #[inline(never)]
     pub fn evaluate_at_times(
         &self,
         points: Points,
@@ -89,7 +88,6 @@ impl Formula {
     }
 }
 
-#[inline(never)]
 fn apply_to_all(operation: Unary, a: &[f64], values: &mut [f64]) {
     match operation {
         Unary::Sin => in_lanes(waves::sine, waves::LIMIT, operation, a, values),
@@ -102,7 +100,6 @@ fn apply_to_all(operation: Unary, a: &[f64], values: &mut [f64]) {
     }
 }
 
-#[inline(never)]
 fn execute(
     instruction: &Instruction,
     points: Points,

@@ -131,7 +131,6 @@ fn snapped(value: f64) -> f64 {
 }
 
 impl Unary {
-    #[inline(never)]
     pub(crate) fn apply(self, a: f64) -> f64 {
         match self {
             Self::Negate => -a,
@@ -168,7 +167,6 @@ impl Unary {
 }
 
 impl Binary {
-    #[inline(never)]
     pub(crate) fn apply(self, a: f64, b: f64) -> f64 {
         match self {
             Self::Add => a + b,

@@ -44,7 +44,6 @@ impl Pricing for Routed<'_> {
 }
 
 /// Fills `prices` with Q for the steps 0 to `steps`.
-#[inline(never)]
 pub(crate) fn sweep_back(problem: &Problem, trajectory: &Trajectory, pricing: &mut impl Pricing, prices: &mut [f64]) {
     let (n, dt, objective, columns) = (problem.arcs.len(), problem.dt, &problem.objective, &trajectory.columns);
     let (rewarded, per_part) = (objective.rewarded(), dt * objective.inventory_slope(trajectory));

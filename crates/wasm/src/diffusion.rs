@@ -3,7 +3,7 @@
 use crate::host::Host;
 use crate::{entry, read, write};
 use netpde_entry::diffusion::{
-    self, Answer, Data, DiffusionSolution, EvaluateRequest, ExactEdge, MethodChoice, Operator, SolveRequest,
+    self, Answer, ControlSolution, Data, EvaluateRequest, ExactEdge, MethodChoice, Operator, SolveRequest,
 };
 use tsify::Ts;
 use wasm_bindgen::prelude::*;
@@ -31,22 +31,11 @@ impl Session {
     }
 
     /// Finds the optimal controls.
-    pub fn solve(&mut self, request: Ts<SolveRequest>, host: &Host) -> Result<Ts<DiffusionSolution>, JsValue> {
+    pub fn solve(&mut self, request: Ts<SolveRequest>, host: &Host) -> Result<Ts<ControlSolution>, JsValue> {
         entry(|| write(self.0.solve(read(request)?, host)?))
     }
 
-    /// Solves for many costs of the controls, as far as each answer has only numbers of its own.
-    pub fn sweep(&mut self, request: Ts<SolveRequest>, costs: &[f64], host: &Host) -> Result<Vec<f64>, JsValue> {
-        entry(|| Ok(self.0.sweep(&read(request)?, costs, host)))
-    }
-
-    /// The length of the state that a solve will probably have.
-    #[wasm_bindgen(js_name = likelyLength)]
-    pub fn likely_length(&mut self, method: Ts<MethodChoice>, host: &Host) -> Result<usize, JsValue> {
-        entry(|| self.0.likely_length(read(method)?, host))
-    }
-
-    /// Sends the state that the last solve left for later.
+    /// Sends the whole state that the call before this one left for later.
     #[wasm_bindgen(js_name = sendState)]
     pub fn send_state(&mut self, host: &Host) -> Result<(), JsValue> {
         entry(|| self.0.send_state(host))

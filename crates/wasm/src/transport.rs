@@ -2,7 +2,7 @@
 
 use crate::host::Host;
 use crate::{entry, read, write};
-use netpde_entry::diffusion::{Answer, DiffusionSolution, EvaluateRequest, PlaceRequest, Placement, SolveRequest};
+use netpde_entry::diffusion::{Answer, ControlSolution, EvaluateRequest, PlaceRequest, Placement, SolveRequest};
 use netpde_entry::transport::{FlowNetwork, Session, Substance};
 use tsify::Ts;
 use wasm_bindgen::prelude::*;
@@ -25,7 +25,7 @@ impl TransportSession {
     }
 
     /// Finds the optimal doses.
-    pub fn solve(&mut self, request: Ts<SolveRequest>, host: &Host) -> Result<Ts<DiffusionSolution>, JsValue> {
+    pub fn solve(&mut self, request: Ts<SolveRequest>, host: &Host) -> Result<Ts<ControlSolution>, JsValue> {
         entry(|| write(self.0.solve(read(request)?, host)?))
     }
 

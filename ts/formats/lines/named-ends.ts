@@ -1,10 +1,10 @@
 // Lines whose ends have ids in the file. The ids say what meets, and the lines only give shapes and lengths.
 import { show } from "../../common/errors.js";
+import { badFile } from "../../common/file-errors.js";
 import type { Point } from "../../graph/geometry.js";
 import { isId } from "../../problem/id-index.js";
 import type { Id } from "../../problem/types.js";
 import type { Draft } from "../network/draft.js";
-import { badFile } from "../text/report.js";
 import type { Feature } from "./feature.js";
 
 export function endOf({ attributes, name }: Feature, key: string): Id {

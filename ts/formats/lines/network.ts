@@ -1,14 +1,14 @@
 // From the lines on a map to edges.
 import { show } from "../../common/errors.js";
+import { badFile } from "../../common/file-errors.js";
 import type { Point } from "../../graph/geometry.js";
+import type { Edge } from "../../graph/types.js";
 import { isId } from "../../problem/id-index.js";
-import type { Edge } from "../../problem/types.js";
 import { type AttributedEdge, addEdges, namesIn } from "../network/attributes.js";
 import { isGeographicCrs, isWebMercator } from "../network/crs.js";
 import type { Draft } from "../network/draft.js";
 import { isLonLat, lineLength } from "../network/geodesy.js";
-import { findEnds, listed } from "../network/names.js";
-import { badFile } from "../text/report.js";
+import { findEnds, listed } from "../text/names.js";
 import { settleContacts } from "./contacts.js";
 import type { Feature } from "./feature.js";
 import { acrossTheSeam, joinLines, separateLevels } from "./junctions.js";

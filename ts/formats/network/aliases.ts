@@ -1,7 +1,8 @@
 // Lets the names in a file find their vertices.
 import { show } from "../../common/errors.js";
-import type { Id, Vertex } from "../../problem/types.js";
-import type { Warnings } from "../text/report.js";
+import type { Warnings } from "../../common/file-errors.js";
+import type { Vertex } from "../../graph/types.js";
+import type { Id } from "../../problem/types.js";
 
 /** A name becomes an alias unless it could mean two vertices. */
 export function addAliases(named: readonly [Vertex, Id][], isId: (name: Id) => boolean, warnings: Warnings): void {

@@ -1,12 +1,13 @@
 // Named attributes of vertices and edges, as GraphML, node-link JSON and GeoJSON have them.
 import { show } from "../../common/errors.js";
 import { FIELD_NAMES } from "../../graph/flat.js";
+import type { Edge, Vertex } from "../../graph/types.js";
 import { isId } from "../../problem/id-index.js";
-import type { Edge, Id, Vertex } from "../../problem/types.js";
-import type { Draft } from "./draft.js";
-import { findRole, isLength, warnOfUnitLengths } from "./names.js";
-import { findService } from "./service.js";
+import type { Id } from "../../problem/types.js";
+import { findRole, isLength, warnOfUnitLengths } from "../text/names.js";
 import { NumberReader, parseNumber } from "../text/numbers.js";
+import { findService } from "../text/service.js";
+import type { Draft } from "./draft.js";
 
 export type Attributes = Record<string, unknown>;
 

@@ -1,10 +1,10 @@
 // A passive cell from the points of an SWC file, by the rules of NEURON's import. Lengths are in µm, conductances in µS
 // and capacitances in nF, which makes time count in ms, the potential in mV and a current in nA.
 import { invalid, show } from "../../common/errors.js";
+import { badFile } from "../../common/file-errors.js";
 import { Components } from "../../graph/components.js";
-import { badFile } from "../text/report.js";
+import type { Cable } from "../text/options.js";
 import type { Draft } from "./draft.js";
-import type { Cable } from "./options.js";
 
 export interface CellPoint {
   id: number;

@@ -1,6 +1,6 @@
 // What the name of a coordinate reference system says about its coordinates.
 import { show } from "../../common/errors.js";
-import { badFile } from "../text/report.js";
+import { badFile } from "../../common/file-errors.js";
 import { DEGREES, OTHER_ANGLES } from "./crs-codes.js";
 
 function holds(runs: string, code: number): boolean {

@@ -1,17 +1,18 @@
 // A graph as a reader collects it, and the steps that every format shares afterwards.
 import { show } from "../../common/errors.js";
+import { type Warnings, badFile } from "../../common/file-errors.js";
+import { LIMITS, checkLimit } from "../../common/limits.js";
 import { Components } from "../../graph/components.js";
 import type { Point } from "../../graph/geometry.js";
 import { largestComponent } from "../../graph/inspect.js";
-import { LIMITS, checkLimit } from "../../common/limits.js";
+import type { Edge, Graph, Vertex } from "../../graph/types.js";
 import { IdIndex } from "../../problem/id-index.js";
-import type { Edge, Graph, Id, Vertex } from "../../problem/types.js";
+import type { Id } from "../../problem/types.js";
+import type { GraphOptions } from "../text/options.js";
 import { addAliases } from "./aliases.js";
 import { isGeographicCrs } from "./crs.js";
 import { isLonLat, lineLength } from "./geodesy.js";
 import { warnOfLookalikes } from "./lookalikes.js";
-import type { GraphOptions } from "./options.js";
-import { type Warnings, badFile } from "../text/report.js";
 import { findReversed } from "./reversed.js";
 
 /** A cell's resting potential in mV, where none is given. */

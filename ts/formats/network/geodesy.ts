@@ -1,7 +1,7 @@
 import geodesic from "geographiclib-geodesic";
 import { show } from "../../common/errors.js";
+import { badFile } from "../../common/file-errors.js";
 import type { Point } from "../../graph/geometry.js";
-import { badFile } from "../text/report.js";
 
 const { WGS84, DISTANCE } = geodesic.Geodesic;
 

@@ -1,6 +1,6 @@
 import { show } from "../../common/errors.js";
+import type { Warnings } from "../../common/file-errors.js";
 import type { Id } from "../../problem/types.js";
-import type { Warnings } from "../text/report.js";
 
 /** A slip such as "Depot" for "depot" makes a new vertex, and thus another network that is just as valid. */
 export function warnOfLookalikes(ids: readonly Id[], has: (id: string) => boolean, warnings: Warnings): void {

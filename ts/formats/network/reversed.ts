@@ -1,4 +1,4 @@
-import type { Edge } from "../../problem/types.js";
+import type { Edge } from "../../graph/types.js";
 
 /** The two directions of a road are often measured separately. */
 const LENGTH_TOLERANCE = 0.01;

@@ -1,12 +1,11 @@
 // Counts a file's edges before anything is built from them.
 import { LIMITS, checkLimit } from "../../common/limits.js";
-import type { Detected } from "./detect.js";
 
 const ROW = /\n[ \t"(]*[^\s#%,;|"/~<(]/g;
 const JSON_EDGE = /"(?:target|to|LineString|MultiLineString)"/g;
 
 /** What marks an edge, and how many such marks an edge of a usual file may have. */
-const MARKS: Partial<Record<Detected, [RegExp, number]>> = {
+const MARKS: Partial<Record<string, [RegExp, number]>> = {
   table: [ROW, 1],
   wkt: [ROW, 1],
   edgelist: [ROW, 1],
@@ -26,7 +25,7 @@ const OTHER_ROWS = 1000;
 export const SHORTEST_TOO_LARGE = 3 * LIMITS.edges;
 
 /** Takes a file's text piece by piece, and throws once it is past the limit. */
-export function edgeCounter(format: Detected): (piece: string) => void {
+export function edgeCounter(format: string): (piece: string) => void {
   const [mark, perEdge] = MARKS[format] ?? [JSON_EDGE, 1];
   let count = -OTHER_ROWS;
   return (piece) => {

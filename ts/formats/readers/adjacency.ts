@@ -1,9 +1,9 @@
 // A square table of numbers, with or without labels. Each pair with an entry other than 0 is one edge.
 import { show } from "../../common/errors.js";
+import { badFile } from "../../common/file-errors.js";
 import type { Id } from "../../problem/types.js";
 import type { Draft } from "../network/draft.js";
 import { parseNumber, readerFor } from "../text/numbers.js";
-import { badFile } from "../text/report.js";
 import { type TextRow, first, linesOf, unquoted } from "../text/rows.js";
 
 const valueOf = (cell: string): number => (cell === "" ? 0 : parseNumber(cell.replace(",", ".")));

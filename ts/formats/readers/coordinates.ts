@@ -1,9 +1,9 @@
 // The second file in which Matrix Market, TNTP and DIMACS keep their vertices' positions.
+import { badFile } from "../../common/file-errors.js";
 import type { Draft } from "../network/draft.js";
 import { isLonLat } from "../network/geodesy.js";
-import type { Format } from "../network/options.js";
 import { readerFor } from "../text/numbers.js";
-import { badFile } from "../text/report.js";
+import type { Format } from "../text/options.js";
 import { type TextRow, cellsOf, linesOf, wholeNumber } from "../text/rows.js";
 import { dimacsRows } from "./dimacs.js";
 import { parseMatrix } from "./matrix-market.js";

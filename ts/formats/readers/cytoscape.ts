@@ -1,8 +1,8 @@
 // Cytoscape's JSON (.cyjs): elements in two lists, or in one with their groups.
-import { isObject } from "../../problem/validate.js";
+import { badFile } from "../../common/file-errors.js";
+import { isObject } from "../../common/objects.js";
 import type { Attributes } from "../network/attributes.js";
 import type { Draft } from "../network/draft.js";
-import { badFile } from "../text/report.js";
 import { readNodeLink } from "./node-link.js";
 
 export function readCytoscape(json: unknown, draft: Draft): void {

@@ -1,9 +1,9 @@
 // DIMACS graphs: a problem line `p`, and then arcs `a` or edges `e`. Only a shortest-path problem has lengths.
 import { show } from "../../common/errors.js";
+import { badFile } from "../../common/file-errors.js";
 import { LIMITS, checkLimit } from "../../common/limits.js";
 import type { Draft } from "../network/draft.js";
 import { readerFor } from "../text/numbers.js";
-import { badFile } from "../text/report.js";
 import { type TextRow, cellsOf, linesOf, wholeNumber } from "../text/rows.js";
 
 /** The rows other than comments and titles, with their letter in lower case. */

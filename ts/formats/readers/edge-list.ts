@@ -1,11 +1,11 @@
 // One edge a line: two ids, and perhaps values, or the attributes that NetworkX appends in braces.
 import { show } from "../../common/errors.js";
+import { badFile } from "../../common/file-errors.js";
 import { type AttributedEdge, type Attributes, addEdges } from "../network/attributes.js";
 import type { Draft } from "../network/draft.js";
-import { findEnds, findRole, refuseFieldColumns } from "../network/names.js";
-import type { GraphOptions } from "../network/options.js";
+import { findEnds, findRole, refuseFieldColumns } from "../text/names.js";
 import { readerFor } from "../text/numbers.js";
-import { badFile } from "../text/report.js";
+import type { GraphOptions } from "../text/options.js";
 import { type TextRow, first, linesOf, unquoted, wholeNumber } from "../text/rows.js";
 import { readEdgeTable } from "./edge-table.js";
 

@@ -1,11 +1,11 @@
 // CSV and TSV with a header that names each edge's ends.
+import { badFile } from "../../common/file-errors.js";
 import { FIELD_NAMES } from "../../graph/flat.js";
-import type { Edge } from "../../problem/types.js";
+import type { Edge } from "../../graph/types.js";
 import type { Draft } from "../network/draft.js";
-import { listed, plainName, warnOfUnitLengths } from "../network/names.js";
-import { EDGE_COLUMNS, type GraphOptions } from "../network/options.js";
+import { listed, plainName, warnOfUnitLengths } from "../text/names.js";
 import { parseNumber } from "../text/numbers.js";
-import { badFile } from "../text/report.js";
+import { EDGE_COLUMNS, type GraphOptions } from "../text/options.js";
 import { type Header, findHeader, findRow, noHeader, openTable, readEnd } from "../text/table.js";
 
 /** pgRouting's `length` is in degrees, beside `length_m`. */

@@ -1,8 +1,8 @@
 // EPANET input files. Pipes are edges; pumps and valves have no length, and are contracted.
 import { show } from "../../common/errors.js";
+import { badFile } from "../../common/file-errors.js";
 import type { Draft } from "../network/draft.js";
 import { parseNumber, readerFor } from "../text/numbers.js";
-import { badFile } from "../text/report.js";
 import { type Sections, openMap, readSections, withLength } from "./sections.js";
 
 const isZero = (cell: string | undefined): boolean => parseNumber(cell?.replace(",", ".") ?? "") === 0;

@@ -1,13 +1,13 @@
 // GeoJSON as one document or as a feature a line, and ArcGIS's JSON, which differs only in its names.
 import { show } from "../../common/errors.js";
+import { badFile } from "../../common/file-errors.js";
+import { isObject } from "../../common/objects.js";
 import type { Point } from "../../graph/geometry.js";
 import { isId } from "../../problem/id-index.js";
-import { isObject } from "../../problem/validate.js";
 import type { Feature } from "../lines/feature.js";
 import { addLines } from "../lines/network.js";
 import type { Attributes } from "../network/attributes.js";
 import type { Draft } from "../network/draft.js";
-import { badFile } from "../text/report.js";
 
 function listOf(value: unknown, what: string): unknown[] {
   if (Array.isArray(value)) return value;

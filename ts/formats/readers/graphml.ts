@@ -1,12 +1,12 @@
 // GraphML, as OSMnx, NetworkX, Gephi and yEd write it.
 import { SaxesParser } from "saxes";
 import { show } from "../../common/errors.js";
-import type { Point } from "../../graph/geometry.js";
+import { badFile } from "../../common/file-errors.js";
 import { LIMITS, checkLimit } from "../../common/limits.js";
-import type { Edge, Vertex } from "../../problem/types.js";
+import type { Point } from "../../graph/geometry.js";
+import type { Edge, Vertex } from "../../graph/types.js";
 import { type AttributedEdge, type Attributes, addEdges, describe } from "../network/attributes.js";
 import type { Draft } from "../network/draft.js";
-import { badFile } from "../text/report.js";
 
 interface Element {
   tag: string;

@@ -1,7 +1,7 @@
 // Tells the kinds of JSON apart.
-import { isObject } from "../../problem/validate.js";
+import { type Warnings, badFile } from "../../common/file-errors.js";
+import { isObject } from "../../common/objects.js";
 import { parseExportedJson, parseJsonLines } from "../text/json.js";
-import { type Warnings, badFile } from "../text/report.js";
 import { readCytoscape } from "./cytoscape.js";
 import { readGeoJson } from "./geojson.js";
 import { readNodeLink } from "./node-link.js";

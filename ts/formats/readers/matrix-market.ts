@@ -1,9 +1,9 @@
 // Matrix Market. Vertices count from 1, and each off-diagonal pair is one edge.
 import { show } from "../../common/errors.js";
+import { badFile } from "../../common/file-errors.js";
 import { LIMITS, checkLimit } from "../../common/limits.js";
 import type { Draft } from "../network/draft.js";
 import { readerFor } from "../text/numbers.js";
-import { badFile } from "../text/report.js";
 import { type TextRow, cellsOf, linesOf } from "../text/rows.js";
 
 interface Matrix {

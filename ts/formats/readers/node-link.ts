@@ -1,11 +1,11 @@
 // Node-link JSON, as NetworkX, d3 and graphology write it.
 import { show } from "../../common/errors.js";
+import { badFile } from "../../common/file-errors.js";
+import { isObject } from "../../common/objects.js";
 import { isId } from "../../problem/id-index.js";
 import type { Id } from "../../problem/types.js";
-import { isObject } from "../../problem/validate.js";
 import { type AttributedEdge, type Attributes, addEdges, describe } from "../network/attributes.js";
 import type { Draft } from "../network/draft.js";
-import { badFile } from "../text/report.js";
 
 /** NetworkX allows any value as an id, and writes a tuple as a list. */
 function asId(value: unknown): Id | undefined {

@@ -1,9 +1,9 @@
 // Measured values from a CSV or TSV table: a column for each sensor, or a row for each reading.
 import { show } from "../../common/errors.js";
-import { findRole, listed, plainName } from "../network/names.js";
-import type { Column, READING_COLUMNS, TableOptions } from "../network/options.js";
+import { type Warnings, badFile } from "../../common/file-errors.js";
+import { findRole, listed, plainName } from "../text/names.js";
 import { NumberReader, parseNumber } from "../text/numbers.js";
-import { type Warnings, badFile } from "../text/report.js";
+import type { Column, READING_COLUMNS, TableOptions } from "../text/options.js";
 import { type Header, eachRow, findRow, withoutNames } from "../text/table.js";
 
 type Role = (typeof READING_COLUMNS)[number];

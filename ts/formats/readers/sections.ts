@@ -1,10 +1,10 @@
 // What the input files of EPANET and SWMM share: sections in brackets, nodes, links and their map.
 import { show } from "../../common/errors.js";
+import { badFile } from "../../common/file-errors.js";
 import type { Point } from "../../graph/geometry.js";
-import type { Edge } from "../../problem/types.js";
+import type { Edge } from "../../graph/types.js";
 import type { Draft } from "../network/draft.js";
 import { readerFor } from "../text/numbers.js";
-import { badFile } from "../text/report.js";
 import { type TextRow, linesOf, unquoted } from "../text/rows.js";
 
 export type Sections = (...names: string[]) => TextRow[];

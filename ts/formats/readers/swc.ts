@@ -1,10 +1,10 @@
 // SWC neuron morphologies: id, type, x, y, z, radius, parent. Each point and its parent make an edge, named after the point.
 import { show } from "../../common/errors.js";
-import type { Draft } from "../network/draft.js";
+import { badFile } from "../../common/file-errors.js";
 import { type CellPoint, addCell } from "../network/cable.js";
-import { plainName } from "../network/names.js";
+import type { Draft } from "../network/draft.js";
+import { plainName } from "../text/names.js";
 import { readerFor } from "../text/numbers.js";
-import { badFile } from "../text/report.js";
 import { type TextRow, cellsOf, first, linesOf, unquoted, wholeNumber } from "../text/rows.js";
 
 /** The names of id, x, y, z and parent, which every file needs, and of type and radius. */

@@ -1,7 +1,7 @@
 // SWMM input files. Conduits are edges; pumps and regulators have no length, and are contracted.
+import { badFile } from "../../common/file-errors.js";
 import type { Draft } from "../network/draft.js";
 import { readerFor } from "../text/numbers.js";
-import { badFile } from "../text/report.js";
 import { openMap, readSections, withLength } from "./sections.js";
 
 export function readSwmm(text: string, draft: Draft): void {

@@ -1,9 +1,9 @@
 // TNTP road networks: metadata in angle brackets, comments after ~, and then a link a line.
 import { show } from "../../common/errors.js";
+import { badFile } from "../../common/file-errors.js";
 import type { Draft } from "../network/draft.js";
-import { findEnds, findRole, refuseFieldColumns } from "../network/names.js";
+import { findEnds, findRole, refuseFieldColumns } from "../text/names.js";
 import { readerFor } from "../text/numbers.js";
-import { badFile } from "../text/report.js";
 import { type TextRow, cellsOf, first, linesOf, unquoted, wholeNumber } from "../text/rows.js";
 
 const STANDARD = [

@@ -2,11 +2,11 @@
 import { feature } from "topojson-client";
 import type { Topology } from "topojson-specification";
 import { messageOf, show } from "../../common/errors.js";
-import { isObject } from "../../problem/validate.js";
+import { badFile } from "../../common/file-errors.js";
+import { isObject } from "../../common/objects.js";
 import { addLines } from "../lines/network.js";
 import type { Draft } from "../network/draft.js";
-import { listed } from "../network/names.js";
-import { badFile } from "../text/report.js";
+import { listed } from "../text/names.js";
 import { collectFeatures, crsOf } from "./geojson.js";
 
 export function readTopoJson(json: unknown, draft: Draft): void {

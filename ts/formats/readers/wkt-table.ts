@@ -1,10 +1,10 @@
 // A table with a line in well-known text in each row.
+import { badFile } from "../../common/file-errors.js";
 import type { Feature } from "../lines/feature.js";
 import { addLines } from "../lines/network.js";
 import type { Draft } from "../network/draft.js";
-import { findEnds, findRole, isNamed } from "../network/names.js";
-import type { GraphOptions } from "../network/options.js";
-import { badFile } from "../text/report.js";
+import { findEnds, findRole, isNamed } from "../text/names.js";
+import type { GraphOptions } from "../text/options.js";
 import { type Header, eachRow, findRow, withoutNames } from "../text/table.js";
 import { isWkb, isWkt, parseWkt } from "../text/wkt.js";
 import { addGeometry } from "./geojson.js";

@@ -1,9 +1,10 @@
 // The one place where bytes become text.
 import { invalid, show } from "../../common/errors.js";
+import { Warnings, badFile, lineAt } from "../../common/file-errors.js";
 import { LIMITS, checkLimit } from "../../common/limits.js";
-import type { FileContents } from "../network/options.js";
+import { checkOptions } from "../../problem/validate.js";
 import { refuseBinary } from "./not-text.js";
-import { type Warnings, badFile, lineAt } from "./report.js";
+import type { FileContents } from "./options.js";
 
 const MARKS: [number[], string][] = [
   [[0xef, 0xbb, 0xbf], "utf-8"],
@@ -97,4 +98,19 @@ export function decode(contents: FileContents, encoding: string | undefined, war
     );
   if (!/\S/.test(text)) throw badFile("The file is empty.");
   return text;
+}
+
+/**
+ * The text of a file as the readers see it: in the encoding that its bytes show, or the one that is given.
+ *
+ * @example
+ * const { text, warnings } = parseText(Uint8Array.of(0xff, 0xfe, 0x61, 0));
+ */
+export function parseText(
+  contents: FileContents,
+  options: { encoding?: string } = {},
+): { text: string; warnings: string[] } {
+  checkOptions(options, ["encoding"]);
+  const warnings = new Warnings();
+  return { text: decode(contents, options.encoding, warnings), warnings: warnings.list() };
 }

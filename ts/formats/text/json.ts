@@ -1,7 +1,7 @@
 import { printParseErrorCode, visit } from "jsonc-parser";
 import { messageOf, show } from "../../common/errors.js";
+import { type Warnings, badFile, lineAt } from "../../common/file-errors.js";
 import { LIMITS, checkLimit } from "../../common/limits.js";
-import { type Warnings, badFile, lineAt } from "./report.js";
 import { first, linesOf } from "./rows.js";
 
 /** Walks the text outside its strings. Checks the nesting, and finds the NaN and Infinity that Python writes. */

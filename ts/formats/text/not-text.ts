@@ -1,5 +1,5 @@
 // Files that are known by their first bytes, each with the step that makes it readable.
-import { badFile } from "./report.js";
+import { badFile } from "../../common/file-errors.js";
 
 const convert = (file: string): string => `Convert it with: ogr2ogr -f GeoJSON network.geojson ${file}`;
 const EXCEL = "an Excel workbook. Open it, and save it as CSV with File > Save As";

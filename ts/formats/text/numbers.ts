@@ -1,6 +1,6 @@
 // Numbers as people and spreadsheets write them.
 import { show } from "../../common/errors.js";
-import { type Warnings, badFile } from "./report.js";
+import { type Warnings, badFile } from "../../common/file-errors.js";
 
 type Mark = "." | ",";
 

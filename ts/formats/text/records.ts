@@ -1,9 +1,9 @@
 // A table whose rows each have one id and some numbers.
 import { show } from "../../common/errors.js";
-import { findRole, listed, plainName } from "../network/names.js";
-import type { TableOptions } from "../network/options.js";
+import { type Warnings, badFile } from "../../common/file-errors.js";
+import { findRole, listed, plainName } from "./names.js";
 import { NumberReader } from "./numbers.js";
-import { type Warnings, badFile } from "./report.js";
+import type { TableOptions } from "./options.js";
 import { type Header, eachRow, findRow, plainId, withoutNames } from "./table.js";
 
 interface Layout<Role extends string> {

@@ -1,11 +1,11 @@
 // CSV and TSV: finds the delimiter, the header and the columns. Edge tables and arc tables both start here.
 import Papa from "papaparse";
 import { show } from "../../common/errors.js";
-import { findEnds, findRole, listed, plainName } from "../network/names.js";
-import { findService } from "../network/service.js";
+import { type Warnings, badFile } from "../../common/file-errors.js";
+import { findEnds, findRole, listed, plainName } from "./names.js";
 import { NumberReader } from "./numbers.js";
-import type { Column, TableOptions } from "../network/options.js";
-import { type Warnings, badFile } from "./report.js";
+import type { Column, TableOptions } from "./options.js";
+import { findService } from "./service.js";
 
 /** A header must come within this many characters. */
 const HEAD_LENGTH = 50_000;

@@ -1,7 +1,7 @@
 // Well-known text, as GDAL, PostGIS, Shapely and OSMnx write it.
 import { wktToGeoJSON } from "betterknown";
 import { messageOf, show } from "../../common/errors.js";
-import { badFile } from "./report.js";
+import { badFile } from "../../common/file-errors.js";
 
 export const isWkt = (cell: string): boolean => /^(SRID=\d+;)?\s*(MULTI)?(LINESTRING|POINT)/i.test(cell);
 

@@ -22,6 +22,7 @@ struct Dense<'a, 'b> {
 }
 
 impl Optimiser<dyn Plant + '_> {
+    #[inline(never)]
     pub(super) fn run_active_set(
         &mut self,
         problem: &Problem,

@@ -27,6 +27,7 @@ const SWINGING: f64 = 1e-5;
 
 impl Optimiser<dyn Plant + '_> {
     /// Ignores the constraints, but for the certificate. Measuring the error of the controls may take `probes` iterations.
+    #[inline(never)]
     pub(super) fn run_conjugate_gradients(
         &mut self,
         problem: &Problem,

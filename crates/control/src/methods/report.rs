@@ -19,6 +19,7 @@ const ALIKE: f64 = 1e-11;
 const MOST_SLACK: f64 = 1e-5;
 
 impl Optimiser<dyn Plant + '_> {
+    #[inline(never)]
     pub(super) fn report(
         &mut self,
         problem: &Problem,
@@ -87,6 +88,7 @@ impl Optimiser<dyn Plant + '_> {
     }
 
     /// The rows that bind, and the constraints that bind as one. Only the sum of such twins' multipliers is determined.
+    #[inline(never)]
     fn shadow_prices(
         &mut self,
         x: &[f64],

@@ -9,6 +9,7 @@ use netpde_model::Plant;
 
 impl Optimiser<dyn Plant + '_> {
     /// Moves an attempt toward its rows. One that never left `start` first takes a step down its cost.
+    #[inline(never)]
     pub(super) fn restore(&mut self, problem: &Problem, mut attempt: Attempt, start: &[f64]) -> Attempt {
         let is_idle = attempt.x == start;
         if is_idle {

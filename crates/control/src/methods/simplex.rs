@@ -92,6 +92,7 @@ impl Relaxation {
 }
 
 impl Optimiser<dyn Plant + '_> {
+    #[inline(never)]
     pub(super) fn run_simplex(
         &mut self,
         problem: &Problem,

@@ -148,6 +148,14 @@ impl Level {
         reference.add_back(network, sink, |sink| equation.stream_state(sink)).then_some(()).ok_or(Error::Overflow)
     }
 
+    pub fn state_at_vertices(&mut self, u: &[f64]) -> Result<Vec<f64>, Error> {
+        let plant = self.optimiser.replay(u);
+        let vertices: Vec<u32> = (0..plant.network.domain.vertices as u32).collect();
+        let mut values = plant.read(&vertices);
+        values.iter_mut().zip(vertices.iter().cycle()).for_each(|(value, &v)| *value += plant.level(v));
+        values.iter().all(|value| value.is_finite()).then_some(values).ok_or(Error::Overflow)
+    }
+
     pub fn adjoint(&mut self, u: &[f64], sink: Sink) -> Result<(), Error> {
         let mut finite = true;
         let checked = &mut |values: &[f64]| {

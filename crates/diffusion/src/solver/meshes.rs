@@ -69,11 +69,6 @@ impl Meshes {
         Ok(self.choice.as_ref().and_then(|choice| choice.refinement))
     }
 
-    /// The nodes of the chosen mesh that are not vertices, once each element is split into `parts`.
-    pub fn interior_nodes(&self, parts: usize) -> usize {
-        self.choice.as_ref().map_or(0, |choice| choice.mesh.intervals.iter().map(|&n| n as usize * parts - 1).sum())
-    }
-
     /// The level that splits each element of the chosen mesh into `parts`.
     pub fn level(&mut self, problem: Problem, parts: u32) -> Result<&mut Level, Error> {
         let known = self.entries.iter().position(|entry| entry.parts == parts);

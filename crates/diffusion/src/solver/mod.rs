@@ -93,13 +93,6 @@ impl Solver {
         (1..=finest).try_for_each(|parts| self.meshes.level(problem, parts).map(|_| ()))
     }
 
-    /// The length of the state that a solve will have, unless it refines a default mesh further.
-    pub fn likely_length(&mut self, method: Method, functions: &dyn Functions) -> Result<usize, Error> {
-        let problem = Problem { operator: &self.operator, data: &self.data, functions };
-        let parts = if self.meshes.choose(problem, purpose(method))?.is_some() { 2 } else { 1 };
-        Ok((self.operator.domain.vertices + self.meshes.interior_nodes(parts)) * self.operator.domain.steps())
-    }
-
     /// Switches surrogates on or off.
     pub fn allow(&mut self, surrogates: Surrogates) {
         self.meshes.allow(surrogates);
@@ -247,6 +240,11 @@ impl Solver {
     /// The state of the latest answer at every node, step after step.
     pub fn state(&mut self, answer: &Evaluation, sink: Sink) -> Result<(), Error> {
         self.meshes.latest()?.state(&answer.controls, sink)
+    }
+
+    /// The same at the vertices alone, which takes no pass over the mesh.
+    pub fn state_at_vertices(&mut self, answer: &Evaluation) -> Result<Vec<f64>, Error> {
+        self.meshes.latest()?.state_at_vertices(&answer.controls)
     }
 
     /// The adjoint state p of (3.8b), in the order of the state.

@@ -87,7 +87,7 @@ pub struct SolveRequest {
     pub(crate) cost: Cost,
     pub(crate) method: MethodChoice,
     pub(crate) limits: Limits,
-    /// Leaves the state for a call of its own.
+    /// Sends the state at the vertices alone, and leaves the whole of it for a call of its own.
     #[tsify(optional)]
     pub(crate) state_later: Option<bool>,
 }
@@ -180,7 +180,7 @@ pub(crate) enum Quantity {
 
 #[derive(Serialize, Tsify)]
 #[serde(tag = "warning", rename_all = "camelCase")]
-pub(crate) enum DiffusionWarning {
+pub(crate) enum ControlWarning {
     /// The default mesh does not keep its promise. `control` is 0 for the objective.
     Mesh {
         quantity: Quantity,
@@ -198,7 +198,7 @@ pub(crate) enum DiffusionWarning {
     LostDose { control: usize, mass: f64 },
 }
 
-impl From<&core::Warning> for DiffusionWarning {
+impl From<&core::Warning> for ControlWarning {
     fn from(warning: &core::Warning) -> Self {
         match *warning {
             core::Warning::ProbedConstant(probes) => Self::ProbedConstant { probes },
@@ -239,14 +239,14 @@ pub struct Answer {
     pub(crate) gradient: Option<Floats>,
     /// Whether the state was left out, since it would cost far more than the solve did.
     pub(crate) deferred: bool,
-    pub(crate) warnings: Vec<DiffusionWarning>,
+    pub(crate) warnings: Vec<ControlWarning>,
     /// Absent where no state was asked for, or where it is that of the session's last answer with a state.
     pub(crate) discretisation: Option<Discretisation>,
 }
 
 /// The optimal controls, step after step.
 #[derive(Serialize, Tsify)]
-pub struct DiffusionSolution {
+pub struct ControlSolution {
     pub(crate) status: Status,
     pub(crate) reason: Option<Reason>,
     pub(crate) method: MethodName,
@@ -262,7 +262,7 @@ pub struct DiffusionSolution {
     pub(crate) answer: Answer,
 }
 
-impl DiffusionSolution {
+impl ControlSolution {
     /// `krylov` names the method for the controls that are not at a bound.
     pub(crate) fn new(
         solution: control::Solution,

@@ -4,13 +4,13 @@ pub(crate) mod messages;
 mod problem;
 
 pub use messages::{
-    Answer, Assembled, DiffusionSolution, EvaluateRequest, ExactEdge, MethodChoice, Modes, PlaceRequest, Placement,
+    Answer, Assembled, ControlSolution, EvaluateRequest, ExactEdge, MethodChoice, Modes, PlaceRequest, Placement,
     SolveRequest,
 };
 pub use netpde_diffusion::interpolate;
 pub use problem::{Data, Operator};
 
-use crate::host::{Lent, Status};
+use crate::host::Lent;
 use crate::{Failure, Floats, Host, Indices};
 use messages::{Discretisation, Streamed};
 use netpde_common::tolerance::{SADDLE_RESIDUAL, STEADY_RESIDUAL, TRANSIENT_RESIDUAL};
@@ -34,7 +34,7 @@ enum Wanted {
     Stream(Streamed),
     /// The state, unless that is still to be computed.
     CheapState,
-    /// The same, in a later call.
+    /// The same at the vertices alone. The rest is left for a later call.
     StateLater,
 }
 
@@ -66,21 +66,16 @@ impl Session {
         Ok(self.solver.prepare(method.resolve().0, &Lent(host))?)
     }
 
-    /// The length of the state that a solve will probably have.
-    pub fn likely_length(&mut self, method: MethodChoice, host: &dyn Host) -> Result<usize, Failure> {
-        Ok(self.solver.likely_length(method.resolve().0, &Lent(host))?)
-    }
-
-    /// Sends the state that the last solve left for later, if it did.
+    /// Sends the whole state that the call before this one left for later.
     pub fn send_state(&mut self, host: &dyn Host) -> Result<(), Failure> {
-        let Some(evaluation) = self.unsent.take() else { return Ok(()) };
+        let evaluation = self.unsent.take().ok_or(core::Error::Invalid("state"))?;
         let (mesh, domain) = (self.solver.mesh()?, &self.solver.operator().domain);
         host.begin((domain.vertices + mesh.interior_nodes()) * domain.steps());
         Ok(self.solver.state(&evaluation, &mut |values| host.append(values))?)
     }
 
     /// Finds the optimal controls.
-    pub fn solve(&mut self, request: SolveRequest, host: &dyn Host) -> Result<DiffusionSolution, Failure> {
+    pub fn solve(&mut self, request: SolveRequest, host: &dyn Host) -> Result<ControlSolution, Failure> {
         let ((method, name), SolveRequest { cost, limits, state_later, .. }) = (request.method.resolve(), request);
         let (tolerance, iterations) = match (method, self.solver.operator().domain.time) {
             (Method::Saddle(..), _) => (SADDLE_RESIDUAL, 2000),
@@ -94,34 +89,7 @@ impl Session {
         });
         let (solution, evaluation) = outcome?;
         let wanted = if state_later == Some(true) { Wanted::StateLater } else { Wanted::CheapState };
-        Ok(DiffusionSolution::new(solution, &origins, name, history, self.answer(evaluation, &cost, wanted, host)?))
-    }
-
-    /// Solves `request` with each of the controls' `costs` in turn, without states. It ends before the first answer that
-    /// has more to it than an optimum on the known mesh, which is left to `solve`.
-    ///
-    /// Each answer is its residual, its two costs and its number of iterations, then its `costs`, controls, flux and history.
-    pub fn sweep(&mut self, request: &SolveRequest, costs: &[f64], host: &dyn Host) -> Vec<f64> {
-        let mut numbers = Vec::new();
-        for costs in costs.chunks_exact(request.cost.controls.0.len().max(1)) {
-            let mut request = SolveRequest { state_later: Some(true), ..request.clone() };
-            request.cost.controls.0 = costs.into();
-            let Ok(DiffusionSolution { status, residual, history, controls, answer, .. }) = self.solve(request, host)
-            else {
-                break;
-            };
-            if answer.discretisation.is_some() {
-                self.described = Weak::new();
-                break;
-            } else if !matches!(status, Status::Optimal) || !answer.warnings.is_empty() {
-                break;
-            }
-            let head = [residual, answer.tracking, answer.control_cost, history.0.len() as f64];
-            for part in [&head, costs, &controls.0, &answer.flux.0, &history.0] {
-                numbers.extend_from_slice(part);
-            }
-        }
-        numbers
+        Ok(ControlSolution::new(solution, &origins, name, history, self.answer(evaluation, &cost, wanted, host)?))
     }
 
     /// Chooses among the controls.
@@ -176,13 +144,15 @@ impl Session {
         } else {
             let (mesh, domain) = (self.solver.mesh()?, self.solver.operator().domain.clone());
             let (nodes, sink) = (domain.vertices + mesh.interior_nodes(), &mut |values: &[f64]| host.append(values));
-            host.begin(if deferred || matches!(wanted, Wanted::StateLater) { 0 } else { nodes * domain.steps() });
+            let sent = if matches!(wanted, Wanted::StateLater) { domain.vertices } else { nodes };
+            host.begin(if deferred { 0 } else { sent * domain.steps() });
             match wanted {
                 Wanted::Stream(Streamed::Adjoint) => self.solver.adjoint(&evaluation, sink)?,
                 _ if deferred => {}
-                Wanted::StateLater => self.unsent = Some(evaluation.clone()),
+                Wanted::StateLater => host.append(&self.solver.state_at_vertices(&evaluation)?),
                 _ => self.solver.state(&evaluation, sink)?,
             }
+            self.unsent = matches!(wanted, Wanted::StateLater).then(|| evaluation.clone());
             if !self.described.ptr_eq(&Rc::downgrade(&mesh)) {
                 let mut sampled = Vec::new();
                 for (name, key) in FieldName::ALL.into_iter().zip(problem::FIELD_NAMES) {

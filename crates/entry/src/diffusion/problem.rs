@@ -66,7 +66,7 @@ struct Gradings {
 }
 
 /// The exact solution has no intervals.
-#[derive(Clone, Serialize, Deserialize, Tsify)]
+#[derive(Clone, Default, Serialize, Deserialize, Tsify)]
 pub(crate) struct Mesh {
     intervals: Indices,
     graded: Option<Gradings>,

@@ -48,7 +48,6 @@ impl Move<'_> {
         rest.for_each(|j| self.at_step(junction, j));
     }
 
-    #[inline(never)]
     fn at_step(&mut self, Junction { vertex, leaving }: &Junction, j: usize) {
         let (n, arriving) = (self.problem.arcs.len(), self.arriving[j * self.problem.vertices + vertex]);
         let (shares, ahead) = (&mut self.shares[j * n..][..n], &mut self.ahead[j * n..][..n]);
@@ -68,7 +67,6 @@ impl Move<'_> {
     }
 
     /// `at_step` for two steps at a time, in SIMD lanes.
-    #[inline(never)]
     fn in_pairs<const N: usize>(&mut self, junction: &Junction, leaving: [usize; N], steps: Range<usize>) {
         let (n, vertices, size) = (self.problem.arcs.len(), self.problem.vertices, leaving.map(|e| self.size[e]));
         let (simplex, per_size, mut sums) = (SmallSimplex::new(size), size.map(f64::recip), [f64x2::ZERO; 2]);

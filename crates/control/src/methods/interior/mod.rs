@@ -75,6 +75,7 @@ impl Optimiser<dyn Plant + '_> {
     }
 
     /// `None` where it would take too much memory.
+    #[inline(never)]
     pub(super) fn run_interior_point(
         &mut self,
         problem: &Problem,

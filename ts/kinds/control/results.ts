@@ -1,0 +1,256 @@
+// What solving and simulating a problem with controls at vertices return.
+import { invalid } from "../../common/errors.js";
+import { toList } from "../../common/lists.js";
+import type { Id, Status, StopReason } from "../../problem/types.js";
+import { boundsOf } from "./cost.js";
+import type { ControlModel } from "./model.js";
+import type { Outcome } from "./session.js";
+import { ControlState } from "./state.js";
+import { type Alternative, type BindingBound, type Conflict, type Solution, describeLimits } from "./verdicts.js";
+
+/** The bound at which a control rests. */
+export type ActiveBound = "lower" | "upper" | null;
+
+/** A control of a steady result. */
+export interface SteadyControl {
+  /** Where it acts. */
+  vertex: Id;
+  /** The state that it holds, or for a flux control the flux. */
+  value: number;
+  /** What flows into the network at this vertex. */
+  flux: number;
+  /** The bound at which it rests, or `null`. */
+  active: ActiveBound;
+}
+
+/** A control of a result over time. Each list has one entry a step. */
+export interface TransientControl {
+  /** Where it acts. */
+  vertex: Id;
+  /** The state that it holds, or for a flux control or a dose the flux. */
+  values: number[];
+  /** What flows into the network at this vertex. */
+  flux: number[];
+  /** The bound at which it rests, or `null`. */
+  active: ActiveBound[];
+}
+
+export interface ControlKinds {
+  elliptic: { control: SteadyControl; value: number; times: undefined };
+  parabolic: { control: TransientControl; value: number[]; times: number[] };
+  transport: ControlKinds["parabolic"];
+}
+export type ControlKind = keyof ControlKinds;
+/** The kinds that released types stand for where they are given none. */
+export type DiffusionKind = "elliptic" | "parabolic";
+
+/** One number for an elliptic problem, and one a step over time. */
+export type ValueOf<Kind extends ControlKind> = ControlKinds[Kind]["value"];
+
+/** The state at a sensor, beside what it should be. */
+export interface SensorReading<Kind extends ControlKind = DiffusionKind> {
+  /** Where it reads the state. */
+  vertex: Id;
+  /** What it reads: one number, or one a step. */
+  state: ValueOf<Kind>;
+  /** What it should read. */
+  target: ValueOf<Kind>;
+}
+
+/** What found the controls. docs/methods.md describes each. */
+export type ControlMethod = "cg" | "minres" | "gmres" | "active-set" | "simplex" | "interior-point";
+
+/** A result file: what `JSON.stringify` makes of a result. */
+export interface SavedControlResult<Kind extends ControlKind> {
+  version: 1;
+  kind: Kind;
+  status: Status;
+  reason?: StopReason;
+  warnings: string[];
+  method: ControlMethod;
+  objective: number;
+  cost: { tracking: number; control: number };
+  iterations: number;
+  residual: number;
+  history: number[];
+  times: ControlKinds[Kind]["times"];
+  controls: ControlKinds[Kind]["control"][];
+  sensors?: SensorReading<Kind>[];
+  binding?: BindingBound[];
+  conflict?: Conflict;
+  bound?: number;
+  alternatives?: Alternative[];
+  vertices: { id: Id; state: ValueOf<Kind> }[];
+}
+
+/** Entry `i` of each step of a table whose steps have `width` entries. */
+export function overTime(model: ControlModel, table: Float64Array, width: number, i: number): number | number[] {
+  if (model.isSteady) return table[i];
+  const values = new Array<number>(model.steps);
+  for (let k = 0; k < values.length; k++) values[k] = table[k * width + i];
+  return values;
+}
+
+export function byControl<Kind extends ControlKind>(model: ControlModel, table: Float64Array): ValueOf<Kind>[] {
+  const { controlIds } = model.held;
+  return controlIds.map((_, c) => overTime(model, table, controlIds.length, c));
+}
+
+function describeControls(
+  model: ControlModel,
+  u: Float64Array,
+  flux: Float64Array,
+): (SteadyControl | TransientControl)[] {
+  const { controlIds } = model.held;
+  return controlIds.map((vertex, c) => {
+    const { lower, upper } = boundsOf(model.cost, c);
+    const active = (value: number): ActiveBound => (value <= lower ? "lower" : value >= upper ? "upper" : null);
+    const values = overTime(model, u, controlIds.length, c);
+    if (typeof values === "number") return { vertex, value: values, flux: flux[c], active: active(values) };
+    return {
+      vertex,
+      values,
+      flux: overTime(model, flux, controlIds.length, c) as number[],
+      active: values.map(active),
+    };
+  });
+}
+
+function describeSensors<Kind extends ControlKind>(model: ControlModel, readings: Float64Array): SensorReading<Kind>[] {
+  const { sensorIds, message } = model.cost;
+  return sensorIds.map((vertex, s) => ({
+    vertex,
+    state: overTime(model, readings, sensorIds.length, s),
+    target: overTime(model, message.sensors?.targets.subarray(s * model.steps) ?? readings, 1, 0),
+  }));
+}
+
+/** The state at each vertex, as a file has it. */
+export function savedVertices<Kind extends ControlKind>(
+  of: ControlSimulation<Kind>,
+): SavedControlResult<Kind>["vertices"] {
+  const [model, [values, width]] = [of.model(), of.atVertices()];
+  return model.graph.vertices.ids.map((id, v) => ({ id, state: overTime(model, values, width, v) }));
+}
+
+/** The state for given controls. */
+export class ControlSimulation<Kind extends ControlKind> extends ControlState {
+  /** As in the problem. */
+  readonly kind: Kind;
+  /** The time of each step, for a problem over time. */
+  readonly times: ControlKinds[Kind]["times"];
+  /** In the problem's order. */
+  readonly controls: ControlKinds[Kind]["control"][];
+  /** In the problem's order. Absent without sensors. */
+  declare readonly sensors?: SensorReading<Kind>[];
+
+  /** @internal */
+  constructor(model: ControlModel, u: Float64Array, outcome: Outcome) {
+    super(model, u, outcome);
+    this.kind = model.kind as Kind;
+    this.times = outcome.discretisation.times && toList(outcome.discretisation.times);
+    this.controls = describeControls(model, u, outcome.answer.flux);
+    if (outcome.answer.readings) this.sensors = describeSensors(model, outcome.answer.readings);
+  }
+}
+
+/** What a result is made from. */
+export interface Origin {
+  model: ControlModel;
+  solution: Solution;
+  outcome: Outcome;
+}
+
+/** The optimal controls at some vertices, with their state. */
+export class ControlResult<Kind extends ControlKind> extends ControlSimulation<Kind> {
+  /** How the solve ended. Only `optimal` and `local` have a solution. */
+  readonly status: Status;
+  /** For `stopped`, what stopped it. */
+  declare readonly reason?: StopReason;
+  /** The method that ran. */
+  readonly method: ControlMethod;
+  /** The length of `history`. */
+  readonly iterations: number;
+  /** The optimality residual, recomputed from the returned controls. `optimal` means that it meets the tolerance. */
+  readonly residual: number;
+  /** The method's own relative residual at each iteration. It starts again with each new active set and mesh. */
+  readonly history: number[];
+  /** With `stateBounds`, those that bind at the optimum. */
+  declare readonly binding?: BindingBound[];
+  /** For `infeasible`, the bounds that cannot all hold. */
+  declare readonly conflict?: Conflict;
+  /** With `choose`, an objective that no set of controls is below. Absent where nothing is known. */
+  declare readonly bound?: number;
+  /** With `choose`, the best sets that were tried: up to ten, best first. */
+  declare readonly alternatives?: Alternative[];
+  readonly #origin: Origin;
+
+  /** @internal */
+  constructor(model: ControlModel, solution: Solution, outcome: Outcome) {
+    super(model, solution.controls, outcome);
+    this.status = solution.status;
+    if (solution.reason) this.reason = solution.reason;
+    this.method = solution.method;
+    this.history = toList(solution.history);
+    this.iterations = this.history.length;
+    this.residual = solution.residual;
+    if (model.cost.message.stateBounds.length > 0) Object.assign(this, describeLimits(model, solution));
+    if (solution.bound !== undefined) this.bound = solution.bound;
+    if (solution.alternatives) this.alternatives = solution.alternatives;
+    this.#origin = { model, solution, outcome };
+  }
+
+  /** @internal */
+  origin(): Origin {
+    return this.#origin;
+  }
+
+  /** Everything but the state at the edges' interior nodes. */
+  toJSON(): SavedControlResult<Kind> {
+    const { kind, status, warnings, method, objective, cost, iterations, residual, history, times, controls } = this;
+    const { sensors, binding, conflict, bound, reason, alternatives } = this;
+    return {
+      version: 1,
+      kind,
+      status,
+      ...(reason && { reason }),
+      warnings,
+      method,
+      objective,
+      ...(bound !== undefined && { bound }),
+      cost,
+      iterations,
+      residual,
+      history,
+      times,
+      controls,
+      ...(sensors && { sensors }),
+      ...(binding && { binding }),
+      ...(conflict && { conflict }),
+      ...(alternatives && { alternatives }),
+      vertices: savedVertices(this),
+    };
+  }
+}
+
+/** A simulation or a result, of any of these kinds. */
+export type Controlled = { [Kind in ControlKind]: ControlSimulation<Kind> }[ControlKind];
+
+/** A result from a file or a queue has its controls, but not its graph. */
+export function requireGraph(result: object): void {
+  if (!("stateAt" in result))
+    throw invalid(
+      "result",
+      "comes from a file or a queue, and has no graph. Pass await simulate(problem, result.controls).",
+    );
+}
+
+/** What `gradient` returns for diffusion and transport. */
+export interface DiffusionGradient<Kind extends ControlKind> {
+  /** The cost of the given controls. */
+  objective: number;
+  /** The objective's derivative by each control's value, in the problem's order. */
+  gradient: ValueOf<Kind>[];
+  /** As a result has them. */
+  warnings: string[];
+}

@@ -1,0 +1,196 @@
+// A checked diffusion problem in the parts that Rust takes.
+import type { Wasm } from "../../../pkg/core.js";
+import { invalid, show } from "../../common/errors.js";
+import { LIMITS, checkLimit } from "../../common/limits.js";
+import { type FieldName, type FlatGraph, flattenGraph, requireEdges, snapshot } from "../../graph/flat.js";
+import type { Field } from "../../graph/types.js";
+import { sampleSchedule } from "../../problem/schedule.js";
+import { type Held, resolveHeld } from "../control/controls.js";
+import { COST_KEYS, buildCost } from "../control/cost.js";
+import type { ControlModel, Equation } from "../control/model.js";
+import { diffusionEquation } from "./equation.js";
+import { FieldSpec, byField, parseFormulas } from "./fields.js";
+import { resolveLumps } from "./lumps.js";
+import { doubtsAbout } from "./messages.js";
+import type { DiffusionProblem, DiffusionSolver, DiffusionStatement } from "./types.js";
+
+export interface DiffusionModel extends ControlModel {
+  kind: DiffusionProblem["kind"];
+  equation: Equation<DiffusionModel, Wasm.Session>;
+  solver: DiffusionSolver;
+  fields: Record<FieldName, FieldSpec>;
+  operator: Wasm.Operator;
+  data: Wasm.Data;
+}
+
+function isSaddleMethod({ method }: DiffusionSolver): boolean {
+  return method === "minres" || method === "gmres";
+}
+
+/** Beyond so many cycles, a factor needs the dense kernels that only the core module has. */
+const BASIC_CYCLES = 5000;
+
+/** Whether the small module can solve it. */
+export function isBasic({ graph, solver, cost }: DiffusionModel): boolean {
+  return (
+    cost.choose === undefined &&
+    cost.message.stateBounds.length === 0 &&
+    !isSaddleMethod(solver) &&
+    graph.length.length - graph.vertices.ids.length <= BASIC_CYCLES
+  );
+}
+
+/** `need` is what rules out the exact solution. */
+export function refuseExact({ mesh }: DiffusionStatement, need: string): void {
+  if (mesh === "exact")
+    throw invalid("mesh", `"exact" cannot be used with ${need}. Use {"intervals": n} or {"maxStep": h}.`);
+}
+
+/** The saddle-point methods solve the first paper's system, which has none of these. */
+function refuseForSaddle(problem: DiffusionStatement, graph: FlatGraph, held: Held): void {
+  const used = {
+    [`${held.settings.find(({ kind }) => kind === "flux")?.path ?? ""}.kind`]: held.injects.includes(1),
+    lumped: Object.keys(problem.lumped ?? {}).length > 0,
+    "graph.vertices": graph.lumps.length > 0,
+    sensors: Boolean(problem.sensors?.length),
+    stateBounds: Boolean(problem.stateBounds?.length),
+    hold: (problem.hold ?? 1) > 1,
+    choose: problem.choose !== undefined,
+    timeOrder: problem.kind === "parabolic" && problem.timeOrder === 2,
+  };
+  const key = Object.keys(used).find((own) => used[own]);
+  if (key === undefined) return;
+  const what = key.endsWith(".kind") ? "a flux control" : key === "graph.vertices" ? "lumped terms" : "this key";
+  throw invalid(key, `the method ${show(problem.solver?.method)} cannot take ${what}. Use the method "auto".`);
+}
+
+function checkedSolver(problem: DiffusionStatement, graph: FlatGraph, held: Held): DiffusionSolver {
+  const { solver = {} } = problem;
+  if (solver.preconditioner !== undefined && !isSaddleMethod(solver))
+    throw invalid("solver.preconditioner", 'needs the method "minres" or "gmres".');
+  if (solver.restart !== undefined && solver.method !== "gmres")
+    throw invalid("solver.restart", 'needs the method "gmres".');
+  if (problem.kind === "parabolic") refuseExact(problem, "a parabolic problem");
+  if (isSaddleMethod(solver)) refuseExact(problem, `the method ${show(solver.method)}`);
+  if (isSaddleMethod(solver)) refuseForSaddle(problem, graph, held);
+  return { ...solver };
+}
+
+function fieldSpecs(problem: DiffusionStatement, graph: FlatGraph): Record<FieldName, FieldSpec> {
+  return byField((name) => {
+    const field = (problem as Partial<Record<FieldName, Field>>)[name];
+    return new FieldSpec(name, graph, field === undefined ? undefined : snapshot(field));
+  });
+}
+
+function schedule(problem: DiffusionStatement, name: "sourceSchedule" | "targetSchedule"): Float64Array | undefined {
+  if (problem.kind === "elliptic" || problem[name] === undefined) return undefined;
+  const share = name === "sourceSchedule" && problem.timeOrder === 2 ? 0.5 : 1;
+  return sampleSchedule(problem[name], name, problem.horizon, problem.steps, share);
+}
+
+function meshChoice({ mesh }: DiffusionStatement): Wasm.MeshChoice {
+  if (typeof mesh !== "object") return mesh ?? "default";
+  return "intervals" in mesh ? { intervals: mesh.intervals } : { maxStep: mesh.maxStep };
+}
+
+/** Takes a validated problem, and reads all of it before its first pause. */
+export async function buildModel(problem: DiffusionStatement, flat?: FlatGraph): Promise<DiffusionModel> {
+  const { kind } = problem;
+  const time =
+    kind === "parabolic"
+      ? { horizon: problem.horizon, steps: problem.steps, secondOrder: problem.timeOrder === 2 }
+      : undefined;
+  const steps = time?.steps ?? 1;
+  checkLimit("steps", steps, LIMITS.steps, "steps", "Use fewer steps.");
+  const graph = flat ?? flattenGraph(problem.graph);
+  if (graph.length.length === 0) throw invalid("graph.edges", "is empty. Give at least one edge.");
+  const stray = graph.overrides.initial.findIndex((field) => field !== undefined);
+  if (kind === "elliptic" && stray >= 0)
+    throw invalid(`graph.edges[${String(stray)}].initial`, 'belongs to the kind "parabolic". Remove it.');
+  const [held, lumps] = [resolveHeld(problem, graph), resolveLumps(problem.lumped, graph)];
+  if (held.injects.includes(1))
+    requireEdges(
+      graph,
+      held.settings.flatMap(({ kind, path }, c) => (kind === "flux" ? [[held.controls[c], path]] : [])),
+    );
+  const [cost, solver, fields] = [
+    buildCost(problem, graph, held),
+    checkedSolver(problem, graph, held),
+    fieldSpecs(problem, graph),
+  ];
+  const [sourceSchedule, targetSchedule] = [schedule(problem, "sourceSchedule"), schedule(problem, "targetSchedule")];
+  const [mesh, units] = [meshChoice(problem), { ...graph.units, ...problem.units }];
+
+  const formulas = await parseFormulas(Object.values(fields));
+  const operator: Wasm.Operator = {
+    vertices: graph.vertices.ids.length,
+    tail: graph.tail,
+    head: graph.head,
+    length: graph.length,
+    controls: held.controls,
+    injects: held.injects,
+    fixed: held.fixed,
+    lumps: lumps?.terms,
+    time,
+    diffusion: fields.diffusion.message(formulas),
+    reaction: fields.reaction.message(formulas),
+    storage: fields.storage.message(formulas),
+    weight: fields.weight.message(formulas),
+    mesh,
+    mostUnknowns: LIMITS.unknowns,
+  };
+  const data: Wasm.Data = {
+    source: fields.source.message(formulas),
+    target: fields.target.message(formulas),
+    initial: fields.initial.message(formulas),
+    sourceSchedule,
+    targetSchedule,
+    fixedValues: held.fixedValues,
+    lumpedSources: lumps?.sources,
+    rest: graph.rest ?? 0,
+  };
+  const warnings = [
+    ...held.warnings,
+    ...(formulas.size === 0 ? [] : doubtsAbout(Object.values(fields), formulas, kind)),
+  ];
+  return {
+    kind,
+    equation: diffusionEquation,
+    graph,
+    held,
+    steps,
+    isSteady: !time,
+    fields,
+    warnings,
+    operator,
+    data,
+    cost,
+    solver,
+    units,
+  };
+}
+
+const sameEntries = (a: ArrayLike<number> = [], b: ArrayLike<number> = []): boolean =>
+  a.length === b.length && Array.from(a).every((entry, i) => entry === b[i]);
+
+function sameVertices(a: Wasm.Operator, b: Wasm.Operator): boolean {
+  return (
+    (["controls", "injects", "fixed"] as const).every((key) => sameEntries(a[key], b[key])) &&
+    (["vertices", "storage", "reaction"] as const).every((key) => sameEntries(a.lumps?.[key], b.lumps?.[key]))
+  );
+}
+
+/** The model of `problem`, which differs from that of `base` in `keys`. A part that stays is the same object. */
+export function reviseModel(
+  base: DiffusionModel,
+  problem: DiffusionStatement,
+  keys: readonly string[],
+): DiffusionModel | Promise<DiffusionModel> {
+  const { graph, held, operator } = base;
+  if (keys.every((key) => COST_KEYS.has(key)))
+    return { ...base, cost: buildCost(problem, graph, held), solver: checkedSolver(problem, graph, held) };
+  return buildModel(problem, graph).then((model) =>
+    sameVertices(model.operator, operator) ? { ...model, operator } : model,
+  );
+}

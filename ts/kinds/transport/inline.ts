@@ -1,0 +1,85 @@
+// Volumes and flows that another program computed.
+import type { Wasm } from "../../../pkg/core.js";
+import { invalid } from "../../common/errors.js";
+import { LIMITS, checkLimit } from "../../common/limits.js";
+import { flattenGraph } from "../../graph/flat.js";
+import { checkRising } from "../../problem/schedule.js";
+import { checkedSteps } from "../../problem/series.js";
+import type { Schedule, TimeSeries } from "../../problem/types.js";
+import { check } from "../../problem/validate.js";
+import { flowEdgeSchema, flowVertexSchema } from "./schema.js";
+import type { FlowGraph } from "./types.js";
+import { type Grid, type Water, checkSize } from "./water.js";
+
+type Pieces = Exclude<Schedule, number>;
+
+function piecesOf(given: TimeSeries, path: string, { horizon, steps }: Grid): Pieces {
+  if (typeof given === "number") return [{ until: Infinity, value: given }];
+  const entries = Array.from<unknown>(given);
+  if (entries.length > 0 && entries.every((entry) => typeof entry === "object")) {
+    checkRising(entries as Pieces, path);
+    return entries as Pieces;
+  }
+  const until = (k: number): number => (k + 1 < steps ? ((k + 1) * horizon) / steps : Infinity);
+  return checkedSteps(entries, path, steps).map((value, k) => ({ until: until(k), value }));
+}
+
+/** All columns on the periods in which none of them changes, so that each piece counts in full. */
+function merged(columns: readonly Pieces[], { horizon }: Grid): Wasm.Series {
+  const changes = new Set([Infinity]);
+  for (const pieces of columns) for (const { until } of pieces) if (until > 0 && until < horizon) changes.add(until);
+  const [ends, width] = [Float64Array.from(changes).sort(), columns.length];
+  checkLimit("graph", ends.length * width, LIMITS.flowValues, "flows × periods", "Give one flow a step.");
+  const values = new Float64Array(ends.length * width);
+  columns.forEach((pieces, column) => {
+    let period = 0;
+    for (const { until, value } of pieces)
+      while (period < ends.length && Math.min(ends[period], horizon) <= until)
+        values[period++ * width + column] = value;
+  });
+  return { ends, values };
+}
+
+export function inlineWater({ edges, vertices = [], geographic, crs }: FlowGraph, grid: Grid): Water {
+  if (edges.length === 0) throw invalid("graph.edges", "is empty. Give at least one edge.");
+  checkSize(Math.max(edges.length, vertices.length), grid.steps);
+  const pipes = Array.from(edges, (edge, e) => {
+    const { volume, flow, ...shape } = check(flowEdgeSchema, edge, ["graph", "edges", e]);
+    return { volume, shape, flow: piecesOf(flow, `graph.edges[${String(e)}].flow`, grid) };
+  });
+  const places = Array.from(vertices, (listed, vertex) => {
+    const { volume, demand, initial, ...shape } = check(flowVertexSchema, listed, ["graph", "vertices", vertex]);
+    const path = `graph.vertices[${String(vertex)}].demand`;
+    return { vertex, volume, initial, shape, demand: demand === undefined ? undefined : piecesOf(demand, path, grid) };
+  });
+  const graph = flattenGraph({
+    edges: pipes.map(({ shape }) => shape),
+    vertices: places.map(({ shape }) => shape),
+    geographic,
+    crs,
+  });
+  checkSize(graph.vertices.ids.length, grid.steps);
+  const consumers = places.filter(({ demand }) => demand);
+  const network = {
+    ...grid,
+    vertices: graph.vertices.ids.length,
+    tail: graph.tail,
+    head: graph.head,
+    volumes: Float64Array.from(pipes, ({ volume }) => volume),
+    decay: new Float64Array(pipes.length),
+    tanks: places.flatMap(({ vertex, volume }) => (volume === undefined ? [] : { vertex, volume, decay: 0 })),
+    reservoirs: new Uint32Array(),
+    flows: merged(
+      pipes.map(({ flow }) => flow),
+      grid,
+    ),
+    consumers: Uint32Array.from(consumers, ({ vertex }) => vertex),
+    demands: merged(
+      consumers.map(({ demand = [] }) => demand),
+      grid,
+    ),
+    mustBalance: true,
+    stagnant: 0,
+  };
+  return { isInline: true, graph, network, initial: places.map(({ initial }) => initial), sources: [], warnings: [] };
+}

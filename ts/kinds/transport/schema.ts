@@ -1,0 +1,72 @@
+// The schema of transport problems.
+import * as z from "../../problem/zod.js";
+import { invalid, show } from "../../common/errors.js";
+import { isObject } from "../../common/objects.js";
+import { edgeSchema, graphSchema, vertexSchema } from "../../graph/schema.js";
+import {
+  type ShapeOf,
+  count,
+  expecting,
+  lazily,
+  list,
+  nonNegative,
+  number,
+  object,
+  oneOf,
+  positive,
+  text,
+} from "../../problem/schema-parts.js";
+import { solverLimits, timeSeries, versioned } from "../../problem/schema.js";
+import { check, checkVersion, refuseFiles } from "../../problem/validate.js";
+import { controlKeysShape, controlSettings, controlWith, fixedSchema, withoutLongLists } from "../control/schema.js";
+import type { FlowEdge, FlowGraph, FlowVertex, TransportProblem } from "./types.js";
+
+export const flowEdgeSchema = object({
+  ...z.pick(edgeSchema, { from: true, to: true, id: true, length: true, geometry: true }).shape,
+  volume: nonNegative,
+  flow: timeSeries,
+} satisfies ShapeOf<FlowEdge>);
+
+export const flowVertexSchema = object({
+  ...z.pick(vertexSchema, { id: true, x: true, y: true, z: true }).shape,
+  volume: z.optional(nonNegative),
+  demand: z.optional(timeSeries),
+  initial: z.optional(number),
+} satisfies ShapeOf<FlowVertex>);
+
+export const transportSchema = lazily(() =>
+  object({
+    kind: oneOf("transport"),
+    ...versioned,
+    graph: z.union(
+      [
+        object({
+          edges: list(flowEdgeSchema),
+          vertices: z.optional(list(flowVertexSchema)),
+          geographic: graphSchema.shape.geographic,
+          crs: graphSchema.shape.crs,
+        } satisfies ShapeOf<FlowGraph>),
+        object({ inp: text }),
+      ],
+      expecting('an object with "file", "inp" or "edges"'),
+    ),
+    horizon: positive,
+    steps: count,
+    reaction: z.optional(nonNegative),
+    initial: z.optional(number),
+    fixed: fixedSchema,
+    ...controlKeysShape,
+    controls: z.optional(list(controlWith({ ...controlSettings, kind: z.optional(oneOf("flux")) }))),
+    solver: z.optional(object({ method: z.optional(oneOf("auto", "cg")), ...solverLimits })),
+  } satisfies ShapeOf<TransportProblem>),
+);
+
+/** For the functions that take no other kind. */
+export function checkTransport(problem: unknown): void {
+  if (!isObject(problem)) throw invalid("problem", `must be an object, but is ${show(problem)}.`);
+  if (problem.kind !== "transport")
+    throw invalid("kind", `only "transport" has water and doses, but this is ${show(problem.kind)}.`);
+  checkVersion(problem.version, "problem");
+  refuseFiles(problem);
+  check<unknown>(transportSchema(), withoutLongLists(problem));
+}
