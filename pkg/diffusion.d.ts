@@ -156,9 +156,9 @@ export declare namespace Wasm {
         method: MethodChoice;
         limits: Limits;
         /**
-         * Sends the state at the vertices alone, and leaves the whole of it for a call of its own.
+         * Leaves the whole state for a call of its own.
          */
-        stateLater?: boolean;
+        state?: Postponed;
     }
 
     /**
@@ -188,6 +188,11 @@ export declare namespace Wasm {
      * How a solve ended.
      */
     export type Status = "optimal" | "local" | "stopped" | "infeasible";
+
+    /**
+     * How much of a state is sent at once.
+     */
+    export type Postponed = "vertices" | "later";
 
     /**
      * Indices are those of the request's own lists.

@@ -115,6 +115,12 @@ async function bundleCommand(): Promise<{ metafile: Metafile }> {
   return { metafile };
 }
 
+/** Splitting imports every chunk that might have side effects. Ours have none, so these imports would only slow the start. */
+function dropBareImports({ outputs }: Metafile): void {
+  for (const path of Object.keys(outputs))
+    writeFileSync(path, readFileSync(path, "utf8").replace(/^import "[./]+(chunks\/)?chunk-\w+\.js";\n/gm, ""));
+}
+
 function checkDepth({ outputs }: Metafile): void {
   for (const path of Object.keys(outputs))
     if (path.split("/").length !== 3 && /"\.\.\/(\.\.|batch|runtime)\//.test(readFileSync(path, "utf8")))
@@ -144,6 +150,7 @@ export async function bundleDist(): Promise<Metafile[]> {
       plugins: [emscripten],
     }),
   ]);
+  dropBareImports(builds[0].metafile);
   for (const { metafile } of builds) checkDepth(metafile);
   return builds.map(({ metafile }) => metafile);
 }
@@ -163,8 +170,6 @@ export async function bundleStandalone(): Promise<void> {
     splitting: true,
     minify: true,
     define: { "import.meta.env": "undefined" },
-    // Splitting has left imports of chunks that an entry point does not use.
-    logOverride: { "ignored-bare-import": "silent" },
   });
 }
 

@@ -6,7 +6,7 @@ import type { EveryProblem } from "../api/types.js";
 import { asNetpdeError, invalid, show } from "../common/errors.js";
 import { isObject } from "../common/objects.js";
 import { jsonChunks } from "../documents/json-chunks.js";
-import type { PreparedProblem, Simulated, Solved } from "../kinds/kind.js";
+import { type PreparedProblem, type Simulated, type Solved, WITHOUT_STATE } from "../kinds/kind.js";
 import type { Progress, SolveOptions } from "../problem/types.js";
 import { BINARIES, ENGINES, choice } from "../runtime/modules.js";
 import type { Bundle, Notice, Reply, StopFlag } from "./messages.js";
@@ -50,11 +50,13 @@ export class TaskRunner {
     const answer = this.#last.then(async () => {
       const [replies, movable] = [new TapeWriter(), new Array<ArrayBufferLike>()];
       const follower = bundle.stop === undefined ? undefined : this.#follow(bundle.stop);
+      const { select } = bundle.delivery;
+      const options = { ...follower?.options, [WITHOUT_STATE]: select !== undefined && !select.includes("vertices") };
       for (const item of bundle.items) {
         try {
           const result = await (bundle.areVariations
-            ? this.#vary(item, follower?.options)
-            : checkedKind(item).solve(item as EveryProblem, follower?.options));
+            ? this.#vary(item, options)
+            : checkedKind(item).solve(item as EveryProblem, options));
           replies.write(this.#replyWith(result, bundle, movable));
         } catch (error) {
           replies.write([asNetpdeError(error).toJSON()] satisfies Reply);

@@ -11,10 +11,10 @@ import type { Settler } from "./stream.js";
 const QUICK_MS = 20;
 const QUICK_DEPTH = 8;
 /**
- * In a long run, a message holds the tasks for about this long, but at most so many, and this share of those done. From
+ * Once `after` tasks are done, a message holds the tasks for about this long, but at most so many, and this share of those done. From
  * `bare` tasks on, it is quicker to compute the odd state again than to send them all.
  */
-const MESSAGE = { ms: 20, most: 256, share: 0.02, bare: 10 };
+const MESSAGE = { ms: 20, most: 256, share: 0.25, after: 250, bare: 10 };
 
 interface Job extends Task, SolveOptions, Settler {
   /** Whether it may share a message with others. */
@@ -65,7 +65,7 @@ export class Workers {
   ): void {
     if (signal?.aborted) throw aborted(signal);
     if (signal) this.#listenTo(signal);
-    const bundles = this.#isQuick && this.#done * MESSAGE.share >= QUICK_DEPTH;
+    const bundles = this.#isQuick && this.#done >= MESSAGE.after;
     // A task that waits, here or behind another, may be sent after its source has refilled it.
     const isSentNow = !bundles && this.#waiting.length === 0 && this.#hasIdleWorker;
     this.#waiting.push({

@@ -46,8 +46,16 @@ export interface Summary<Simulation, Result> {
   spreadsheet(simulation: Simulation): { ids: readonly Id[]; rows: Iterable<Cell[]> };
 }
 
+/** What a worker may add to a user's options. */
+export interface SolveContext extends SolveOptions {
+  /** The state will hardly be read, so none of it need be made ahead. */
+  [WITHOUT_STATE]?: boolean;
+}
+
+export const WITHOUT_STATE = Symbol("without state");
+
 export interface PreparedProblem<Simulation, Result> {
-  solve(changes?: object, options?: SolveOptions): Promise<Result>;
+  solve(changes?: object, options?: SolveContext): Promise<Result>;
   simulate(given: unknown): Simulation;
   gradient(given: unknown): object;
   dispose(): void;
@@ -65,7 +73,7 @@ export interface Kind<Problem, Simulation extends Simulated = Simulated, Result 
   readonly members: readonly string[];
   readonly summary: Summary<Simulation, Result>;
   validate(problem: Json): void;
-  solve(problem: Problem, options?: SolveOptions): Promise<Result>;
+  solve(problem: Problem, options?: SolveContext): Promise<Result>;
   simulate(problem: Problem, given: unknown): Promise<Simulation>;
   /** `simulate` for what a file holds, or without a file. */
   replay(problem: Problem, saved: unknown): Promise<Simulation>;

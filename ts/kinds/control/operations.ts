@@ -4,6 +4,7 @@ import { invalid, show } from "../../common/errors.js";
 import { LIMITS, checkLimit } from "../../common/limits.js";
 import { isList, isObject } from "../../common/objects.js";
 import type { Id, SolveOptions } from "../../problem/types.js";
+import { type SolveContext, WITHOUT_STATE } from "../kind.js";
 import { wordWarnings } from "./messages.js";
 import { type ControlModel, solveRequest, withControls } from "./model.js";
 import {
@@ -61,14 +62,17 @@ function flatControls(model: ControlModel, given: ControlValues): Float64Array {
 }
 
 /** Without a `prepared` session, it opens one of its own. */
-function solveOnce(model: ControlModel, options?: SolveOptions, prepared?: Session): Origin {
+function solveOnce(model: ControlModel, options?: SolveContext, prepared?: Session): Origin {
   const session = prepared ?? new Session();
   let isKept = prepared !== undefined;
   try {
     const { solution, outcome } = session.run(
       model,
       (raw, caller) => {
-        const solution = raw.solve({ ...solveRequest(model), stateLater: true }, caller);
+        const solution = raw.solve(
+          { ...solveRequest(model), state: options?.[WITHOUT_STATE] ? "later" : "vertices" },
+          caller,
+        );
         return { solution, outcome: session.outcome(solution.answer, caller) };
       },
       options,

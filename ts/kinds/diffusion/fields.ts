@@ -139,7 +139,7 @@ export class FieldSpec {
   }
 }
 
-const NO_FORMULAS: Formulas = new Map();
+export const NO_FORMULAS: Formulas = new Map();
 
 export async function parseFormulas(specs: readonly FieldSpec[]): Promise<Formulas> {
   const texts: { text: string; path: string }[] = [];

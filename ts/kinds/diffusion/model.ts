@@ -9,7 +9,7 @@ import { type Held, resolveHeld } from "../control/controls.js";
 import { COST_KEYS, buildCost } from "../control/cost.js";
 import type { ControlModel, Equation } from "../control/model.js";
 import { diffusionEquation } from "./equation.js";
-import { FieldSpec, byField, parseFormulas } from "./fields.js";
+import { FieldSpec, NO_FORMULAS, byField, parseFormulas } from "./fields.js";
 import { resolveLumps } from "./lumps.js";
 import { doubtsAbout } from "./messages.js";
 import type { DiffusionProblem, DiffusionSolver, DiffusionStatement } from "./types.js";
@@ -76,11 +76,9 @@ function checkedSolver(problem: DiffusionStatement, graph: FlatGraph, held: Held
   return { ...solver };
 }
 
-function fieldSpecs(problem: DiffusionStatement, graph: FlatGraph): Record<FieldName, FieldSpec> {
-  return byField((name) => {
-    const field = (problem as Partial<Record<FieldName, Field>>)[name];
-    return new FieldSpec(name, graph, field === undefined ? undefined : snapshot(field));
-  });
+function fieldSpec(problem: DiffusionStatement, graph: FlatGraph, name: FieldName): FieldSpec {
+  const field = (problem as Partial<Record<FieldName, Field>>)[name];
+  return new FieldSpec(name, graph, field === undefined ? undefined : snapshot(field));
 }
 
 function schedule(problem: DiffusionStatement, name: "sourceSchedule" | "targetSchedule"): Float64Array | undefined {
@@ -117,7 +115,7 @@ export async function buildModel(problem: DiffusionStatement, flat?: FlatGraph):
   const [cost, solver, fields] = [
     buildCost(problem, graph, held),
     checkedSolver(problem, graph, held),
-    fieldSpecs(problem, graph),
+    byField((name) => fieldSpec(problem, graph, name)),
   ];
   const [sourceSchedule, targetSchedule] = [schedule(problem, "sourceSchedule"), schedule(problem, "targetSchedule")];
   const [mesh, units] = [meshChoice(problem), { ...graph.units, ...problem.units }];
@@ -181,6 +179,22 @@ function sameVertices(a: Wasm.Operator, b: Wasm.Operator): boolean {
   );
 }
 
+/** `undefined` unless each of the keys is a field of the data, which neither was nor is a formula or a function. */
+function withData(
+  base: DiffusionModel,
+  problem: DiffusionStatement,
+  keys: readonly string[],
+): DiffusionModel | undefined {
+  const [fields, data] = [{ ...base.fields }, { ...base.data }];
+  for (const key of keys) {
+    if (key !== "source" && key !== "target" && key !== "initial") return undefined;
+    fields[key] = fieldSpec(problem, base.graph, key);
+    if (base.data[key].rules || fields[key].rules().size > 0) return undefined;
+    data[key] = fields[key].message(NO_FORMULAS);
+  }
+  return { ...base, fields, data };
+}
+
 /** The model of `problem`, which differs from that of `base` in `keys`. A part that stays is the same object. */
 export function reviseModel(
   base: DiffusionModel,
@@ -188,9 +202,11 @@ export function reviseModel(
   keys: readonly string[],
 ): DiffusionModel | Promise<DiffusionModel> {
   const { graph, held, operator } = base;
-  if (keys.every((key) => COST_KEYS.has(key)))
-    return { ...base, cost: buildCost(problem, graph, held), solver: checkedSolver(problem, graph, held) };
-  return buildModel(problem, graph).then((model) =>
-    sameVertices(model.operator, operator) ? { ...model, operator } : model,
+  const others = keys.filter((key) => !COST_KEYS.has(key));
+  const model = others.length > 0 ? withData(base, problem, others) : base;
+  if (model && others.length === keys.length) return model;
+  if (model) return { ...model, cost: buildCost(problem, graph, held), solver: checkedSolver(problem, graph, held) };
+  return buildModel(problem, graph).then((built) =>
+    sameVertices(built.operator, operator) ? { ...built, operator } : built,
   );
 }

@@ -80,6 +80,14 @@ impl MethodChoice {
     }
 }
 
+/// How much of a state is sent at once.
+#[derive(Clone, Copy, Deserialize, Tsify)]
+#[serde(rename_all = "camelCase")]
+pub(crate) enum Postponed {
+    Vertices,
+    Later,
+}
+
 /// Asks for the optimal controls. Their state goes to the host.
 #[derive(Clone, Deserialize, Tsify)]
 #[serde(rename_all = "camelCase")]
@@ -87,9 +95,9 @@ pub struct SolveRequest {
     pub(crate) cost: Cost,
     pub(crate) method: MethodChoice,
     pub(crate) limits: Limits,
-    /// Sends the state at the vertices alone, and leaves the whole of it for a call of its own.
+    /// Leaves the whole state for a call of its own.
     #[tsify(optional)]
-    pub(crate) state_later: Option<bool>,
+    pub(crate) state: Option<Postponed>,
 }
 
 /// Asks for the best set of so many controls.

@@ -12,7 +12,7 @@ pub use problem::{Data, Operator};
 
 use crate::host::Lent;
 use crate::{Failure, Floats, Host, Indices};
-use messages::{Discretisation, Streamed};
+use messages::{Discretisation, Postponed, Streamed};
 use netpde_common::tolerance::{SADDLE_RESIDUAL, STEADY_RESIDUAL, TRANSIENT_RESIDUAL};
 use netpde_control::{Options, Problem};
 use netpde_diffusion::{self as core, Evaluation, FieldName, Functions, Method, Solver};
@@ -34,8 +34,8 @@ enum Wanted {
     Stream(Streamed),
     /// The state, unless that is still to be computed.
     CheapState,
-    /// The same at the vertices alone. The rest is left for a later call.
-    StateLater,
+    /// The same, of which most or all is left for a later call.
+    StateLater(Postponed),
 }
 
 /// Holds one problem, with its factorisations, between calls.
@@ -76,7 +76,7 @@ impl Session {
 
     /// Finds the optimal controls.
     pub fn solve(&mut self, request: SolveRequest, host: &dyn Host) -> Result<ControlSolution, Failure> {
-        let ((method, name), SolveRequest { cost, limits, state_later, .. }) = (request.method.resolve(), request);
+        let ((method, name), SolveRequest { cost, limits, state, .. }) = (request.method.resolve(), request);
         let (tolerance, iterations) = match (method, self.solver.operator().domain.time) {
             (Method::Saddle(..), _) => (SADDLE_RESIDUAL, 2000),
             (Method::Reduced, Some(_)) => (TRANSIENT_RESIDUAL, 10_000),
@@ -88,7 +88,7 @@ impl Session {
             self.solver.solve(&cost, method, options, &Lent(host), budget)
         });
         let (solution, evaluation) = outcome?;
-        let wanted = if state_later == Some(true) { Wanted::StateLater } else { Wanted::CheapState };
+        let wanted = state.map_or(Wanted::CheapState, Wanted::StateLater);
         Ok(ControlSolution::new(solution, &origins, name, history, self.answer(evaluation, &cost, wanted, host)?))
     }
 
@@ -137,22 +137,27 @@ impl Session {
         wanted: Wanted,
         host: &dyn Host,
     ) -> Result<Answer, Failure> {
-        let deferred = matches!(wanted, Wanted::CheapState | Wanted::StateLater) && !evaluation.has_state;
+        let deferred = matches!(wanted, Wanted::CheapState | Wanted::StateLater(_)) && !evaluation.has_state;
         let (mut discretisation, mut gradient) = (None, None);
         if matches!(wanted, Wanted::Gradient) {
             gradient = Some(Floats(self.solver.gradient(&evaluation, cost)?));
         } else {
             let (mesh, domain) = (self.solver.mesh()?, self.solver.operator().domain.clone());
             let (nodes, sink) = (domain.vertices + mesh.interior_nodes(), &mut |values: &[f64]| host.append(values));
-            let sent = if matches!(wanted, Wanted::StateLater) { domain.vertices } else { nodes };
+            let sent = match wanted {
+                Wanted::StateLater(Postponed::Vertices) => domain.vertices,
+                Wanted::StateLater(Postponed::Later) => 0,
+                _ => nodes,
+            };
             host.begin(if deferred { 0 } else { sent * domain.steps() });
             match wanted {
                 Wanted::Stream(Streamed::Adjoint) => self.solver.adjoint(&evaluation, sink)?,
                 _ if deferred => {}
-                Wanted::StateLater => host.append(&self.solver.state_at_vertices(&evaluation)?),
+                Wanted::StateLater(Postponed::Later) => {}
+                Wanted::StateLater(Postponed::Vertices) => host.append(&self.solver.state_at_vertices(&evaluation)?),
                 _ => self.solver.state(&evaluation, sink)?,
             }
-            self.unsent = matches!(wanted, Wanted::StateLater).then(|| evaluation.clone());
+            self.unsent = matches!(wanted, Wanted::StateLater(_)).then(|| evaluation.clone());
             if !self.described.ptr_eq(&Rc::downgrade(&mesh)) {
                 let mut sampled = Vec::new();
                 for (name, key) in FieldName::ALL.into_iter().zip(problem::FIELD_NAMES) {
