@@ -5,6 +5,7 @@ const LONG = [
   "package/nodes",
   "diffusion/replays",
   "diffusion/mixes",
+  "rules/mixes",
   "supply/proofs",
   "planning/optimum",
   "transport/optimum",
@@ -17,7 +18,7 @@ const QUICK = [
   ...["batch/local", "batch/packing", "batch/pool"],
   ...["closed-forms", "convergence", "formulas", "krylov"].map((name) => `diffusion/${name}`),
   ...["dialects", "faults", "readers", "readings", "saved-forms", "schema", "writers"].map((name) => `formats/${name}`),
-  ...["planning/model", "supply/gradient", "transport/inline"],
+  ...["planning/model", "rules/closed-forms", "supply/gradient", "transport/inline"],
 ];
 
 const files = (names) => names.map((name) => `test/${name}.test.ts`);

@@ -18,6 +18,27 @@ export declare namespace Wasm {
     export type Rule = { formula: Instruction[] } | { function: number };
 
     /**
+     * A limit that binds, with its shadow price.
+     */
+    export interface Binding {
+        limit: Limit;
+        cost: number;
+        /**
+         * The number of limits that bind as one with it, itself among them.
+         */
+        shared: number;
+    }
+
+    /**
+     * A limit where it is missed most, and the number of steps at which it is missed.
+     */
+    export interface Miss {
+        limit: Limit;
+        by: number;
+        steps: number;
+    }
+
+    /**
      * A network with its flows, in metres and seconds.
      */
     export interface FlowNetwork {
@@ -40,16 +61,9 @@ export declare namespace Wasm {
     }
 
     /**
-     * A state bound that binds, with its shadow price.
+     * A number, or the position of a list among the cost's `tables`.
      */
-    export interface Binding {
-        limit: Limit;
-        cost: number;
-        /**
-         * The number of bounds that bind as one with it, itself among them.
-         */
-        shared: number;
-    }
+    export type Varying = number | { table: number };
 
     /**
      * A supply problem as it is stated.
@@ -146,6 +160,10 @@ export declare namespace Wasm {
          * What goes to the host. Without it, the reply has the gradient.
          */
         stream?: Streamed;
+        /**
+         * Whether the reply lists the limits that these controls miss.
+         */
+        judge?: boolean;
     }
 
     /**
@@ -159,19 +177,6 @@ export declare namespace Wasm {
          * Leaves the whole state for a call of its own.
          */
         state?: Postponed;
-    }
-
-    /**
-     * Bounds that cannot all hold. One of the limits is missed by at least `miss`.
-     */
-    export interface Conflict {
-        limits: Limit[];
-        controls: [number, Side][];
-        miss: number;
-        /**
-         * For transport, the limits that are broken where no control reaches.
-         */
-        unreached: Limit[];
     }
 
     /**
@@ -200,6 +205,22 @@ export declare namespace Wasm {
     export type Failure = { failure: "invalid"; message: string } | { failure: "overflow" } | { failure: "unanchored"; vertex: number } | { failure: "outOfRange"; field: FieldName; edge: number; value: number } | { failure: "varies"; field: FieldName; edge: number } | { failure: "crossed"; source: number; step: number } | { failure: "noWindow"; arc: number } | { failure: "pays"; arcs: number[]; step: number; source: number | undefined } | { failure: "tooLarge"; field: FieldName | undefined; count: number } | { failure: "unbounded"; control: number; side: Side } | { failure: "noRoom"; count: number } | { failure: "needsHighs" } | { failure: "needsCore" } | { failure: "notForSaddle"; field: FieldName } | { failure: "unbalanced"; vertex: number; step: number; excess: number } | { failure: "fewerModes"; count: number } | { failure: "tooManyModes" };
 
     /**
+     * It holds from `first_step` on, and no longer at `end_step`.
+     */
+    export interface StateBound {
+        vertices: Indices;
+        lower?: Varying;
+        upper?: Varying;
+        firstStep: number;
+        endStep: number;
+        /**
+         * Absent for a hard bound.
+         */
+        penalty?: number;
+        relativeTo?: number;
+    }
+
+    /**
      * Its rates are positions among the schedules.
      */
     export interface Inflow {
@@ -207,6 +228,33 @@ export declare namespace Wasm {
         lower: number;
         upper?: number;
         total?: number;
+    }
+
+    /**
+     * Limits on Σ factor·control at each step, or on its sum over the steps.
+     */
+    export interface ControlRule {
+        controls: Indices;
+        factors: Floats;
+        lower?: Varying;
+        upper?: Varying;
+        total: boolean;
+    }
+
+    /**
+     * Limits that cannot all hold. One of them is missed by at least `miss`.
+     */
+    export interface Conflict {
+        limits: Limit[];
+        /**
+         * The controls' bounds, each at the first step at which it takes part.
+         */
+        controls: [number, Side, number][];
+        miss: number;
+        /**
+         * For transport, the limits that are broken where no control reaches.
+         */
+        unreached: Limit[];
     }
 
     /**
@@ -241,11 +289,10 @@ export declare namespace Wasm {
     }
 
     /**
-     * One state bound at one vertex and step.
+     * One side of one constraint at one step.
      */
     export interface Limit {
-        bound: number;
-        vertex: number;
+        origin: Origin;
         step: number;
         side: Side;
     }
@@ -322,6 +369,11 @@ export declare namespace Wasm {
     export interface Answer {
         tracking: number;
         controlCost: number;
+        penalty: number;
+        /**
+         * Absent where they were not looked for.
+         */
+        misses: Miss[] | undefined;
         flux: Floats;
         /**
          * The state at the sensors, step after step. Absent without any.
@@ -392,12 +444,12 @@ export declare namespace Wasm {
         controls: Floats;
         binding: Binding[];
         /**
-         * Groups that bind as one, each member with its state bound and its vertex.
+         * Groups that bind as one.
          */
-        twins: [number, number][][];
+        twins: Origin[][];
         conflict: Conflict | undefined;
         /**
-         * The state bound that a stopped answer misses most, and by how much.
+         * The limit that a stopped answer misses most, and by how much.
          */
         miss: [Limit, number] | undefined;
         answer: Answer;
@@ -486,6 +538,21 @@ export declare namespace Wasm {
     }
 
     /**
+     * What a constraint came from.
+     */
+    export interface Origin {
+        key: LimitKey;
+        /**
+         * The position in that key's list, or that of the control with the ramp.
+         */
+        index: number;
+        /**
+         * That of a state bound.
+         */
+        vertex: number;
+    }
+
+    /**
      * What a formula may depend on.
      */
     export type Variable = "x" | "t" | "L" | "X" | "Y";
@@ -541,8 +608,22 @@ export declare namespace Wasm {
          */
         controls: Floats;
         hold: number;
+        repeat?: number;
         sensors?: Sensors;
         stateBounds: StateBound[];
+        /**
+         * For each entry of `controls`, 0 or else the number from 1 of the table that replaces it.
+         */
+        tabled?: Indices;
+        /**
+         * For each control, the most that two successive values may differ. It may be ∞.
+         */
+        ramps?: Floats;
+        rules?: ControlRule[];
+        /**
+         * Lists with one value a step.
+         */
+        tables?: Floats[];
     }
 
     /**
@@ -557,8 +638,15 @@ export declare namespace Wasm {
          */
         sourceSchedule?: Floats;
         targetSchedule?: Floats;
+        /**
+         * Once, or step after step.
+         */
         fixedValues: Floats;
         lumpedSources?: Floats;
+        /**
+         * The vertices whose lumped source changes, each with one value a step.
+         */
+        lumpedSeries?: [number, Floats][];
         rest: number;
     }
 
@@ -641,7 +729,7 @@ export declare namespace Wasm {
 
     export interface Sensors {
         vertices: Indices;
-        weights: Floats;
+        weights: Varying[];
         /**
          * Sensor after sensor, each with all steps.
          */
@@ -652,13 +740,6 @@ export declare namespace Wasm {
         vertex: number;
         kind: SourceKind;
         series: Series;
-    }
-
-    export interface StateBound {
-        vertices: Indices;
-        lower?: number;
-        upper?: number;
-        firstStep: number;
     }
 
     export interface Tank {
@@ -697,6 +778,8 @@ export declare namespace Wasm {
     export type ControlWarning = { warning: "mesh"; quantity: Quantity; control: number; error: number; atLimit: boolean; resolved: boolean } | { warning: "probedConstant"; probes: number } | { warning: "narrowMiss" } | { warning: "lostDose"; control: number; mass: number };
 
     export type DiffusionMethod = "cg" | "minres" | "gmres" | "auto";
+
+    export type LimitKey = "stateBounds" | "constraints" | "ramp";
 
     export type MeshChoice = "default" | "exact" | { intervals: number } | { maxStep: number } | { given: Mesh };
 

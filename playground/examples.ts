@@ -21,6 +21,7 @@ export const EXAMPLES = new Map([
   ["Wells in fractured rock", files("groundwater.json", "fractures.csv")],
   ["A neuron over time", files("neuron.json", "dendrite.swc", "voltage.csv")],
   ["Chlorine in a small town", files("chlorine.json", "town.inp")],
+  ["A daily dosing routine", files("routine.json", "town.inp")],
   ["A sawmill's week", files("week.json", "machines.csv", "orders.csv")],
   ["A bottling line", files("bottling.json", "bottling.csv")],
   ["Heat on an L shape", [{ name: "l-shape.json", contents: formatted(lShape) }]],

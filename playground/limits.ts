@@ -1,15 +1,17 @@
 // Every limit of a problem in words, those that hold by default included.
-import type { Bounds, Control, EveryProblem, PlannedArc } from "netpde";
+import type { Bounds, Control, ControlSettings, EveryProblem, PlannedArc, Series, WithSeries } from "netpde";
 
 const someOf = (names: readonly string[], most: number): string =>
   names.slice(0, most).join(", ") + (names.length > most ? ` and ${String(names.length - most)} more` : "");
 
-function range({ lower, upper }: Bounds): string {
-  if (lower === undefined) return upper === undefined ? "no bounds" : `at most ${String(upper)}`;
-  return upper === undefined ? `at least ${String(lower)}` : `from ${String(lower)} to ${String(upper)}`;
+const word = (limit: Series): string => (typeof limit === "number" ? String(limit) : "a value that changes");
+
+function range({ lower, upper }: Bounds<WithSeries>): string {
+  if (lower === undefined) return upper === undefined ? "no bounds" : `at most ${word(upper)}`;
+  return upper === undefined ? `at least ${word(lower)}` : `from ${word(lower)} to ${word(upper)}`;
 }
 
-function nameOf(control: Control): string {
+function nameOf(control: Control<WithSeries>): string {
   if (typeof control !== "object") return String(control);
   return "vertex" in control
     ? String(control.vertex)
@@ -21,17 +23,37 @@ function nameOf(control: Control): string {
 function controlLimits(problem: Exclude<EveryProblem, { kind: "supply" }>): string[] {
   const byRange = new Map<string, string[]>();
   for (const control of problem.controls ?? []) {
-    const { lower = problem.lower, upper = problem.upper }: Bounds = typeof control === "object" ? control : {};
-    const words = range({ lower, upper });
+    const {
+      lower = problem.lower,
+      upper = problem.upper,
+      ramp = problem.ramp,
+    }: ControlSettings<WithSeries> = typeof control === "object" ? control : {};
+    const words =
+      range({ lower, upper }) +
+      (ramp === undefined ? "" : `, changing by at most ${String(ramp)} for each unit of time`);
     byRange.set(words, [...(byRange.get(words) ?? []), nameOf(control)]);
   }
   return [
     ...Array.from(byRange, ([words, names]) => `Controls at ${someOf(names, 5)}: ${words}.`),
     ...(problem.choose === undefined ? [] : [`Only ${String(problem.choose)} of the controls are used.`]),
     ...((problem.hold ?? 1) > 1 ? [`Controls change every ${String(problem.hold)} steps.`] : []),
-    ...(problem.stateBounds ?? []).map(({ vertices, from, ...bounds }) => {
-      const where = vertices === "all" ? "all vertices" : someOf(vertices.map(String), 5);
-      return `State at ${where}: ${range(bounds)}${from ? `, from time ${String(from)} on` : ""}.`;
+    ...(problem.repeat === undefined ? [] : [`Controls repeat after ${String(problem.repeat)} steps.`]),
+    ...(problem.constraints ?? []).map(
+      ({ terms, total, ...bounds }) =>
+        `${total ? "Total" : "Sum"} of the controls at ${someOf(Object.keys(terms), 5)}, by their factors: ${range(bounds)}.`,
+    ),
+    ...(problem.stateBounds ?? []).map(({ vertices, from, until, penalty, relativeTo, ...bounds }) => {
+      const where =
+        typeof vertices === "string"
+          ? { all: "all vertices", taps: "all taps" }[vertices]
+          : someOf(vertices.map(String), 5);
+      const terms = [
+        range(bounds),
+        from && `from time ${String(from)} on`,
+        until !== undefined && `up to time ${String(until)}`,
+        penalty && `or else at a penalty of ${String(penalty)}`,
+      ];
+      return `State at ${where}${relativeTo === undefined ? "" : `, less that at ${String(relativeTo)}`}: ${terms.filter(Boolean).join(", ")}.`;
     }),
   ];
 }

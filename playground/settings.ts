@@ -64,19 +64,21 @@ function settingsOf(problem: EveryProblem, result?: EveryResult): Setting[] {
   if (problem.kind === "supply") return [...capacities(problem.network.arcs), limit];
   const controls = result && result.kind !== "supply" ? result.controls : [];
   const values = controls.flatMap((own) => ("values" in own ? extent(own.values) : own.value));
-  const [least, most] = extent([0, problem.lower ?? 0, problem.upper ?? 0, ...values]);
+  const [least, most] = extent([
+    0,
+    ...[problem.lower, problem.upper].filter((bound) => typeof bound === "number"),
+    ...values,
+  ]);
   const [room, power] = [0.2 * (most - least) || 1, Math.round(Math.log10(problem.beta || 1))];
-  const own = (id: "beta" | "lower" | "upper", name: string, slider: Setting["slider"]): Setting => ({
-    id,
-    name,
-    value: problem[id],
-    keys: (value) => ({ [id]: value }),
-    slider,
-  });
+  const own = (id: "beta" | "lower" | "upper", name: string, slider: Setting["slider"]): Setting[] => {
+    const given = problem[id];
+    // One number would replace a whole series.
+    return typeof given === "object" ? [] : [{ id, name, value: given, keys: (value) => ({ [id]: value }), slider }];
+  };
   return [
-    own("beta", "Cost of control β", { range: [power - 4, power + 4], log: true }),
-    own("lower", "Least control", { range: [least - room, most + room], open: 0 }),
-    own("upper", "Greatest control", { range: [least - room, most + room], open: 1 }),
+    ...own("beta", "Cost of control β", { range: [power - 4, power + 4], log: true }),
+    ...own("lower", "Least control", { range: [least - room, most + room], open: 0 }),
+    ...own("upper", "Greatest control", { range: [least - room, most + room], open: 1 }),
     limit,
   ];
 }

@@ -115,7 +115,10 @@ test.each([
   [{ bta: 1 }, 'Did you mean "beta"?'],
   [{ tagret: 1 }, 'Did you mean "target"?'],
   [{ state_bounds: [] }, 'Did you mean "stateBounds"?'],
-  [{ stateBounds: [{ vertices: "all", kind: 1 }] }, "The valid keys here are vertices, lower, upper, from."],
+  [
+    { stateBounds: [{ vertices: "all", kind: 1 }] },
+    "The valid keys here are vertices, lower, upper, from, until, penalty, relativeTo.",
+  ],
   [{ solver: { x: 1 } }, "The valid keys here are method,"],
   [{ controls: ["hubb"] }, 'The nearest id is "hub".'],
   [{ controls: ["well"] }, 'The ids are "hub", "tip".'],

@@ -28,7 +28,10 @@ export type { EllipticResult, ParabolicResult } from "./kinds/diffusion/results.
 export type { TransportResult } from "./kinds/transport/results.js";
 export type { EdgeProfile, Place } from "./kinds/control/places.js";
 export type { Modes } from "./kinds/diffusion/modes.js";
-export type { Alternative, BindingBound, Conflict, StateLimit } from "./kinds/control/verdicts.js";
+export type { Alternative } from "./kinds/control/verdicts.js";
+export type { BindingBound, BindingRule, Conflict, Miss, RuleLimit, StateLimit } from "./kinds/control/limits.js";
+export type { ControlConstraint, WithNumbers, WithSeries } from "./kinds/control/types.js";
+export type { RepeatingSchedule, Series } from "./problem/types.js";
 export type { ControlResult, ControlSimulation } from "./kinds/control/results.js";
 export type { TransportSimulation } from "./kinds/transport/results.js";
 export type { ErrorCode } from "./common/errors.js";

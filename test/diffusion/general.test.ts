@@ -205,7 +205,9 @@ describe("the default mesh keeps its promise", () => {
     let compared = 0;
     for (const [i, problem] of problems.entries()) {
       const result = await solve(problem);
-      if (fine[i].status !== "optimal" || fine[i].objective > 1e4 || result.warnings.length > 0) continue;
+      // The reference takes the same steps, so a warning about those does not matter here.
+      const hasDoubts = result.warnings.some((warning) => !warning.includes("Use more steps"));
+      if (fine[i].status !== "optimal" || fine[i].objective > 1e4 || hasDoubts) continue;
       const limit = (pick) => pick(fine[i]).map((value, k) => value + (value - pick(coarse[i])[k]) / 3);
       expectNear([result.objective, 1e-5], [...limit((own) => [own.objective]), 1e-5], 1e-3);
       for (const { vertex, values } of result.controls)

@@ -65,6 +65,63 @@ export function randomMix(seed) {
   };
 }
 
+/** A mix with series wherever it takes them, and with rules on its controls. reference/operating.py solves it. */
+export function randomOperation(seed) {
+  const { between, below, pick } = dice(seed + 2e6);
+  const sometimes = (odds, keys) => (below(odds) === 0 ? keys() : {});
+  // Three of four run over time.
+  const base = randomMix(2 * seed + Number(seed % 4 > 0));
+  const { kind, horizon = 1, hold = 1 } = base;
+  const [timed, steps] = [kind === "parabolic", kind === "parabolic" ? 3 + below(seed % 10 === 1 ? 120 : 12) : 1];
+  const series = (low, high) => {
+    const pieces = (end) => [between(0.2, 0.8) * end, end].map((until) => ({ until, value: between(low, high) }));
+    const every = between(0.3, 0.9) * horizon;
+    const forms = [range(steps).map(() => between(low, high)), pieces(horizon), { every, pieces: pieces(every) }];
+    return pick([between(low, high), ...(timed ? forms : [])]);
+  };
+  const each = (record, change) => Object.fromEntries(Object.entries(record).map(([id, own]) => [id, change(own)]));
+  const controls = base.controls.map((control) => ({
+    ...{ lower: series(-4, 0), upper: series(0.3, 4), ...control },
+    ...sometimes(3, () => ({ price: series(-0.5, 0.5) })),
+    ...sometimes(3, () => ({ nominal: series(-1, 1) })),
+    ...(timed && sometimes(4, () => ({ ramp: pick([0, between(0, 3), between(0, 1)]) }))),
+  }));
+  const constraint = () => {
+    const total = below(2) === 0;
+    const limit = (low, high) => (total ? horizon * between(low, high) : series(low, high));
+    const terms = range(1 + below(3)).map(() => [pick(controls).vertex, pick([1, -1, between(-3, 3)])]);
+    const limits = pick([
+      { lower: limit(-1, 1) },
+      { upper: limit(-1, 1) },
+      { lower: limit(-1, 0), upper: limit(0, 1) },
+    ]);
+    return { terms: Object.fromEntries(terms), total, ...limits };
+  };
+  const bound = () => ({
+    vertices: below(3) === 0 ? "all" : range(1 + below(3)).map(() => `v${below(6)}`),
+    ...pick([{ upper: series(0, 2) }, { lower: series(-1.5, 0.5) }, { lower: series(-2, 0), upper: series(0.3, 2) }]),
+    ...(timed && sometimes(2, () => ({ from: between(0, horizon / 2), until: between(horizon / 2, horizon) }))),
+    ...sometimes(2, () => ({ penalty: 10 ** between(-2, 2) })),
+    ...sometimes(4, () => ({ relativeTo: `v${below(6)}` })),
+  });
+  const { lower, upper, ...rest } = base;
+  return {
+    ...{ ...rest, controls, mesh: { intervals: 1 + below(3) } },
+    ...(timed && { steps }),
+    ...(base.fixed && { fixed: each(base.fixed, () => series(-0.3, 0.3)) }),
+    ...(base.lumped && { lumped: each(base.lumped, (lump) => ({ ...lump, source: series(-1, 1) })) }),
+    ...(base.sensors && {
+      sensors: base.sensors.map(({ vertex }) => ({ vertex, target: series(-1, 2), weight: series(0, 5) })),
+    }),
+    ...(base.sourceSchedule && { sourceSchedule: series(-1, 2) }),
+    ...(base.targetSchedule && { targetSchedule: series(-1, 2) }),
+    stateBounds: range(below(3)).map(bound),
+    constraints: range(below(3)).map(constraint),
+    ...(timed && sometimes(3, () => ({ repeat: hold * (1 + below(5)) }))),
+    ...(timed && lower !== undefined && sometimes(4, () => ({ ramp: between(0, 1) * (upper - lower) }))),
+  };
+}
+
 /**
  * The same problem with each quantity in another unit, and the state on an offset. `back` turns a result's controls and
  * objective into those of the problem as it was.
@@ -75,34 +132,45 @@ export function inRandomUnits(problem, seed) {
   const time = problem.kind === "parabolic" ? 10 ** between(-4, 7) : 1;
   // A schedule would multiply the offset, and a price on it would favour some sets.
   const isPaid = problem.choose !== undefined && problem.controls.some(({ kind, price }) => kind === "value" && price);
-  const offset = problem.targetSchedule === undefined && !isPaid ? pick([0, 0, 1e3, -1e5]) * state : 0;
-  const level = (value) => state * value + offset;
+  // A control that is left out counts as 0 in a constraint.
+  const isSummed = problem.choose !== undefined && problem.constraints?.length > 0;
+  const hasTariff = problem.controls.some(({ kind, price }) => kind === "value" && typeof price === "object");
+  const offset =
+    problem.targetSchedule === undefined && !isPaid && !isSummed && !hasTariff ? pick([0, 0, 1e3, -1e5]) * state : 0;
+  const overTime = (change) => (given) => {
+    if (typeof given === "number") return change(given);
+    const pieces = (list) => list.map(({ until, value }) => ({ until: until * time, value: change(value) }));
+    if (given.pieces) return { every: given.every * time, pieces: pieces(given.pieces) };
+    return typeof given[0] === "number" ? given.map(change) : pieces([...given, { until: 1e3, value: 0 }]);
+  };
+  const level = overTime((value) => state * value + offset);
   const conductance = flux / state;
   const map = (entry, changes) =>
     Object.fromEntries(Object.entries(entry).map(([key, value]) => [key, changes[key] ? changes[key](value) : value]));
-  const times = (factor) => (value) => value * factor;
+  const times = (factor) => overTime((value) => value * factor);
   const byId = (change) => (record) => Object.fromEntries(Object.entries(record).map(([id, own]) => [id, change(own)]));
   const terms = (per) => ({
     storage: times((conductance * time) / per),
     reaction: times(conductance / per),
-    source: times(flux / per),
   });
   const edge = {
     ...{ ...terms(length), length: times(length), diffusion: times(conductance * length) },
     ...{ target: level, weight: times(cost / (state * state * length * time)) },
   };
-  const pieces = (list, change) => list.map(({ until, value }) => ({ until: until * time, value: change(value) }));
-  const target = (given) => {
-    if (typeof given === "number") return level(given);
-    return typeof given[0] === "number" ? given.map(level) : pieces([...given, { until: 1e3, value: 0 }], level);
-  };
-  const { beta, lower, upper, ...rest } = problem;
+  const { beta, lower, upper, ramp, ...rest } = problem;
   const control = (own) => {
     const [unit, value] = own.kind === "flux" ? [flux, times(flux)] : [state, level];
-    const whole = { beta, nominal: 0, ...(lower !== undefined && { lower, upper }), ...own };
+    const whole = {
+      beta,
+      nominal: 0,
+      ...(lower !== undefined && { lower, upper }),
+      ...(ramp !== undefined && { ramp }),
+      ...own,
+    };
     return map(whole, {
       beta: times(cost / (unit * unit * time)),
       price: times(cost / (unit * time)),
+      ramp: times(unit / time),
       nominal: value,
       lower: value,
       upper: value,
@@ -110,23 +178,54 @@ export function inRandomUnits(problem, seed) {
   };
   // Without a schedule, the source can hold the offset in place of the rest.
   const bySource = problem.sourceSchedule === undefined && pick([true, false]);
-  const drawn = (own) => (bySource ? { ...own, source: own.source + own.reaction * offset } : own);
+  const converted = (own, changes, per) => {
+    const drawn = bySource ? (own.reaction * conductance * offset) / per : 0;
+    return map(own, { ...changes, source: overTime((value) => value * (flux / per) + drawn) });
+  };
+  const stateBound = (bound) => {
+    const limit = bound.relativeTo === undefined ? level : times(state);
+    return map(bound, {
+      lower: limit,
+      upper: limit,
+      from: times(time),
+      until: times(time),
+      penalty: times(cost / (state * time)),
+    });
+  };
+  const constraint = (rule) => {
+    const [unit, isFlux] = [
+      10 ** between(-6, 6),
+      (id) => problem.controls.find(({ vertex }) => vertex === id).kind === "flux",
+    ];
+    const terms = Object.entries(rule.terms).map(([id, factor]) => [id, (factor * unit) / (isFlux(id) ? flux : state)]);
+    const shift = terms.reduce((sum, [id, factor]) => sum + (isFlux(id) ? 0 : factor * offset), 0);
+    const limit = overTime((value) =>
+      rule.total ? time * (value * unit + shift * (problem.horizon ?? 1)) : value * unit + shift,
+    );
+    return map(rule, { terms: () => Object.fromEntries(terms), lower: limit, upper: limit });
+  };
   const changed = map(rest, {
-    graph: ({ edges }) => ({ edges: edges.map((own) => drawn(map(own, edge))), ...(!bySource && { rest: offset }) }),
+    graph: ({ edges }) => ({
+      edges: edges.map((own) => converted(own, edge, length)),
+      ...(!bySource && { rest: offset }),
+    }),
     mesh: (mesh) => (mesh.maxStep ? { maxStep: mesh.maxStep * length } : mesh),
     controls: (controls) => controls.map(control),
     fixed: byId(level),
-    lumped: byId((own) => drawn(map(own, terms(1)))),
-    sensors: (sensors) => sensors.map((own) => map(own, { target, weight: times(cost / (state * state * time)) })),
-    stateBounds: (bounds) => bounds.map((own) => map(own, { lower: level, upper: level, from: times(time) })),
-    sourceSchedule: (list) => pieces(list, (value) => value),
+    lumped: byId((own) => converted(own, terms(1), 1)),
+    sensors: (sensors) =>
+      sensors.map((own) => map(own, { target: level, weight: times(cost / (state * state * time)) })),
+    stateBounds: (bounds) => bounds.map(stateBound),
+    constraints: (constraints) => constraints.map(constraint),
+    sourceSchedule: times(1),
+    targetSchedule: times(1),
     ...{ horizon: times(time), initial: level },
   });
   const back = (result) => {
     let paidForOffset = 0;
     const controls = result.controls.map(({ vertex, value, values = [value] }) => {
       const { kind, price = 0 } = problem.controls.find((own) => own.vertex === vertex);
-      if (kind !== "flux") paidForOffset += (price * (problem.horizon ?? 1) * offset) / state;
+      if (kind !== "flux" && offset !== 0) paidForOffset += (price * (problem.horizon ?? 1) * offset) / state;
       return { vertex, values: values.map((u) => (kind === "flux" ? u / flux : (u - offset) / state)) };
     });
     return { status: result.status, controls, objective: result.objective / cost - paidForOffset };

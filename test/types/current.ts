@@ -79,3 +79,14 @@ await readProblem("problem.json"); // deprecated
 await readProblem<"transport">("problem.json"); // deprecated
 await parseProblem(""); // deprecated
 await readResult("result.json"); // deprecated
+
+const tariff: T.Series = { every: 24, pieces: [{ until: 8, value: 1 }] };
+const operated: T.TransportProblem<T.WithSeries> = {
+  ...water,
+  price: tariff,
+  stateBounds: [{ vertices: "taps", lower: [0, 1], penalty: 1 }],
+};
+exactly<T.Miss[] | undefined>()((await solve(operated)).misses);
+exactly<T.TransportResult>()(await (await prepare(water)).solve({ upper: tariff, ramp: 1 }));
+exactly<T.ParabolicResult>()(await solve({ ...rod, kind: "parabolic", horizon: 1, steps: 2, fixed: { 0: tariff } }));
+exactly<number | undefined>()(water.price);

@@ -134,3 +134,11 @@ export const answers = [
   await prepare(either),
 ];
 export const collected = [solveBatch(source), solveBatch([read])];
+
+// Keys that also take series can still be read as numbers.
+export const limits: (number | undefined)[] = [
+  problem.lower,
+  water.price,
+  problem.fixed?.hub,
+  water.stateBounds?.[0].upper,
+];

@@ -12,7 +12,7 @@ import type { PlannedDecisions, PlannedProblem } from "../kinds/planned/types.js
 import type { Decisions } from "../kinds/supply/decisions.js";
 import type { SupplyGradient, SupplySimulation } from "../kinds/supply/results.js";
 import type { SupplyProblem } from "../kinds/supply/types.js";
-import type { TransportProblem } from "../kinds/transport/types.js";
+import type { TransportStatement } from "../kinds/transport/types.js";
 import type { SolveOptions } from "../problem/types.js";
 import { checkOptions, checkSolveOptions } from "../problem/validate.js";
 import type { ByFamily, Entry, InferOnly, NoGoal, Stated, Unplanned } from "./inference.js";
@@ -46,7 +46,7 @@ export async function solve<Kind extends AnyKind, Goal extends string = NoGoal>(
  * prepared.dispose();
  */
 export async function prepare<Kind extends ControlKind>(
-  problem: (DiffusionStatement | TransportProblem) & { kind: Kind },
+  problem: (DiffusionStatement | TransportStatement) & { kind: Kind },
 ): Promise<Prepared<Kind>> {
   const kind = checkedKind(problem);
   if (!kind.prepare)

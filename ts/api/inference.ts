@@ -8,7 +8,7 @@ import type { ControlValues } from "../kinds/control/operations.js";
 import type { DiffusionStatement } from "../kinds/diffusion/types.js";
 import type { PlannedDecisions, PlannedProblem } from "../kinds/planned/types.js";
 import type { Objective, SupplyProblem } from "../kinds/supply/types.js";
-import type { TransportProblem } from "../kinds/transport/types.js";
+import type { TransportStatement } from "../kinds/transport/types.js";
 import type { AnyKind, ProblemName } from "./types.js";
 
 /** The default of `Goal`: no supply problem was seen. It allows the paper's model, for a `Kind` that is given outright. */
@@ -17,7 +17,7 @@ export type NoGoal = Objective["kind"] | "";
 export type ByModel<Goal, Paper, Planned> = string extends Goal ? Paper : Goal extends "cost" ? Planned : Paper;
 
 export type Unplanned<Kind, Goal> =
-  | ((DiffusionStatement | TransportProblem) & { kind: Kind })
+  | ((DiffusionStatement | TransportStatement) & { kind: Kind })
   | (SupplyProblem & { kind: Kind; objective: { kind: Goal } });
 
 /** `EveryProblem`, in the form from which both are inferred. */

@@ -20,8 +20,9 @@ import type { PlannedProblem } from "../kinds/planned/types.js";
 import type { SavedSupplyResult, SupplyResult, SupplySimulation } from "../kinds/supply/results.js";
 import type { SupplyProblem } from "../kinds/supply/types.js";
 import type { TransportResult, TransportSimulation } from "../kinds/transport/results.js";
-import type { TransportChanges, TransportProblem } from "../kinds/transport/types.js";
+import type { TransportChanges, TransportProblem, TransportStatement } from "../kinds/transport/types.js";
 import type { SolveOptions } from "../problem/types.js";
+import type { WithNumbers, WithSeries } from "../kinds/control/types.js";
 
 /** The types of each kind, by its name. */
 interface Problems {
@@ -54,7 +55,7 @@ export interface Simulations {
 }
 
 /** A problem of any kind and model. It grows with new kinds and keys. */
-export type EveryProblem = DiffusionStatement | TransportProblem | SupplyProblem | PlannedProblem;
+export type EveryProblem = DiffusionStatement | TransportStatement | SupplyProblem | PlannedProblem;
 /** The result of any problem. Tell them apart by `kind`, and the two supply models by `"model" in result`. */
 export type EveryResult = Results[ProblemName];
 export type EverySimulation = Simulations[ProblemName];
@@ -82,11 +83,13 @@ export type SavedResultOf<Name extends ProblemName | "any"> = (SavedResults & { 
 export type DiffusionSimulation<Kind extends ControlKind> = Simulations[Kind];
 
 /** Keys that replace the prepared problem's own, for one solve. */
-export type Changes<Kind extends ControlKind = DiffusionKind> = [Kind] extends ["transport"]
-  ? TransportChanges
+export type Changes<Kind extends ControlKind = DiffusionKind, Forms extends WithSeries = WithNumbers> = [Kind] extends [
+  "transport",
+]
+  ? TransportChanges<Forms>
   : "parabolic" extends Kind
-    ? DiffusionChanges<ParabolicProblem>
-    : DiffusionChanges<EllipticProblem>;
+    ? DiffusionChanges<ParabolicProblem<Forms>>
+    : DiffusionChanges<EllipticProblem<Forms>>;
 
 /**
  * A problem with its factorisation or its hydraulics. It holds WebAssembly memory until `dispose()`; its results need no
@@ -94,7 +97,7 @@ export type Changes<Kind extends ControlKind = DiffusionKind> = [Kind] extends [
  */
 export interface Prepared<Kind extends ControlKind = DiffusionKind> {
   /** Gives what `solve({ ...problem, ...changes })` does. Only other conditions at the vertices need a new factorisation. */
-  solve(changes?: Changes<Kind>, options?: SolveOptions): Promise<Results[Kind]>;
+  solve(changes?: Changes<Kind, WithSeries>, options?: SolveOptions): Promise<Results[Kind]>;
   /** The state for given controls. Bounds are not applied. */
   simulate(controls: ControlValues): Simulations[Kind];
   /** The objective and its gradient, without forming the state on the mesh. */

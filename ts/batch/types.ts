@@ -6,6 +6,7 @@ import type { ParabolicProblem } from "../kinds/diffusion/types.js";
 import type { PlannedProblem } from "../kinds/planned/types.js";
 import type { SupplyProblem } from "../kinds/supply/types.js";
 import type { TransportProblem } from "../kinds/transport/types.js";
+import type { WithSeries } from "../kinds/control/types.js";
 
 export type Many<Item> = Iterable<Item> | AsyncIterable<Item>;
 
@@ -29,7 +30,7 @@ export interface BatchProgress {
 /** The same with every key that a batch can vary. */
 export type VariationFor<Goal> = ByModel<
   Goal,
-  Variation | Partial<Omit<ParabolicProblem, "kind">> | Partial<Omit<TransportProblem, "kind">>,
+  Variation | Partial<Omit<ParabolicProblem<WithSeries>, "kind">> | Partial<Omit<TransportProblem<WithSeries>, "kind">>,
   Partial<PlannedProblem>
 >;
 

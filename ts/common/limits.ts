@@ -15,6 +15,8 @@ export const LIMITS = {
   /** For a solve: controls × blocks of steps in which they are held, and controls × steps. */
   controlValues: 20_000_000,
   controlSteps: 50_000_000,
+  /** Control values, where a price, a nominal value or a bound of a control is a series. */
+  varyingControlValues: 5_000_000,
   modes: 1000,
   /** Arcs × steps × cells. */
   arcSteps: 20_000_000,

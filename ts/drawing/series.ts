@@ -68,7 +68,7 @@ function distinctLimits(named: readonly Series[]): (Limit & { colour: string })[
   const found = new Map<string, { limit: Limit; lines: Set<number> }>();
   named.forEach(({ limits = [] }, s) => {
     for (const limit of limits) {
-      const key = [limit.value, limit.from ?? 0].join();
+      const key = [limit.value, limit.from ?? 0, limit.until].join();
       found.set(key, { limit, lines: (found.get(key)?.lines ?? new Set<number>()).add(s) });
     }
   });
@@ -153,10 +153,10 @@ export function plotSeries(all: readonly Series[], chart: SeriesChart): string {
           strokeDasharray: "5,3",
         }),
     ),
-    near.map(({ value, from = 0, colour }) =>
+    near.map(({ value, from = 0, until, colour }) =>
       Plot.ruleY([value], {
         x1: clock.show(from),
-        x2: clock.horizon,
+        x2: until === undefined ? clock.horizon : clock.show(until),
         stroke: colour,
         strokeWidth: 1.5,
         strokeDasharray: "2,2",

@@ -53,6 +53,8 @@ export interface Limit {
   side: "lower" | "upper";
   /** The time from which it holds. */
   from?: number;
+  /** The time up to which it holds. By default the horizon. */
+  until?: number;
 }
 
 /** The range of an axis with the limits that are near the values or broken by them, and the limits that it leaves out. */

@@ -26,6 +26,17 @@ export interface Units {
 /** A number, a schedule, or one number a step. */
 export type TimeSeries = Schedule | readonly number[] | Float64Array;
 
+/** A schedule that starts again after each period, such as a daily tariff. */
+export interface RepeatingSchedule {
+  /** The period, in the unit of the horizon. */
+  every: number;
+  /** The values within one period, with times from its start. */
+  pieces: Schedule;
+}
+
+/** A value that may change from step to step. A step takes the value at its end. */
+export type Series = TimeSeries | RepeatingSchedule;
+
 /** When a solve ends. */
 export interface SolverLimits {
   /**

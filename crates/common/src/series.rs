@@ -1,12 +1,14 @@
 //! A quantity that may change from step to step.
 
-/// One value for each step.
+use std::rc::Rc;
+
+/// One value for each step. Its copies share their values.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Series {
     /// The same at every step.
     Constant(f64),
     /// From the first step on.
-    PerStep(Box<[f64]>),
+    PerStep(Rc<[f64]>),
 }
 
 impl Series {
@@ -16,6 +18,14 @@ impl Series {
         match self {
             Self::Constant(value) => *value,
             Self::PerStep(values) => values[step],
+        }
+    }
+
+    /// Its values, of which a constant has one.
+    pub fn values(&self) -> &[f64] {
+        match self {
+            Self::Constant(value) => std::slice::from_ref(value),
+            Self::PerStep(values) => values,
         }
     }
 

@@ -5,10 +5,8 @@
 
 use crate::functional::Functional;
 use crate::problem::{Problem, Side};
-use crate::rows::{Row, largest_over_steps};
-use netpde_common::tolerance::{
-    CANCELLATION, COST_ROUND_OFF, DUALITY_GAP, FARKAS_MARGIN, FEASIBILITY, RAY_DESCENT, ROW_ROUND_OFF,
-};
+use crate::rows::Row;
+use netpde_common::tolerance::{CANCELLATION, COST_ROUND_OFF, DUALITY_GAP, FARKAS_MARGIN, RAY_DESCENT, ROW_ROUND_OFF};
 use netpde_linalg::vector::{axpy, dot, greater, lesser};
 use netpde_model::Model;
 
@@ -52,7 +50,8 @@ impl Certificate {
         problem.add_slopes(unknowns, &origins, x, &mut slopes);
 
         let mut control_terms = 0.0;
-        let costs = unknowns.spans().zip(problem.controls.iter().zip(&origins).cycle());
+        let costs = problem.unknown_costs(unknowns);
+        let costs = unknowns.spans().zip(costs.iter().cycle().zip(origins.iter().cycle()));
         for (i, (span, (cost, &origin))) in costs.enumerate() {
             let (below, above) = (x[i] - (cost.lower - origin), (cost.upper - origin) - x[i]);
             (below >= 0.0 && above >= 0.0 && slopes[i].is_finite()).then_some(())?;
@@ -76,7 +75,7 @@ impl Certificate {
         let is_hard = |row: Row| problem.constraints[row.constraint].penalty == f64::INFINITY;
         factors.iter().all(|&(row, factor)| factor > 0.0 && is_hard(row)).then_some(())?;
         let (free, rows, [sum, terms]) = (exact.free_values(), exact.rows.clone(), exact.combine(&factors));
-        let [lower, upper] = problem.bounds(exact.model().origins(), exact.unknowns.blocks());
+        let [lower, upper] = problem.bounds(exact.unknowns, exact.model().origins());
         let (mut excess, mut margin, mut sides) = (0.0, 0.0, vec![None; sum.len()]);
         for &(row, factor) in &factors {
             let (missed, size) = (rows.excess(row, &free), rows.limit(row).abs() + free[rows.place(row)].abs());
@@ -100,7 +99,9 @@ impl Certificate {
         complementarity(exact, x, &[])?;
         let change = exact.unknowns.spread(&ray).into_owned();
         let (mut descent, mut terms) = (0.0, 0.0);
-        for (&change, cost) in change.iter().zip(problem.controls.iter().cycle()).filter(|entry| *entry.0 != 0.0) {
+        for (&change, cost) in
+            change.iter().zip(problem.step_costs(exact.unknowns.steps)).filter(|entry| *entry.0 != 0.0)
+        {
             let bound = if change > 0.0 { cost.upper } else { cost.lower };
             (bound.is_infinite() && cost.beta == 0.0).then_some(())?;
             (descent, terms) = (descent - cost.price * change, terms + (cost.price * change).abs());
@@ -129,12 +130,7 @@ fn complementarity(exact: &mut Exact, x: &[f64], multipliers: &[(Row, f64)]) -> 
     if violations.is_empty() && multipliers.is_empty() {
         return Some((0.0, 0.0));
     }
-    // A row's size is what the controls must do for it and what they do, so that no offset can hide a miss.
-    let (free, noise) = (exact.free_values(), rows.noise(&values));
-    let effects: Vec<f64> = values.iter().zip(&free).map(|(value, free)| value - free).collect();
-    let effects = largest_over_steps(&effects, rows.count());
-    let allowed =
-        |row: Row| FEASIBILITY * (effects[row.constraint] + rows.excess(row, &free).abs()) + noise[row.constraint];
+    let allowed = exact.allowance(&values);
     let mut cancelled = |row: Row| {
         let normal = exact.normal(row.constraint, row.step);
         ROW_ROUND_OFF * normal.iter().map(|&(i, entry)| (entry * x[i as usize]).abs()).sum::<f64>()

@@ -40,6 +40,7 @@ pub(crate) struct Functional<M: ?Sized> {
     pub unknowns: Parametrisation,
     pub sensors: Rc<[Sensor]>,
     pub sensor_probes: Rc<[u32]>,
+    /// One for each sensor, or step after step if any of them changes.
     pub sensor_weights: Rc<[f64]>,
     pub rows: Rc<Rows>,
     /// Without this, readings come from a pass that keeps no state.
@@ -66,7 +67,7 @@ impl<M: Model> Functional<M> {
         let structure = model.structure();
         Self {
             structure,
-            unknowns: Parametrisation { controls: structure.controls, steps: structure.steps, hold: 1 },
+            unknowns: Parametrisation::free(structure.controls, structure.steps),
             sensors: Rc::new([]),
             sensor_probes: Rc::new([]),
             sensor_weights: Rc::new([]),
@@ -104,16 +105,18 @@ impl<M: Model + ?Sized> Functional<M> {
     }
 
     pub fn adopt(&mut self, problem: &Problem) {
-        let hold = problem.hold.min(self.structure.steps);
-        if hold != self.unknowns.hold {
-            (self.unknowns.hold, self.derivatives) = (hold, Default::default());
+        let unknowns = problem.unknowns(self.structure.steps);
+        if unknowns != self.unknowns {
+            (self.unknowns, self.derivatives) = (unknowns, Default::default());
         }
         if self.sensors != problem.sensors {
             let probes = problem.sensors.iter().map(|sensor| sensor.probe).collect();
             if probes != self.sensor_probes {
                 (self.sensor_probes, self.observed, self.free[0]) = (probes, None, None);
             }
-            self.sensor_weights = problem.sensors.iter().map(|sensor| sensor.weight).collect();
+            let steps = problem.sensors.iter().map(|sensor| sensor.weight.values().len()).max().unwrap_or(0);
+            let weights_at = |step| problem.sensors.iter().map(move |sensor| sensor.weight.at(step));
+            self.sensor_weights = (0..steps).flat_map(weights_at).collect();
             (self.sensors, self.differentiated) = (problem.sensors.clone(), None);
         }
         if self.rows.count() + problem.constraints.len() > 0 {
@@ -171,12 +174,12 @@ impl<M: Model + ?Sized> Functional<M> {
         self.free[list as usize].insert(free.into()).clone()
     }
 
-    /// Replaces each reading at a sensor by what `change` makes of it, its target as a reading, and its sensor.
-    pub fn map_sensed(&self, mut readings: Vec<f64>, mut change: impl FnMut(f64, f64, &Sensor) -> f64) -> Vec<f64> {
+    /// Replaces each reading at a sensor by what `change` makes of it, its target as a reading, and its weight.
+    pub fn map_sensed(&self, mut readings: Vec<f64>, mut change: impl FnMut(f64, f64, f64) -> f64) -> Vec<f64> {
         for (s, sensor) in self.sensors.iter().enumerate() {
             let level = self.model.level(sensor.probe);
-            for (reading, target) in readings[s..].iter_mut().step_by(self.sensors.len()).zip(&sensor.target) {
-                *reading = change(*reading, target - level, sensor);
+            for (k, reading) in readings[s..].iter_mut().step_by(self.sensors.len()).enumerate() {
+                *reading = change(*reading, sensor.target[k] - level, sensor.weight.at(k));
             }
         }
         readings
@@ -184,17 +187,19 @@ impl<M: Model + ?Sized> Functional<M> {
 
     pub fn sensed(&self, readings: Vec<f64>) -> Sensed {
         let (mut cost, mut terms) = (0.0, 0.0);
-        let readings = self.map_sensed(readings, |reading, target, sensor| {
-            cost += 0.5 * sensor.weight * (reading - target).powi(2);
-            terms += 0.5 * sensor.weight * (reading * reading + target * target);
-            reading + self.model.level(sensor.probe)
+        let mut readings = self.map_sensed(readings, |reading, target, weight| {
+            cost += 0.5 * weight * (reading - target).powi(2);
+            terms += 0.5 * weight * (reading * reading + target * target);
+            reading
         });
+        let levels: Vec<f64> = self.sensor_probes.iter().map(|&probe| self.model.level(probe)).collect();
+        readings.iter_mut().zip(levels.iter().cycle()).for_each(|(reading, level)| *reading += level);
         Sensed { readings, cost, terms }
     }
 
     /// The derivative of the sensors' cost by their readings.
     pub fn misfit(&self, readings: Vec<f64>) -> Vec<f64> {
-        self.map_sensed(readings, |reading, target, sensor| sensor.weight * (reading - target))
+        self.map_sensed(readings, |reading, target, weight| weight * (reading - target))
     }
 
     /// The tracking cost with the sensors', and the size of its terms.
@@ -236,16 +241,6 @@ impl<M: Model + ?Sized> Functional<M> {
         self.rows.values(readings, u)
     }
 
-    /// The cost of missing the soft rows.
-    pub fn penalties(&mut self, u: &[f64]) -> f64 {
-        let rows = self.rows.clone();
-        if rows.constraints.iter().all(|constraint| constraint.penalty.is_infinite()) {
-            return 0.0;
-        }
-        let cost = |(row, excess): (Row, f64)| rows.constraints[row.constraint].penalty * excess;
-        rows.violations(&self.row_values(u)).into_iter().map(cost).filter(|cost| cost.is_finite()).sum()
-    }
-
     /// `row_values` where all deviations are 0.
     pub fn free_values(&mut self) -> Vec<f64> {
         let free = self.free_readings(Probes::Constraints).to_vec();
@@ -265,8 +260,11 @@ impl<M: Model + ?Sized> Functional<M> {
     pub fn derivative(&mut self, probe: u32, step: usize) -> Sparse {
         let (unknowns, is_shifted) = (self.unknowns, self.structure.is_time_invariant && self.structure.steps > 1);
         // In a time-invariant model, the derivative at the last step holds those at all others.
-        let (known, by) =
-            if is_shifted { (unknowns.steps - 1, Parametrisation { hold: 1, ..unknowns }) } else { (step, unknowns) };
+        let (known, by) = if is_shifted {
+            (unknowns.steps - 1, Parametrisation::free(unknowns.controls, unknowns.steps))
+        } else {
+            (step, unknowns)
+        };
         if self.derivatives.1 > KEPT_ENTRIES {
             self.derivatives = Default::default();
         }
@@ -331,10 +329,15 @@ impl<M: Model + ?Sized> Functional<M> {
 
     /// The derivative of weights·values by the unknowns.
     pub fn transpose_rows(&mut self, weights: Vec<f64>, are_magnitudes: bool) -> Vec<f64> {
+        self.unknowns.gather(self.transpose_by_step(weights, are_magnitudes))
+    }
+
+    /// The same by the controls at each step.
+    pub fn transpose_by_step(&mut self, weights: Vec<f64>, are_magnitudes: bool) -> Vec<f64> {
         let [values, direct] = self.rows.transpose(weights, are_magnitudes);
         let mut gradient = self.model.transpose_product(AdjointSource { probes: &self.rows.probes, values: &values });
         axpy(1.0, &direct, &mut gradient);
-        self.unknowns.gather(gradient)
+        gradient
     }
 
     /// Σ factor·sign·normal over some rows, and the size of its terms.

@@ -6,20 +6,24 @@
 
 mod certificate;
 mod convolution;
+mod costs;
 mod error;
 mod functional;
 mod methods;
+mod misses;
 mod optimiser;
 mod problem;
 mod rows;
 mod selection;
 mod solution;
 
+pub use costs::{ControlCost, CostSeries};
 pub use error::Error;
 pub use functional::Sensed;
 pub use methods::{FaceSolver, Options};
+pub use misses::Miss;
 pub use optimiser::{Optimiser, Surrogates};
-pub use problem::{Constraint, ControlCost, Problem, Sensor, Side, Term, Variable};
+pub use problem::{Constraint, Problem, Sensor, Side, Term, Variable};
 pub use rows::{Row, largest_over_steps};
 pub use selection::{Assessment, Candidates, Cut, Effort, Injections, Selection, select};
 pub use solution::{Binding, Farkas, Method, Solution};

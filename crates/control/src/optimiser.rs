@@ -1,8 +1,9 @@
 //! A plant as the methods use it: through surrogates where those pay, and with a memory from one solve to the next.
 
 use crate::convolution::{Convolution, ImpulseResponse};
+use crate::costs::ControlCost;
 use crate::functional::{Functional, Probes, Sensed};
-use crate::problem::{Problem, deviations};
+use crate::problem::{Problem, Term, Variable, deviations};
 use crate::rows::{Row, largest_over_steps};
 use netpde_common::budget::Budget;
 use netpde_common::tolerance::FEASIBILITY;
@@ -122,7 +123,7 @@ impl Optimiser<dyn Plant + '_> {
         (self.curvature, self.convolutions, self.exact.keeps_state) = (Curvature::default(), [None, None], true);
     }
 
-    /// Takes the sensors, the constraints and the hold of `problem`, for the calls that follow.
+    /// Takes the sensors, the constraints and the unknowns of `problem`, for the calls that follow.
     pub fn adopt(&mut self, problem: &Problem) {
         let Functional { unknowns, sensors, sensor_probes, sensor_weights, .. } = &self.exact;
         let (before, is_same) =
@@ -176,12 +177,17 @@ impl Optimiser<dyn Plant + '_> {
         self.floors(problem, &x)
     }
 
-    /// For each constraint, its first row that is violated although no control reaches it. No response may be below 0.
+    /// For each hard bound on one state, its first row that is violated although no control reaches it. No response may be below 0.
     pub fn unreached(&mut self) -> Vec<Row> {
         let (Structure { controls, steps, .. }, rows) = (self.exact.structure, self.exact.rows.clone());
         let (free, reach) = (self.exact.free_values(), self.exact.row_changes(&vec![1.0; controls * steps]));
         let unreached = |&(row, excess): &(Row, f64)| {
-            reach[rows.place(row)] == 0.0 && excess > FEASIBILITY * free[rows.place(row)].abs()
+            let constraint = &rows.constraints[row.constraint];
+            let is_plain = matches!(constraint.terms[..], [Term { variable: Variable::State(_), .. }]);
+            is_plain
+                && constraint.penalty.is_infinite()
+                && reach[rows.place(row)] == 0.0
+                && excess > FEASIBILITY * free[rows.place(row)].abs()
         };
         let found: Vec<Row> = rows.violations(&free).into_iter().filter(unreached).map(|found| found.0).collect();
         let mut found = sorted_by(&found, Ord::cmp);
@@ -198,10 +204,14 @@ impl Optimiser<dyn Plant + '_> {
         let (count, curvature) = (problem.controls.len(), self.impulse_with(problem));
         let terms = largest_over_steps(&self.gradient_terms(x), count);
         let largest = self.exact.model().largest_around(&largest_over_steps(x, count));
+        let draw = |(cost, origin): (&ControlCost, &f64)| {
+            if cost.nominal == 0.0 { 0.0 } else { cost.beta * (cost.nominal - origin) }
+        };
+        let costs = problem.unknown_costs(self.exact.unknowns);
+        let draws =
+            largest_over_steps(&costs.iter().zip(self.origins().iter().cycle()).map(draw).collect::<Vec<_>>(), count);
         let floor = |c: usize| {
-            let cost = &problem.controls[c];
-            let draw = if cost.nominal == 0.0 { 0.0 } else { cost.beta * (cost.nominal - self.origins()[c]).abs() };
-            let by_terms = if terms[c] > 0.0 { (terms[c] + draw) / curvature[c] } else { 0.0 };
+            let by_terms = if terms[c] > 0.0 { (terms[c] + draws[c]) / curvature[c] } else { 0.0 };
             greater(SHARE_OF_TERMS * by_terms, SHARE_OF_LARGEST * largest[c])
         };
         (0..count).map(floor).collect()
@@ -382,7 +392,7 @@ impl Optimiser<dyn Plant + '_> {
         }
         let mut impulse = self.curvature.impulse.clone();
         for (entry, cost) in impulse.iter_mut().zip(&problem.controls) {
-            *entry = entry.abs() + self.exact.unknowns.hold as f64 * cost.beta;
+            *entry = entry.abs() + self.exact.unknowns.span(0) * cost.beta;
         }
         impulse
     }

@@ -1,5 +1,6 @@
 //! The one description of a control problem: its parametrisation, its cost terms and its constraints.
 
+use crate::costs::{ControlCost, CostSeries};
 use netpde_common::Series;
 use netpde_model::Parametrisation;
 use std::ops::Range;
@@ -14,28 +15,13 @@ pub enum Side {
     Upper,
 }
 
-/// The cost ½·beta·(u − nominal)² + price·u of one control, and its bounds, at every step.
-#[derive(Clone, Copy, Debug)]
-pub struct ControlCost {
-    /// The Tikhonov weight, at least 0.
-    pub beta: f64,
-    /// The value that beta draws it to.
-    pub nominal: f64,
-    /// Of one unit.
-    pub price: f64,
-    /// It may be −∞.
-    pub lower: f64,
-    /// It may be ∞.
-    pub upper: f64,
-}
-
 /// The cost ½·weight·(y − target)² at one probe.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Sensor {
     /// As the model numbers them.
     pub probe: u32,
     /// At least 0.
-    pub weight: f64,
+    pub weight: Series,
     /// One value a step.
     pub target: Vec<f64>,
 }
@@ -81,8 +67,12 @@ pub struct Constraint {
 pub struct Problem {
     /// In the model's order.
     pub controls: Vec<ControlCost>,
+    /// Empty, or one for each control. It then replaces all of that control's cost but beta.
+    pub series: Vec<CostSeries>,
     /// Controls keep their value for so many steps, counted from the first.
     pub hold: usize,
+    /// Controls repeat after so many steps, which is a multiple of `hold`.
+    pub repeat: Option<usize>,
     /// Their costs add up.
     pub sensors: Rc<[Sensor]>,
     /// Beside the controls' own bounds.
@@ -96,47 +86,16 @@ impl Side {
     }
 }
 
-impl ControlCost {
-    /// ½·beta·u², without bounds.
-    pub fn plain(beta: f64) -> Self {
-        Self { beta, nominal: 0.0, price: 0.0, lower: f64::NEG_INFINITY, upper: f64::INFINITY }
-    }
-
-    pub(crate) fn value(&self, u: f64) -> f64 {
-        0.5 * self.beta * (u - self.nominal).powi(2) + self.price * u
-    }
-
-    /// The derivative at `origin` + `deviation`.
-    #[inline]
-    pub(crate) fn slope(&self, deviation: f64, origin: f64) -> f64 {
-        self.beta * deviation + (self.beta * (origin - self.nominal) + self.price)
-    }
-
-    /// The least of its cost plus slope·u within its bounds, which may be −∞.
-    pub(crate) fn least(&self, slope: f64) -> f64 {
-        let price = self.price + slope;
-        let best = if price == 0.0 { self.nominal } else { self.nominal - price / self.beta };
-        let best = best.clamp(self.lower, self.upper);
-        if best.is_finite() { self.value(best) + slope * best } else { f64::NEG_INFINITY }
-    }
-
-    /// The value that `deviation` stands for. One that rests at a bound gets that bound exactly.
-    fn control(&self, deviation: f64, origin: f64) -> f64 {
-        if deviation <= self.lower - origin {
-            self.lower
-        } else if deviation >= self.upper - origin {
-            self.upper
-        } else {
-            (origin + deviation).clamp(self.lower, self.upper)
-        }
-    }
-}
-
 impl Constraint {
     /// A hard bound on the state at one probe.
     pub fn on_state(probe: u32, [lower, upper]: [f64; 2], steps: Range<usize>) -> Self {
         let terms = vec![Term { variable: Variable::State(probe), lag: 0, factor: 1.0 }];
         Self { terms, lower: lower.into(), upper: upper.into(), steps, penalty: f64::INFINITY }
+    }
+
+    /// Whether a term reads the state. If not, it is a rule on the controls alone.
+    pub fn reads_state(&self) -> bool {
+        self.terms.iter().any(|term| matches!(term.variable, Variable::State(_)))
     }
 
     /// One of its limits at a step.
@@ -162,66 +121,38 @@ impl Constraint {
 impl Problem {
     /// The costs of the controls alone.
     pub fn of(controls: Vec<ControlCost>) -> Self {
-        Self { controls, hold: 1, sensors: Rc::new([]), constraints: Rc::new([]) }
+        Self { controls, series: Vec::new(), hold: 1, repeat: None, sensors: Rc::new([]), constraints: Rc::new([]) }
+    }
+
+    /// Its unknowns on a model with so many steps.
+    pub fn unknowns(&self, steps: usize) -> Parametrisation {
+        let period = self.repeat.map_or(steps, |repeat| repeat.min(steps));
+        Parametrisation { controls: self.controls.len(), steps, hold: self.hold.clamp(1, steps), period }
     }
 
     /// The input that breaks a precondition, for a model with so many controls, probes and steps.
     pub fn fault(&self, sizes @ [controls, probes, steps]: [usize; 3]) -> Option<&'static str> {
         let is_size = |value: f64| (0.0..f64::INFINITY).contains(&value);
-        let is_sound = |cost: &ControlCost| is_size(cost.beta) && (cost.nominal + cost.price).is_finite();
-        let reads = |s: &Sensor| (s.probe as usize) < probes && is_size(s.weight) && s.target.len() == steps;
-        let checks = [
-            (self.controls.len() == controls && self.controls.iter().all(is_sound), "costs"),
-            (self.controls.iter().all(|cost| cost.lower <= cost.upper), "bounds"),
-            (self.hold > 0, "hold"),
-            (self.sensors.iter().all(reads), "sensors"),
-            (self.constraints.iter().all(|constraint| constraint.is_sound(sizes)), "stateBounds"),
+        let is_sound = |cost: ControlCost| is_size(cost.beta) && (cost.nominal + cost.price).is_finite();
+        let weighs = |weight: &Series| weight.fits(steps) && weight.values().iter().copied().all(is_size);
+        let reads = |s: &Sensor| (s.probe as usize) < probes && weighs(&s.weight) && s.target.len() == steps;
+        let distinct_steps = if self.series.is_empty() { 1 } else { steps };
+        // Each check relies on those before it.
+        let checks: [(&dyn Fn() -> bool, _); 7] = [
+            (&|| self.hold > 0, "hold"),
+            (&|| self.repeat.is_none_or(|repeat| repeat > 0 && repeat.is_multiple_of(self.hold)), "repeat"),
+            (&|| [0, controls].contains(&self.series.len()) && self.series.iter().all(|s| s.fits(steps)), "series"),
+            (&|| self.controls.len() == controls && self.step_costs(distinct_steps).all(is_sound), "costs"),
+            (&|| self.unknown_costs(self.unknowns(steps)).iter().all(|cost| cost.lower <= cost.upper), "bounds"),
+            (&|| self.sensors.iter().all(reads), "sensors"),
+            (&|| self.constraints.iter().all(|constraint| constraint.is_sound(sizes)), "stateBounds"),
         ];
-        checks.into_iter().find(|check| !check.0).map(|check| check.1)
+        checks.into_iter().find(|check| !check.0()).map(|check| check.1)
     }
 
-    /// The cost of the controls `u`, and the sum of its terms' magnitudes.
-    pub fn control_cost(&self, u: &[f64]) -> [f64; 2] {
-        let values = u.iter().zip(self.controls.iter().cycle()).map(|(&u, cost)| cost.value(u));
-        values.fold([0.0; 2], |[sum, size], value| [sum + value, size + value.abs()])
-    }
-
-    /// Adds the gradient of that cost.
-    pub fn add_gradient(&self, u: &[f64], gradient: &mut [f64]) {
-        for ((gradient, &u), cost) in gradient.iter_mut().zip(u).zip(self.controls.iter().cycle()) {
-            *gradient += cost.slope(0.0, u);
-        }
-    }
-
-    pub(crate) fn has_soft_rows(&self) -> bool {
+    /// Whether a constraint may be missed at a cost.
+    pub fn has_soft_rows(&self) -> bool {
         self.constraints.iter().any(|constraint| constraint.penalty.is_finite())
-    }
-
-    /// The controls that `deviations` stand for.
-    pub(crate) fn values_of(&self, deviations: &[f64], origins: &[f64]) -> Vec<f64> {
-        let each = self.controls.iter().zip(origins).cycle();
-        deviations.iter().zip(each).map(|(&deviation, (cost, &origin))| cost.control(deviation, origin)).collect()
-    }
-
-    /// The bounds on the deviations, repeated for so many blocks of steps.
-    pub(crate) fn bounds(&self, origins: &[f64], blocks: usize) -> [Vec<f64>; 2] {
-        let each = self.controls.iter().zip(origins);
-        let (lower, upper): (Vec<f64>, Vec<f64>) =
-            each.map(|(cost, origin)| (cost.lower - origin, cost.upper - origin)).unzip();
-        [lower.repeat(blocks), upper.repeat(blocks)]
-    }
-
-    /// The curvature that the controls' costs give each unknown.
-    pub(crate) fn curvatures(&self, unknowns: Parametrisation) -> Vec<f64> {
-        unknowns.spans().zip(self.controls.iter().cycle()).map(|(span, cost)| span * cost.beta).collect()
-    }
-
-    /// Adds the gradient of the controls' costs at the unknowns `x`.
-    pub(crate) fn add_slopes(&self, unknowns: Parametrisation, origins: &[f64], x: &[f64], gradient: &mut [f64]) {
-        let each = unknowns.spans().zip(self.controls.iter().zip(origins).cycle());
-        for ((gradient, &x), (span, (cost, &origin))) in gradient.iter_mut().zip(x).zip(each) {
-            *gradient += span * cost.slope(x, origin);
-        }
     }
 }
 

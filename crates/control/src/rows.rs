@@ -8,6 +8,9 @@ use netpde_linalg::vector::{greater, max_abs};
 use netpde_model::Model;
 use std::rc::Rc;
 
+/// Where the model changes in time, the derivative of one reading visits about this share of it.
+pub(crate) const SHARE_OF_ROW: f64 = 0.02;
+
 /// One limit of one constraint at one step. As an inequality, it is sign·(value − limit) ≤ 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Row {
@@ -133,12 +136,22 @@ impl Rows {
         lists
     }
 
-    /// For each constraint, the round-off of its values.
+    /// For each value, the sum of the magnitudes of its terms on the controls.
+    pub fn control_terms(&self, u: &[f64]) -> Vec<f64> {
+        let mut terms = vec![0.0; self.steps * self.count()];
+        self.for_each_term(&mut |place, factor, list, i| {
+            terms[place] += if list == 1 { (factor * u[i]).abs() } else { 0.0 }
+        });
+        terms
+    }
+
+    /// For each constraint, the round-off of its values. A state shares that of the largest one, but rules on the
+    /// controls have units of their own.
     pub fn noise(&self, values: &[f64]) -> Vec<f64> {
-        let mut sizes = largest_over_steps(values, self.count());
-        let largest = max_abs(sizes.iter().copied());
-        sizes.iter_mut().for_each(|size| *size = ROW_ROUND_OFF * *size + STATE_ROUND_OFF * largest);
-        sizes
+        let sizes = largest_over_steps(values, self.count());
+        let each = || sizes.iter().zip(self.constraints.iter().map(|constraint| f64::from(constraint.reads_state())));
+        let largest = max_abs(each().map(|(size, on_state)| on_state * size));
+        each().map(|(size, on_state)| ROW_ROUND_OFF * size + STATE_ROUND_OFF * largest * on_state).collect()
     }
 
     /// The rows that are violated by more than round-off, each with its excess. One whose value is NaN counts too.

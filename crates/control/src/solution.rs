@@ -22,8 +22,8 @@ pub enum Method {
 pub struct Farkas {
     /// Those of the constraints, in order, each with its factor in the proof.
     pub rows: Vec<(Row, f64)>,
-    /// Those on the controls.
-    pub controls: Vec<(usize, Side)>,
+    /// Those on the controls, each with the first step at which it takes part.
+    pub controls: Vec<(usize, Side, usize)>,
     /// Whatever the controls do, one of the rows is missed by at least this much.
     pub miss: f64,
     /// That miss over the size of the values there.

@@ -1,28 +1,57 @@
-//! The optimiser's cost as it crosses the boundary, and what it finds out about the state bounds.
+//! The optimiser's cost and rules as they cross the boundary.
 
 use crate::failure::Side;
+use crate::verdicts::{Origin, Origins};
 use crate::{Failure, Floats, Indices};
-use netpde_control as core;
-use serde::{Deserialize, Serialize};
+use netpde_common::Series;
+use netpde_control::{self as core, Constraint, Term, Variable};
+use serde::Deserialize;
 use tsify::Tsify;
+
+/// A number, or the position of a list among the cost's `tables`.
+#[derive(Clone, Copy, Deserialize, Tsify)]
+#[serde(untagged)]
+enum Varying {
+    Constant(f64),
+    PerStep { table: usize },
+}
 
 #[derive(Clone, Deserialize, Tsify)]
 struct Sensors {
     vertices: Indices,
-    weights: Floats,
+    weights: Vec<Varying>,
     /// Sensor after sensor, each with all steps.
     targets: Floats,
 }
 
+/// It holds from `first_step` on, and no longer at `end_step`.
 #[derive(Clone, Deserialize, Tsify)]
 #[serde(rename_all = "camelCase")]
 struct StateBound {
     vertices: Indices,
     #[tsify(optional)]
-    lower: Option<f64>,
+    lower: Option<Varying>,
     #[tsify(optional)]
-    upper: Option<f64>,
+    upper: Option<Varying>,
     first_step: usize,
+    end_step: usize,
+    /// Absent for a hard bound.
+    #[tsify(optional)]
+    penalty: Option<f64>,
+    #[tsify(optional)]
+    relative_to: Option<u32>,
+}
+
+/// Limits on Σ factor·control at each step, or on its sum over the steps.
+#[derive(Clone, Deserialize, Tsify)]
+struct ControlRule {
+    controls: Indices,
+    factors: Floats,
+    #[tsify(optional)]
+    lower: Option<Varying>,
+    #[tsify(optional)]
+    upper: Option<Varying>,
+    total: bool,
 }
 
 /// What may change without a pass over the mesh.
@@ -33,87 +62,131 @@ pub(crate) struct Cost {
     pub controls: Floats,
     hold: usize,
     #[tsify(optional)]
+    repeat: Option<usize>,
+    #[tsify(optional)]
     sensors: Option<Sensors>,
     state_bounds: Vec<StateBound>,
+    /// For each entry of `controls`, 0 or else the number from 1 of the table that replaces it.
+    #[tsify(optional)]
+    tabled: Option<Indices>,
+    /// For each control, the most that two successive values may differ. It may be ∞.
+    #[tsify(optional)]
+    ramps: Option<Floats>,
+    #[tsify(optional)]
+    rules: Option<Vec<ControlRule>>,
+    /// Lists with one value a step.
+    #[tsify(optional)]
+    tables: Option<Vec<Floats>>,
 }
 
-/// One state bound at one vertex and step.
-#[derive(Serialize, Tsify)]
-pub(crate) struct Limit {
-    bound: usize,
-    vertex: u32,
-    step: usize,
-    side: Side,
+struct Tables(Vec<Series>);
+
+impl Tables {
+    fn series(&self, given: Varying) -> Series {
+        match given {
+            Varying::Constant(value) => value.into(),
+            // An empty list fits no problem, so the optimiser refuses it.
+            Varying::PerStep { table } => self.0.get(table).cloned().unwrap_or_else(|| Vec::new().into()),
+        }
+    }
+
+    fn limits(&self, lower: Option<Varying>, upper: Option<Varying>) -> [Series; 2] {
+        [(lower, f64::NEG_INFINITY), (upper, f64::INFINITY)]
+            .map(|(given, open)| self.series(given.unwrap_or(Varying::Constant(open))))
+    }
+
+    fn of_control(&self, cost: core::ControlCost, tabled: &[u32; 5]) -> core::CostSeries {
+        let [nominal, price, lower, upper] = [(cost.nominal, 1), (cost.price, 2), (cost.lower, 3), (cost.upper, 4)]
+            .map(|(value, term)| {
+                self.series(
+                    (tabled[term] as usize)
+                        .checked_sub(1)
+                        .map_or(Varying::Constant(value), |table| Varying::PerStep { table }),
+                )
+            });
+        core::CostSeries { nominal, price, lower, upper }
+    }
 }
 
-/// A state bound that binds, with its shadow price.
-#[derive(Serialize, Tsify)]
-pub(crate) struct Binding {
-    limit: Limit,
-    cost: f64,
-    /// The number of bounds that bind as one with it, itself among them.
-    shared: usize,
+impl StateBound {
+    fn at(&self, vertex: u32, tables: &Tables) -> Constraint {
+        let term = |probe, factor| Term { variable: Variable::State(probe), lag: 0, factor };
+        let terms = [Some(term(vertex, 1.0)), self.relative_to.map(|other| term(other, -1.0))];
+        let ([lower, upper], penalty) = (tables.limits(self.lower, self.upper), self.penalty.unwrap_or(f64::INFINITY));
+        Constraint {
+            terms: terms.into_iter().flatten().collect(),
+            lower,
+            upper,
+            steps: self.first_step..self.end_step,
+            penalty,
+        }
+    }
 }
 
-/// Bounds that cannot all hold. One of the limits is missed by at least `miss`.
-#[derive(Serialize, Tsify)]
-pub(crate) struct Conflict {
-    pub limits: Vec<Limit>,
-    pub controls: Vec<(usize, Side)>,
-    pub miss: f64,
-    /// For transport, the limits that are broken where no control reaches.
-    pub unreached: Vec<Limit>,
+impl ControlRule {
+    fn constraint(&self, tables: &Tables, steps: usize) -> Constraint {
+        let (lags, [lower, upper]) = (if self.total { steps } else { 1 }, tables.limits(self.lower, self.upper));
+        let term =
+            |lag| move |(&c, &factor): (&u32, &f64)| Term { variable: Variable::Control(c as usize), lag, factor };
+        let terms = (0..lags).flat_map(|lag| self.controls.0.iter().zip(&self.factors.0).map(term(lag))).collect();
+        Constraint { terms, lower, upper, steps: lags - 1..steps, penalty: f64::INFINITY }
+    }
 }
 
-/// For each constraint, the state bound and the vertex that it came from.
-pub(crate) struct Origins(Vec<(usize, u32)>);
+/// A ramp has a row at each step where its control may change.
+fn ramp(control: usize, most: f64, hold: usize, steps: std::ops::Range<usize>, all_steps: usize) -> Constraint {
+    let term = |lag, factor| Term { variable: Variable::Control(control), lag, factor };
+    let limit = |sign: f64| match hold {
+        1 => Series::Constant(sign * most),
+        _ => Series::PerStep(
+            (0..all_steps).map(|k| sign * if k.is_multiple_of(hold) { most } else { f64::INFINITY }).collect(),
+        ),
+    };
+    Constraint {
+        terms: vec![term(0, 1.0), term(1, -1.0)],
+        lower: limit(-1.0),
+        upper: limit(1.0),
+        steps,
+        penalty: f64::INFINITY,
+    }
+}
 
 impl Cost {
-    /// For a model with so many steps. Each vertex of a state bound becomes a constraint.
-    pub fn into_problem(self, steps: usize) -> (core::Problem, Origins) {
-        let Self { controls, hold, sensors, state_bounds } = self;
+    /// For a model with so many steps. Each vertex of a state bound becomes a constraint, and so does each rule and ramp.
+    /// Unless the controls `are_solved_for`, they need not keep `hold` and `repeat`, so a ramp holds at every step.
+    pub fn into_problem(self, steps: usize, are_solved_for: bool) -> (core::Problem, Origins) {
+        let Self { controls, hold, repeat, sensors, state_bounds, tabled, ramps, rules, tables } = self;
+        let tables = Tables(tables.into_iter().flatten().map(|table| table.0.into()).collect());
         let control =
             |&[beta, nominal, price, lower, upper]: &[f64; 5]| core::ControlCost { beta, nominal, price, lower, upper };
-        let (mut read, mut constraints, mut origins) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut read, mut rows) = (Vec::new(), Vec::new());
         if let Some(Sensors { vertices, weights, targets }) = sensors {
-            for ((&probe, &weight), target) in vertices.0.iter().zip(&weights.0).zip(targets.0.chunks(steps.max(1))) {
-                read.push(core::Sensor { probe, weight, target: target.into() });
+            for ((&probe, &weight), target) in vertices.0.iter().zip(&weights).zip(targets.0.chunks(steps.max(1))) {
+                read.push(core::Sensor { probe, weight: tables.series(weight), target: target.into() });
             }
         }
-        for (bound, StateBound { vertices, lower, upper, first_step }) in state_bounds.into_iter().enumerate() {
-            let limits = [lower.unwrap_or(f64::NEG_INFINITY), upper.unwrap_or(f64::INFINITY)];
-            for vertex in vertices.0 {
-                constraints.push(core::Constraint::on_state(vertex, limits, first_step..steps));
-                origins.push((bound, vertex));
-            }
+        for (index, bound) in state_bounds.iter().enumerate() {
+            rows.extend(bound.vertices.0.iter().map(|&v| (bound.at(v, &tables), Origin::state_bound(index, v))));
         }
-        let controls = controls.0.as_chunks().0.iter().map(control).collect();
-        (core::Problem { controls, hold, sensors: read.into(), constraints: constraints.into() }, Origins(origins))
-    }
-}
-
-impl Origins {
-    pub fn of(&self, constraint: usize) -> (usize, u32) {
-        self.0[constraint]
-    }
-
-    pub fn limit(&self, core::Row { constraint, step, side }: core::Row) -> Limit {
-        let (bound, vertex) = self.of(constraint);
-        Limit { bound, vertex, step, side: side.into() }
-    }
-
-    pub fn binding(&self, core::Binding { row, shadow_price, twins }: core::Binding) -> Binding {
-        Binding { limit: self.limit(row), cost: shadow_price, shared: twins }
-    }
-
-    pub fn conflict(&self, core::Farkas { rows, controls, miss, .. }: core::Farkas) -> Conflict {
-        let controls = controls.into_iter().map(|(control, side)| (control, side.into())).collect();
-        Conflict {
-            limits: rows.into_iter().map(|row| self.limit(row.0)).collect(),
-            controls,
-            miss,
-            unreached: Vec::new(),
+        for (index, rule) in rules.iter().flatten().enumerate() {
+            rows.push((rule.constraint(&tables, steps), Origin::constraint(index)));
         }
+        // After the step into the second period, the rows of a ramp only repeat.
+        let end = repeat.filter(|_| are_solved_for).map_or(steps, |repeat| steps.min(repeat + 1));
+        for (c, &most) in ramps.iter().flat_map(|ramps| ramps.0.iter().enumerate()).filter(|ramp| ramp.1.is_finite()) {
+            rows.push((ramp(c, most, if are_solved_for { hold } else { 1 }, 1..end, steps), Origin::ramp(c)));
+        }
+        let (constraints, origins): (Vec<_>, _) = rows.into_iter().unzip();
+        let controls: Vec<_> = controls.0.as_chunks().0.iter().map(control).collect();
+        let series = controls
+            .iter()
+            .zip(tabled.unwrap_or_default().0.as_chunks().0)
+            .map(|(&cost, tabled)| tables.of_control(cost, tabled))
+            .collect();
+        (
+            core::Problem { controls, series, hold, repeat, sensors: read.into(), constraints: constraints.into() },
+            Origins(origins),
+        )
     }
 }
 

@@ -16,6 +16,8 @@ mod schedules;
 pub mod supply;
 #[cfg(feature = "diffusion")]
 pub mod transport;
+#[cfg(feature = "diffusion")]
+mod verdicts;
 
 pub use arrays::{Floats, Indices};
 pub use failure::Failure;

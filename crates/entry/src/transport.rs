@@ -1,8 +1,8 @@
 //! Entry points for transport. Its requests and replies are those of diffusion over time.
 
-use crate::cost::Conflict;
 use crate::diffusion::messages::{ControlWarning, Discretisation, MethodName};
 use crate::diffusion::{Answer, ControlSolution, EvaluateRequest, PlaceRequest, Placement, SolveRequest};
+use crate::verdicts::{Conflict, may_miss};
 use crate::{Failure, Floats, Host, Indices};
 use netpde_common::tolerance::TRANSIENT_RESIDUAL;
 use netpde_control::{Options, Problem};
@@ -172,12 +172,13 @@ impl Session {
 
     /// Finds the optimal doses.
     pub fn solve(&mut self, request: SolveRequest, host: &dyn Host) -> Result<ControlSolution, Failure> {
-        let ((cost, origins), limits) = (request.cost.into_problem(self.0.network().steps), request.limits);
+        let ((cost, origins), limits) = (request.cost.into_problem(self.0.network().steps, true), request.limits);
         let options = Options { highs: host.highs(), ..Options::new(limits.tolerance.unwrap_or(TRANSIENT_RESIDUAL)) };
         let (outcome, history) = limits.run(host, 10_000, f64::INFINITY, |budget| self.0.solve(&cost, options, budget));
         let solution = outcome?;
         let unreached = solution.farkas.iter().flat_map(|_| self.0.unreached()).map(|row| origins.limit(row)).collect();
-        let answer = self.answer(&solution.controls, &cost, true, host)?;
+        let misses = may_miss(&solution, &cost).then(|| origins.misses(self.0.misses(&solution.controls)));
+        let answer = Answer { misses, ..self.answer(&solution.controls, &cost, true, host)? };
         let mut reply = ControlSolution::new(solution, &origins, MethodName::Cg, history, answer);
         reply.conflict = reply.conflict.map(|conflict| Conflict { unreached, ..conflict });
         Ok(reply)
@@ -192,16 +193,13 @@ impl Session {
 
     /// The costs of given doses, with their state or else their gradient.
     pub fn evaluate(&mut self, request: EvaluateRequest, host: &dyn Host) -> Result<Answer, Failure> {
-        self.answer(
-            &request.controls.0,
-            &request.cost.into_problem(self.0.network().steps).0,
-            request.stream.is_some(),
-            host,
-        )
+        let (u, (cost, origins)) = (&request.controls.0, request.cost.into_problem(self.0.network().steps, false));
+        let answer = self.answer(u, &cost, request.stream.is_some(), host)?;
+        Ok(Answer { misses: (request.judge == Some(true)).then(|| origins.misses(self.0.misses(u))), ..answer })
     }
 
     fn answer(&mut self, u: &[f64], cost: &Problem, with_state: bool, host: &dyn Host) -> Result<Answer, Failure> {
-        let core::Evaluation { tracking, control_cost, readings, lost } = self.0.evaluate(u, cost)?;
+        let core::Evaluation { tracking, control_cost, penalty, readings, lost } = self.0.evaluate(u, cost)?;
         let &core::Network { vertices, horizon, steps, .. } = self.0.network();
         let discretisation = with_state.then(|| {
             let time = netpde_diffusion::Time { horizon, steps, second_order: false };
@@ -216,6 +214,8 @@ impl Session {
         Ok(Answer {
             tracking,
             control_cost,
+            penalty,
+            misses: None,
             flux: Floats(u.into()),
             readings: (!readings.is_empty()).then_some(Floats(readings)),
             gradient: (!with_state).then(|| Floats(self.0.gradient(u, cost))),

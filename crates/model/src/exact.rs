@@ -21,7 +21,7 @@ impl AdjointSource<'_> {
     }
 }
 
-/// Multiplies each reading by the weight of its probe.
+/// Multiplies each reading by its weight. There is one for each probe, or one for each reading.
 pub fn weigh(mut readings: Vec<f64>, weights: &[f64]) -> Vec<f64> {
     for step in readings.chunks_exact_mut(weights.len().max(1)) {
         step.iter_mut().zip(weights).for_each(|(reading, weight)| *reading *= weight);

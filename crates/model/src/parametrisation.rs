@@ -3,7 +3,8 @@
 use netpde_linalg::vector::axpy;
 use std::borrow::Cow;
 
-/// There is one unknown for each control and each block of steps in which it is held. They go block after block.
+/// There is one unknown for each control and each block of steps in which it is held, within the first period. They go
+/// block after block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Parametrisation {
     /// Their number.
@@ -12,12 +13,34 @@ pub struct Parametrisation {
     pub steps: usize,
     /// The steps of each block but the last.
     pub hold: usize,
+    /// The controls repeat after so many steps. It is a multiple of `hold`, or all steps.
+    pub period: usize,
 }
 
 impl Parametrisation {
+    /// With an unknown for each control and step.
+    pub fn free(controls: usize, steps: usize) -> Self {
+        Self { controls, steps, hold: 1, period: steps }
+    }
+
+    /// Whether an unknown acts in more than one period.
+    pub fn repeats(self) -> bool {
+        self.period < self.steps
+    }
+
+    fn is_free(self) -> bool {
+        self.hold == 1 && !self.repeats()
+    }
+
+    /// Whether a step is the first that its unknowns act in.
+    #[inline]
+    pub fn is_first(self, step: usize) -> bool {
+        step < self.period && step.is_multiple_of(self.hold)
+    }
+
     /// Their number.
     pub fn blocks(self) -> usize {
-        self.steps.div_ceil(self.hold)
+        self.period.div_ceil(self.hold)
     }
 
     /// Their number.
@@ -28,13 +51,15 @@ impl Parametrisation {
     /// The unknown that a control has at a step.
     #[inline]
     pub fn unknown(self, control: usize, step: usize) -> usize {
-        step / self.hold * self.controls + control
+        let within = if step < self.period { step } else { step % self.period };
+        within / self.hold * self.controls + control
     }
 
-    /// The number of steps in a block.
+    /// The number of steps in a block, over all periods.
     #[inline]
     pub fn span(self, block: usize) -> f64 {
-        self.hold.min(self.steps - block * self.hold) as f64
+        let among = |steps: usize| self.hold.min(steps.saturating_sub(block * self.hold));
+        (self.steps / self.period * among(self.period) + among(self.steps % self.period)) as f64
     }
 
     /// The number of steps of each unknown.
@@ -44,7 +69,7 @@ impl Parametrisation {
 
     /// The controls at each step.
     pub fn spread(self, x: &[f64]) -> Cow<'_, [f64]> {
-        if self.hold == 1 {
+        if self.is_free() {
             return x.into();
         }
         let mut u = Vec::with_capacity(self.controls * self.steps);
@@ -54,7 +79,7 @@ impl Parametrisation {
 
     /// The transpose of `spread`.
     pub fn gather(self, by_step: Vec<f64>) -> Vec<f64> {
-        if self.hold == 1 {
+        if self.is_free() {
             return by_step;
         }
         let mut sums = vec![0.0; self.unknowns()];
@@ -66,7 +91,7 @@ impl Parametrisation {
 
     /// The unknowns of controls that are held: their values at the first step of each block.
     pub fn firsts(self, by_step: &[f64]) -> Vec<f64> {
-        by_step.chunks_exact(self.controls.max(1)).step_by(self.hold).flatten().copied().collect()
+        by_step.chunks_exact(self.controls.max(1)).step_by(self.hold).take(self.blocks()).flatten().copied().collect()
     }
 
     /// The transpose of `firsts`, which `gather` undoes.

@@ -3,7 +3,9 @@
 use crate::model::{Data, Error, Network};
 use crate::plant::Plant;
 use netpde_common::budget::Budget;
-use netpde_control::{self as control, Effort, Injections, Optimiser, Options, Problem, Row, Selection, Solution};
+use netpde_control::{
+    self as control, Effort, Injections, Miss, Optimiser, Options, Problem, Row, Selection, Solution,
+};
 use netpde_linalg::vector::{dot, scale};
 use netpde_solvers::highs::Access;
 
@@ -14,6 +16,8 @@ pub struct Evaluation {
     pub tracking: f64,
     /// The cost of the doses.
     pub control_cost: f64,
+    /// The cost of missing the soft state bounds.
+    pub penalty: f64,
     /// The concentration at each sensor, step after step.
     pub readings: Vec<f64>,
     /// For each control, the mass that it dosed while no water passed.
@@ -86,20 +90,28 @@ impl Solver {
         for (i, (_, u)) in plant.doses.iter().zip(u).enumerate().filter(|(_, (dose, _))| dose.1 == 0.0) {
             lost[i % cost.controls.len()] += step * u.abs();
         }
-        let sensed = self.0.erased().sense(u);
+        let (penalty, sensed) = (step * self.0.erased().penalties(u), self.0.erased().sense(u));
         let (tracking, control_cost) = (step * sensed.cost, step * cost.control_cost(u)[0]);
-        if !(tracking + control_cost + self.0.replay(u).rows().map(|row| dot(row, row)).sum::<f64>()).is_finite() {
+        if !(tracking + control_cost + penalty + self.0.replay(u).rows().map(|row| dot(row, row)).sum::<f64>())
+            .is_finite()
+        {
             return Err(control::Error::Overflow.into());
         }
-        Ok(Evaluation { tracking, control_cost, readings: sensed.readings, lost })
+        Ok(Evaluation { tracking, control_cost, penalty, readings: sensed.readings, lost })
     }
 
     /// The objective's gradient at doses that `evaluate` has taken.
     pub fn gradient(&mut self, u: &[f64], cost: &Problem) -> Vec<f64> {
         let mut gradient = self.0.erased().tracking_gradient(u);
         cost.add_gradient(u, &mut gradient);
+        self.0.erased().add_penalty_gradient(u, &mut gradient);
         scale(self.network().step_length(), &mut gradient);
         gradient
+    }
+
+    /// The limits of the constraints that such doses miss.
+    pub fn misses(&mut self, u: &[f64]) -> Vec<Miss> {
+        self.0.erased().misses(u)
     }
 
     /// The concentrations at the vertices for such doses, step after step.

@@ -162,7 +162,7 @@ fn the_gradient_is_the_transpose_of_the_response() {
         (network.horizon, network.steps, network.controls) = (DOSED as f64, 9, vec![1, 2]);
         network.pipes.iter_mut().for_each(|pipe| pipe.decay = rng.f64() - 0.2);
         let (unit, vertices) = (network.tanks[0].volume, network.vertices);
-        let sensor = |probe| Sensor { probe, weight: 1.0, target: (0..9).map(|_| rng.f64()).collect() };
+        let sensor = |probe| Sensor { probe, weight: 1.0.into(), target: (0..9).map(|_| rng.f64()).collect() };
         let cost = Problem {
             sensors: (0..vertices as u32).map(sensor).collect(),
             ..Problem::of(vec![ControlCost::plain(0.0); 2])

@@ -2,8 +2,10 @@
 import { invalid, show } from "../../common/errors.js";
 import { type FlatGraph, degrees } from "../../graph/flat.js";
 import { nearestVertex } from "../../graph/geometry.js";
-import type { Id } from "../../problem/types.js";
-import type { ControlProblem, ControlSettings } from "./types.js";
+import type { Id, Series } from "../../problem/types.js";
+import type { ControlProblem, ControlSettings, WithSeries } from "./types.js";
+import { type Sampled, sampleSeries } from "../../problem/sampling.js";
+import { LIMITS, checkLimit } from "../../common/limits.js";
 
 export interface Held {
   /** As the problem wrote them. */
@@ -12,16 +14,21 @@ export interface Held {
   /** For each control, 1 if it is a flux. */
   injects: Uint32Array;
   /** What each control says of itself, and the position and the key of the entry that lists it. */
-  settings: (ControlSettings & { entry: number; path: string })[];
+  settings: (ControlSettings<WithSeries> & { entry: number; path: string })[];
   fixed: Uint32Array;
-  fixedValues: Float64Array;
+  fixedValues: Sampled[];
   warnings: string[];
 }
 
 /** A point for `nearest` gives a warning, or is refused, if it lies so many of the network's diagonals outside it. */
 const FAR = [0.1, 1];
 
-export function resolveHeld(problem: Pick<ControlProblem, "controls" | "fixed">, graph: FlatGraph): Held {
+const copied = (series?: Series): Series | undefined => (typeof series === "object" ? structuredClone(series) : series);
+
+export function resolveHeld(
+  problem: Pick<ControlProblem, "controls" | "fixed" | "horizon" | "steps">,
+  graph: FlatGraph,
+): Held {
   const { vertices } = graph;
   const warnings: string[] = [];
   const roles = new Map<number, string>();
@@ -61,14 +68,34 @@ export function resolveHeld(problem: Pick<ControlProblem, "controls" | "fixed">,
     settings.push(own);
   };
   for (const [entry, { control, path, named }] of entries.entries()) {
-    const { kind, lower, upper, beta, nominal, price } = control as ControlSettings;
-    const own = { kind, lower, upper, beta, nominal, price, entry, path };
+    const { kind, lower, upper, beta, nominal, price, ramp } = control as ControlSettings<WithSeries>;
+
+    // The user may change a series after the problem was read.
+    const own = {
+      kind,
+      lower: copied(lower),
+      upper: copied(upper),
+      beta,
+      nominal: copied(nominal),
+      price: copied(price),
+      ramp,
+      entry,
+      path,
+    };
     if (named) add(named.v, named.id, own);
     else
       for (const v of leavesFor(path, graph, roles, warnings))
         add(claim(v, vertices.ids[v], path), vertices.ids[v], own);
   }
-  const fixedValues = new Float64Array(given.map(([, value]) => value));
+  if (given.some(([, value]) => typeof value !== "number"))
+    checkLimit(
+      "fixed",
+      given.length * (problem.steps ?? 1),
+      LIMITS.readings,
+      "fixed vertices × steps",
+      "Use fewer steps.",
+    );
+  const fixedValues = given.map(([id, value]) => sampleSeries(value, `fixed[${show(id)}]`, problem, warnings));
   return {
     controlIds,
     controls: new Uint32Array(controls),

@@ -1,65 +1,129 @@
-// What the optimiser adds to the equation: the controls' costs and bounds, the sensors, and the state bounds.
+// What the optimiser adds to the equation: the controls' costs and bounds, the sensors, the state bounds and the rules.
 import type { Wasm } from "../../../pkg/core.js";
 import { invalid, show } from "../../common/errors.js";
 import { LIMITS, checkLimit } from "../../common/limits.js";
-import { type FlatGraph, degrees, requireEdges } from "../../graph/flat.js";
-import { sampleSchedule } from "../../problem/schedule.js";
-import { checkedSteps } from "../../problem/series.js";
-import type { Id, Schedule } from "../../problem/types.js";
+import { type FlatGraph, requireEdges } from "../../graph/flat.js";
+import { type Sampled, sampleSeries, sampledAt } from "../../problem/sampling.js";
+import type { Id } from "../../problem/types.js";
 import type { Held } from "./controls.js";
+import { type Timing, constraintsOf, holdTime, leadingStep, onlyTerms, rampsOf, timingOf } from "./rules.js";
 import { controlKeysShape } from "./schema.js";
-import type { ControlProblem, Sensor, StateBound } from "./types.js";
+import { type Sites, stateBoundsOf } from "./state-bounds.js";
+import { Tables, inStep, valuesOf } from "./tables.js";
+import type { ControlProblem, Sensor, WithSeries } from "./types.js";
 
 export interface Cost {
   message: Wasm.Cost;
   /** As the problem wrote them. */
   sensorIds: Id[];
-  /** For each state bound, the ids that it lists. Empty for "all". */
+  /** For each state bound, the ids that it lists. Empty for "all" and "taps". */
   boundIds: Id[][];
+  /** For each control, its `ramp`. The message has that times `holdTime`. */
+  ramps?: number[];
+  holdTime: number;
   choose?: number;
   /** A key that only a solve needs. */
   missing?: { key: string; complaint: string };
   warnings: string[];
 }
 
-/** Each control has beta, nominal, price, lower and upper in the message. */
-const WIDTH = 5;
-const ONLY_OVER_TIME = 'belongs to the kind "parabolic". Remove it.';
+/** Each control has these in the message. */
+const TERMS = ["beta", "nominal", "price", "lower", "upper"] as const;
+const DEFAULTS = [0, 0, 0, -Infinity, Infinity];
+const WIDTH = TERMS.length;
 
-export function boundsOf({ message }: Cost, control: number): { lower: number; upper: number } {
-  return { lower: message.controls[WIDTH * control + 3], upper: message.controls[WIDTH * control + 4] };
+type ControlCosts = Pick<Wasm.Cost, "controls" | "tabled" | "tables">;
+
+function termOf(costs: ControlCosts, control: number, term: number): Sampled {
+  const table = costs.tabled?.[WIDTH * control + term];
+  return valuesOf(costs, table ? { table: table - 1 } : costs.controls[WIDTH * control + term]);
+}
+
+export function boundsOf({ message }: Cost, control: number): { lower: Sampled; upper: Sampled } {
+  return { lower: termOf(message, control, 3), upper: termOf(message, control, 4) };
 }
 
 export const betaOf = ({ message }: Cost, control: number): number => message.controls[WIDTH * control];
-export const nominalOf = ({ message }: Cost, control: number): number => message.controls[WIDTH * control + 1];
+export const nominalOf = ({ message }: Cost, control: number): Sampled => termOf(message, control, 1);
+
+/** Whether it has limits beside the controls' own bounds. */
+export const hasRows = ({ message }: Cost): boolean =>
+  message.stateBounds.length > 0 || Boolean(message.rules ?? message.ramps);
 
 /** The cost once only the controls at these positions are listed. */
 export function onlyCosts(cost: Cost, kept: readonly number[]): Cost {
-  const controls = new Float64Array(
-    kept.flatMap((c) => [...cost.message.controls.subarray(WIDTH * c, WIDTH * (c + 1))]),
-  );
-  return { ...cost, message: { ...cost.message, controls }, choose: undefined };
+  const { controls, tabled, ramps, rules } = cost.message;
+  const pick = (all: ArrayLike<number>, width: number): number[] =>
+    kept.flatMap((c) => Array.from({ length: width }, (_, i) => all[width * c + i]));
+  const message = {
+    ...cost.message,
+    controls: new Float64Array(pick(controls, WIDTH)),
+    tabled: tabled && new Uint32Array(pick(tabled, WIDTH)),
+    ramps: ramps && new Float64Array(pick(ramps, 1)),
+    rules: rules?.map((rule) => onlyTerms(rule, kept)),
+  };
+  return { ...cost, message, ramps: cost.ramps && pick(cost.ramps, 1), choose: undefined };
 }
 
 /** The keys whose change takes no pass over the network. */
 export const COST_KEYS: ReadonlySet<string> = new Set([...Object.keys(controlKeysShape), "solver"]);
 
-function controlCosts(problem: ControlProblem, { settings, controlIds }: Held): Float64Array {
-  const costs = new Float64Array(WIDTH * settings.length);
+/** Where no value keeps both bounds, in words. Steps that share a value must keep each other's bounds too. */
+function crossing(lower: Sampled, upper: Sampled, timing: Timing, steps: number): string | undefined {
+  const tightest = new Map<number, [lower: number, upper: number]>();
+  for (let k = 0; k < steps; k++) {
+    const lead = leadingStep(timing, k);
+    let [low, high] = tightest.get(lead) ?? [k, k];
+    if (sampledAt(lower, k) > sampledAt(lower, low)) low = k;
+    if (sampledAt(upper, k) < sampledAt(upper, high)) high = k;
+    const [least, most] = [sampledAt(lower, low), sampledAt(upper, high)];
+    if (least > most) {
+      const shared =
+        low === high || typeof lower === "number" || typeof upper === "number"
+          ? ""
+          : " Those steps share one value, so change the bounds, hold or repeat.";
+      return `lower ${show(least)}${inStep(low, lower)} is above upper ${show(most)}${inStep(high, upper)}.${shared}`;
+    }
+    tightest.set(lead, [low, high]);
+  }
+  return undefined;
+}
+
+function controlCosts(
+  problem: ControlProblem,
+  { settings, controlIds }: Held,
+  timing: Timing,
+  tables: Tables,
+): ControlCosts {
+  const costs: ControlCosts = { controls: new Float64Array(WIDTH * settings.length), tables: tables.tables };
+  let checked: Sampled[] = [];
   settings.forEach((own, c) => {
-    const lower = own.lower ?? problem.lower ?? -Infinity;
-    const upper = own.upper ?? problem.upper ?? Infinity;
-    if (lower > upper)
+    for (let term = 0; term < WIDTH; term++) {
+      const key = TERMS[term];
+      const given = own[key] ?? problem[key] ?? DEFAULTS[term];
+      const entry =
+        typeof given === "number" ? given : tables.add(given, own[key] === undefined ? key : `${own.path}.${key}`);
+      if (typeof entry === "number") costs.controls[WIDTH * c + term] = entry;
+      else (costs.tabled ??= new Uint32Array(costs.controls.length))[WIDTH * c + term] = entry.table + 1;
+    }
+    const [lower, upper] = [termOf(costs, c, 3), termOf(costs, c, 4)];
+    const areNumbers = typeof lower === "number" && typeof upper === "number";
+    if (areNumbers ? lower <= upper : lower === checked[0] && upper === checked[1]) return;
+    const crossed = crossing(lower, upper, timing, problem.steps ?? 1);
+    if (crossed)
       throw invalid(
         own.lower === undefined && own.upper === undefined ? "lower" : own.path,
-        `the bounds of vertex ${show(controlIds[c])} are crossed: lower ${show(lower)} is above upper ${show(upper)}.`,
+        `the bounds of vertex ${show(controlIds[c])} are crossed: ${crossed}`,
       );
-    costs[WIDTH * c] = own.beta ?? problem.beta ?? 0;
-    costs[WIDTH * c + 1] = own.nominal ?? problem.nominal ?? 0;
-    costs[WIDTH * c + 2] = own.price ?? problem.price ?? 0;
-    costs[WIDTH * c + 3] = lower;
-    costs[WIDTH * c + 4] = upper;
+    checked = [lower, upper];
   });
+  if (costs.tabled) {
+    const [blocks, advice] = [
+      Math.ceil((timing.repeat ?? problem.steps ?? 1) / timing.hold),
+      "Raise hold, or use fewer controls or steps.",
+    ];
+    checkLimit("hold", settings.length * blocks, LIMITS.varyingControlValues, "control values with series", advice);
+  }
   return costs;
 }
 
@@ -74,18 +138,17 @@ function missingKey({ controls, beta }: ControlProblem, { settings, controlIds }
   };
 }
 
-function targetOf(problem: ControlProblem, target: Sensor["target"], path: string): ArrayLike<number> {
-  const { horizon = 1, steps = 1 } = problem;
-  if (typeof target === "number") return new Float64Array(steps).fill(target);
-  const entries = Array.from<unknown>(target);
-  if (entries.length > 0 && entries.every((entry) => typeof entry === "object")) {
-    if (problem.steps === undefined) throw invalid(path, "is a schedule, but the problem is steady. Give one number.");
-    return sampleSchedule(target as Schedule, path, horizon, steps);
-  }
-  return checkedSteps(entries, path, steps);
+function weightOf({ weight = 1 }: Sensor<WithSeries>, path: string, tables: Tables): Wasm.Varying {
+  const entry = tables.add(weight, path);
+  const values = valuesOf(tables, entry);
+  const below = typeof values === "number" ? (values < 0 ? 0 : -1) : values.findIndex((value) => value < 0);
+  if (below >= 0)
+    throw invalid(path, `must be at least 0, but is ${show(sampledAt(values, below))}${inStep(below, values)}.`);
+  return entry;
 }
 
-function sensorsOf(problem: ControlProblem, sensors: readonly Sensor[], graph: FlatGraph, steps: number): Wasm.Sensors {
+function sensorsOf(sensors: readonly Sensor<WithSeries>[], graph: FlatGraph, tables: Tables): Wasm.Sensors {
+  const { steps = 1 } = tables.grid;
   checkLimit("sensors", sensors.length * steps, LIMITS.readings, "readings", "Use fewer sensors or steps.");
   const paths = sensors.map((_, s) => `sensors[${String(s)}]`);
   const vertices = Uint32Array.from(sensors, ({ vertex }, s) =>
@@ -97,66 +160,42 @@ function sensorsOf(problem: ControlProblem, sensors: readonly Sensor[], graph: F
   );
   const targets = new Float64Array(sensors.length * steps);
   sensors.forEach(({ target }, s) => {
-    targets.set(targetOf(problem, target, `${paths[s]}.target`), s * steps);
+    const values = sampleSeries(target, `${paths[s]}.target`, tables.grid, tables.warnings);
+    if (typeof values === "number") targets.fill(values, s * steps, (s + 1) * steps);
+    else targets.set(values, s * steps);
   });
-  return { vertices, weights: Float64Array.from(sensors, ({ weight = 1 }) => weight), targets };
+  return { vertices, weights: sensors.map((sensor, s) => weightOf(sensor, `${paths[s]}.weight`, tables)), targets };
 }
 
-function boundVertices({ vertices }: StateBound, path: string, graph: FlatGraph, held: Held): Uint32Array {
-  if (vertices === "all") {
-    const degree = degrees(graph);
-    for (const v of held.fixed) degree[v] = 0;
-    return degree.map((_, v) => v).filter((v) => degree[v] > 0);
-  }
-  const found = vertices.map((id, i): [number, string] => {
-    const own = `${path}.vertices[${String(i)}]`;
-    return [graph.vertices.require(id, own, "vertex"), own];
-  });
-  requireEdges(graph, found);
-  return Uint32Array.from(found, ([v]) => v);
-}
-
-function stateBoundsOf(problem: ControlProblem, graph: FlatGraph, held: Held, warnings: string[]): Wasm.StateBound[] {
-  const { horizon = 1, steps = 1 } = problem;
-  let readings = 0;
-  return (problem.stateBounds ?? []).map((bound, b) => {
-    const [path, { lower = -Infinity, upper = Infinity, from = 0 }] = [`stateBounds[${String(b)}]`, bound];
-    if (bound.lower === undefined && bound.upper === undefined)
-      throw invalid(path, "bounds nothing. Give lower, upper or both.");
-    if (lower > upper)
-      throw invalid(path, `the bounds are crossed: lower ${show(lower)} is above upper ${show(upper)}.`);
-    if (problem.steps === undefined && from > 0) throw invalid(`${path}.from`, ONLY_OVER_TIME);
-    const vertices = boundVertices(bound, path, graph, held);
-    readings += vertices.length * steps;
-    checkLimit("stateBounds", readings, LIMITS.readings, "bounded values", "Bound fewer vertices, or use fewer steps.");
-    const firstStep = Math.min(steps, Math.max(0, Math.ceil((from / horizon) * steps * (1 - 1e-12)) - 1));
-    if (firstStep === steps) warnings.push(`${path} never holds, since its from ${show(from)} is after the horizon.`);
-    return { vertices, firstStep, ...(lower > -Infinity && { lower }), ...(upper < Infinity && { upper }) };
-  });
-}
-
-export function buildCost(problem: ControlProblem, graph: FlatGraph, held: Held): Cost {
-  const [{ sensors = [], stateBounds = [], hold = 1, choose }, warnings] = [problem, new Array<string>()];
-  const { steps = 1 } = problem;
-  if (problem.steps === undefined && hold > 1) throw invalid("hold", ONLY_OVER_TIME);
+export function buildCost(problem: ControlProblem, sites: Sites): Cost {
+  const [{ sensors = [], stateBounds = [], choose }, { graph, held }] = [problem, sites];
+  const [timing, tables] = [timingOf(problem), new Tables(problem, [])];
   if (choose !== undefined && choose > held.controls.length)
     throw invalid(
       "choose",
       `is ${String(choose)}, but only ${String(held.controls.length)} controls are listed. List more, or choose fewer.`,
     );
-  const message = {
-    controls: controlCosts(problem, held),
-    hold: Math.min(hold, steps),
-    sensors: sensors.length > 0 ? sensorsOf(problem, sensors, graph, steps) : undefined,
-    stateBounds: stateBoundsOf(problem, graph, held, warnings),
+  const { controls, tabled } = controlCosts(problem, held, timing, tables);
+  const [ramps, time] = [rampsOf(problem, held), holdTime(problem)];
+  const message: Wasm.Cost = {
+    controls,
+    tabled,
+    hold: timing.hold,
+    repeat: timing.repeat,
+    sensors: sensors.length > 0 ? sensorsOf(sensors, graph, tables) : undefined,
+    stateBounds: stateBoundsOf(problem, sites, tables),
+    ramps: ramps && Float64Array.from(ramps, (ramp) => ramp * time),
+    rules: constraintsOf(problem, sites, tables),
+    tables: tables.tables.length > 0 ? tables.tables : undefined,
   };
-  const boundIds = stateBounds.map(({ vertices }) => (vertices === "all" ? [] : [...vertices]));
   return {
     message,
     sensorIds: sensors.map(({ vertex }) => vertex),
-    boundIds,
+    boundIds: stateBounds.map(({ vertices }) => (typeof vertices === "string" ? [] : [...vertices])),
+    ramps,
+    holdTime: time,
     choose,
     missing: missingKey(problem, held),
-    warnings,
+    warnings: tables.warnings,
   };
 }

@@ -4,7 +4,9 @@ import type { Units } from "../../problem/types.js";
 import { boundsOf } from "./cost.js";
 import type { ControlModel } from "./model.js";
 import type { Controlled } from "./results.js";
-import type { BindingBound, Conflict, StateLimit } from "./verdicts.js";
+import type { BindingBound, Conflict, StateLimit } from "./limits.js";
+import { valuesOf } from "./tables.js";
+import { type Sampled, sampledAt } from "../../problem/sampling.js";
 
 /** A result from a file or a queue has none. */
 export const keptModel = (result: Controlled): ControlModel | undefined =>
@@ -15,28 +17,45 @@ export const stateName = (result: Controlled): string => result.model().equation
 export const stateTitle = (result: Controlled): string =>
   stateName(result).replace(/^./, (first) => first.toUpperCase());
 export const clockFor = (result: Controlled): Clock => clockOf(result.times?.at(-1) ?? 1, unitsOf(result).time);
-function limitsOf({ lower = -Infinity, upper = Infinity }): Limit[] {
-  return [{ value: lower, side: "lower" } as const, { value: upper, side: "upper" } as const].filter(({ value }) =>
-    Number.isFinite(value),
-  );
+/** A limit for each run of steps with one value. Step k lasts from `timeOf(k)` to `timeOf(k + 1)`. */
+function limitsOf(
+  bounds: Record<Limit["side"], Sampled>,
+  [first, end]: [number, number],
+  timeOf: (step: number) => number | undefined,
+): StepLimit[] {
+  return (["lower", "upper"] as const).flatMap((side) => {
+    const [values, runs] = [bounds[side], new Array<StepLimit>()];
+    for (let step = first; step < end;) {
+      const value = sampledAt(values, step);
+      let next = typeof values === "number" ? end : step + 1;
+      while (next < end && sampledAt(values, next) === value) next++;
+      if (Number.isFinite(value))
+        runs.push({ value, side, step, endStep: next, from: step > 0 ? timeOf(step) : 0, until: timeOf(next) });
+      step = next;
+    }
+    return runs;
+  });
 }
+
+/** It holds from `step` on, and no longer at `endStep`. */
+type StepLimit = Limit & { step: number; endStep: number };
 
 export function controlLimits(result: Controlled, c: number): Limit[] {
   const model = keptModel(result);
-  return model ? limitsOf(boundsOf(model.cost, c)) : [];
+  // A control has its value throughout its step.
+  const startOf = (step: number): number | undefined =>
+    step < (model?.steps ?? 0) ? result.times?.[step - 1] : undefined;
+  return model ? limitsOf(boundsOf(model.cost, c), [0, model.steps], startOf) : [];
 }
 
-/** The limits of each vertex that has any, by its position. `step` is the first at which one holds. */
-export function stateLimits(result: Controlled): Map<number, (Limit & { step: number })[]> {
-  const found = new Map<number, (Limit & { step: number })[]>();
-  for (const { vertices, lower, upper, firstStep: step } of result.model().cost.message.stateBounds) {
-    if (step >= result.model().steps) continue;
-    const own = limitsOf({ lower, upper }).map((limit) => ({
-      ...limit,
-      step,
-      from: step > 0 ? result.times?.[step] : 0,
-    }));
-    for (const v of vertices) found.set(v, [...(found.get(v) ?? []), ...own]);
+/** The limits on the state itself at each vertex that has any, by its position. */
+export function stateLimits(result: Controlled): Map<number, StepLimit[]> {
+  const [found, { message }] = [new Map<number, StepLimit[]>(), result.model().cost];
+  for (const { vertices, lower = -Infinity, upper = Infinity, firstStep, endStep, relativeTo } of message.stateBounds) {
+    if (firstStep >= endStep || relativeTo !== undefined) continue;
+    const bounds = { lower: valuesOf(message, lower), upper: valuesOf(message, upper) };
+    const own = limitsOf(bounds, [firstStep, endStep], (step) => result.times?.[step]);
+    for (const v of vertices) found.set(v, found.get(v)?.concat(own) ?? own);
   }
   return found;
 }

@@ -30,7 +30,18 @@ export interface ControlParts<Problem> {
 }
 
 const MEMBERS = [
-  ...["cost", "residual", "times", "controls", "sensors", "binding", "conflict", "alternatives"],
+  ...[
+    "cost",
+    "residual",
+    "times",
+    "controls",
+    "sensors",
+    "binding",
+    "bindingRules",
+    "misses",
+    "conflict",
+    "alternatives",
+  ],
   ...["vertices", "state", "nodes", "graph"],
 ];
 

@@ -17,6 +17,9 @@ import {
 } from "./results.js";
 import { Session, keepForState, once } from "./session.js";
 import { type Solution, wordOutcome } from "./verdicts.js";
+import { objectiveOf } from "./state.js";
+import { hasRows } from "./cost.js";
+import { missesOfControls } from "./limits.js";
 
 /**
  * One entry for each control, in the problem's order: a number (held at every step), a list with one value a step, or
@@ -113,7 +116,7 @@ function solveChosen(all: ControlModel, size: number, options?: SolveOptions, pr
     placement.reason === "interrupted" ? { signal: options?.signal } : options,
   );
   const { status, reason } = statusOfChoice(placement, solution);
-  const objective = solution.status === "optimal" ? solution.answer.tracking + solution.answer.controlCost : Infinity;
+  const objective = solution.status === "optimal" ? objectiveOf(solution.answer) : Infinity;
   const bound =
     status === "optimal" ? objective : placement.bound === undefined ? undefined : Math.min(placement.bound, objective);
   const alternatives = placement.alternatives.map(([set, cost], rank) => ({
@@ -126,7 +129,7 @@ function solveChosen(all: ControlModel, size: number, options?: SolveOptions, pr
 }
 
 function checkSize({ held, steps, cost }: ControlModel): void {
-  const [count, blocks] = [held.controls.length, Math.ceil(steps / cost.message.hold)];
+  const [count, blocks] = [held.controls.length, Math.ceil((cost.message.repeat ?? steps) / cost.message.hold)];
   checkLimit("steps", count * steps, LIMITS.controlSteps, "controls × steps", "Use fewer controls or steps.");
   const advice = "Raise hold, or use fewer controls or steps.";
   checkLimit("hold", count * blocks, LIMITS.controlValues, "control values", advice);
@@ -145,7 +148,7 @@ export function solveModel(
       ? solveOnce(given, options, prepared)
       : solveChosen(given, choose, options, prepared);
   if (choose === given.held.controls.length) {
-    const objective = solution.answer.tracking + solution.answer.controlCost;
+    const objective = objectiveOf(solution.answer);
     solution.alternatives = solution.status === "optimal" ? [{ vertices: [...given.held.controlIds], objective }] : [];
   }
   const said = wordOutcome(model, solution);
@@ -192,9 +195,10 @@ export function simulateModel(
       method: model.solver,
       controls: flatControls(model, given),
       stream: "state",
+      judge: hasRows(model.cost),
     } as const;
     const outcome = session.run(model, (raw, caller) => session.outcome(raw.evaluate(request, caller), caller));
-    return new ControlSimulation(model, request.controls, outcome);
+    return new ControlSimulation(model, request.controls, outcome, missesOfControls(model, request.controls));
   });
 }
 
@@ -205,13 +209,11 @@ export function differentiateModel(
 ): DiffusionGradient<ControlKind> {
   return onGivenSet(session, model, given, (session, model) => {
     const request = { cost: model.cost.message, method: model.solver, controls: flatControls(model, given) };
-    const { tracking, controlCost, gradient, warnings } = session.run(model, (raw, caller) =>
-      raw.evaluate(request, caller),
-    );
+    const answer = session.run(model, (raw, caller) => raw.evaluate(request, caller));
     return {
-      objective: tracking + controlCost,
-      gradient: byControl<ControlKind>(model, gradient ?? new Float64Array()),
-      warnings: wordWarnings(model, warnings),
+      objective: objectiveOf(answer),
+      gradient: byControl<ControlKind>(model, answer.gradient ?? new Float64Array()),
+      warnings: wordWarnings(model, answer.warnings),
     };
   });
 }

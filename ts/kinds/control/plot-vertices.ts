@@ -133,14 +133,21 @@ export function rangeChart(result: Controlled, options: RangePlotOptions): strin
     { ...options, of: result, quantity: quantityOf(result) },
   ];
   if (by === "vertex" || !times) {
-    const [name, first] = [namer(result), (v: number) => extent(limits.get(v)?.map(({ step }) => step) ?? [0])[0]];
+    const [name, window] = [
+      namer(result),
+      (v: number) =>
+        extent(limits.get(v)?.flatMap(({ step, endStep }) => [step, endStep]) ?? [0, result.model().steps]),
+    ];
     const rows = vertices.map((v) => ({
       name: name(v),
-      range: extent(statesAt(result, v).slice(first(v))),
+      range: extent(statesAt(result, v).slice(...window(v))),
       limits: limits.get(v) ?? [],
       binds: [...new Set(tight.get(v)?.map((k) => Number(state[k * nodes + v].toPrecision(9))))],
     }));
-    const notes = [vertices.some((v) => first(v) > 0) && "Only the times at which its limits hold count."];
+    const notes = [
+      vertices.some((v) => window(v)[1] - window(v)[0] < result.model().steps) &&
+        "Only the times at which its limits hold count.",
+    ];
     return plotRows(rows, {
       ...chart,
       title: options.title ?? `Range at each of the ${which}`,

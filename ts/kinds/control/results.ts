@@ -2,11 +2,20 @@
 import { invalid } from "../../common/errors.js";
 import { toList } from "../../common/lists.js";
 import type { Id, Status, StopReason } from "../../problem/types.js";
-import { boundsOf } from "./cost.js";
+import { boundsOf, hasRows } from "./cost.js";
 import type { ControlModel } from "./model.js";
 import type { Outcome } from "./session.js";
 import { ControlState } from "./state.js";
-import { type Alternative, type BindingBound, type Conflict, type Solution, describeLimits } from "./verdicts.js";
+import type { Alternative, Solution } from "./verdicts.js";
+import {
+  type BindingBound,
+  type BindingRule,
+  type Conflict,
+  type Miss,
+  describeLimits,
+  describeMisses,
+} from "./limits.js";
+import { sampledAt } from "../../problem/sampling.js";
 
 /** The bound at which a control rests. */
 export type ActiveBound = "lower" | "upper" | null;
@@ -69,7 +78,7 @@ export interface SavedControlResult<Kind extends ControlKind> {
   warnings: string[];
   method: ControlMethod;
   objective: number;
-  cost: { tracking: number; control: number };
+  cost: ControlState["cost"];
   iterations: number;
   residual: number;
   history: number[];
@@ -77,6 +86,8 @@ export interface SavedControlResult<Kind extends ControlKind> {
   controls: ControlKinds[Kind]["control"][];
   sensors?: SensorReading<Kind>[];
   binding?: BindingBound[];
+  bindingRules?: BindingRule[];
+  misses?: Miss[];
   conflict?: Conflict;
   bound?: number;
   alternatives?: Alternative[];
@@ -104,7 +115,8 @@ function describeControls(
   const { controlIds } = model.held;
   return controlIds.map((vertex, c) => {
     const { lower, upper } = boundsOf(model.cost, c);
-    const active = (value: number): ActiveBound => (value <= lower ? "lower" : value >= upper ? "upper" : null);
+    const active = (value: number, step = 0): ActiveBound =>
+      value <= sampledAt(lower, step) ? "lower" : value >= sampledAt(upper, step) ? "upper" : null;
     const values = overTime(model, u, controlIds.length, c);
     if (typeof values === "number") return { vertex, value: values, flux: flux[c], active: active(values) };
     return {
@@ -143,14 +155,19 @@ export class ControlSimulation<Kind extends ControlKind> extends ControlState {
   readonly controls: ControlKinds[Kind]["control"][];
   /** In the problem's order. Absent without sensors. */
   declare readonly sensors?: SensorReading<Kind>[];
+  /** The limits that these controls or their state do not keep, soft ones included. Absent where all are kept. */
+  declare readonly misses?: Miss[];
 
-  /** @internal */
-  constructor(model: ControlModel, u: Float64Array, outcome: Outcome) {
+  /** @internal `ofControls` are the misses that Rust does not look for. */
+  constructor(model: ControlModel, u: Float64Array, outcome: Outcome, ofControls?: Miss[]) {
     super(model, u, outcome);
     this.kind = model.kind as Kind;
     this.times = outcome.discretisation.times && toList(outcome.discretisation.times);
     this.controls = describeControls(model, u, outcome.answer.flux);
     if (outcome.answer.readings) this.sensors = describeSensors(model, outcome.answer.readings);
+    const { misses } = outcome.answer;
+    if (misses?.length || ofControls?.length)
+      this.misses = [...describeMisses(model, misses ?? []), ...(ofControls ?? [])];
   }
 }
 
@@ -177,7 +194,9 @@ export class ControlResult<Kind extends ControlKind> extends ControlSimulation<K
   readonly history: number[];
   /** With `stateBounds`, those that bind at the optimum. */
   declare readonly binding?: BindingBound[];
-  /** For `infeasible`, the bounds that cannot all hold. */
+  /** With a `ramp` or `constraints`, those that bind at the optimum. */
+  declare readonly bindingRules?: BindingRule[];
+  /** For `infeasible`, the limits that cannot all hold. */
   declare readonly conflict?: Conflict;
   /** With `choose`, an objective that no set of controls is below. Absent where nothing is known. */
   declare readonly bound?: number;
@@ -194,7 +213,7 @@ export class ControlResult<Kind extends ControlKind> extends ControlSimulation<K
     this.history = toList(solution.history);
     this.iterations = this.history.length;
     this.residual = solution.residual;
-    if (model.cost.message.stateBounds.length > 0) Object.assign(this, describeLimits(model, solution));
+    if (hasRows(model.cost)) Object.assign(this, describeLimits(model, solution));
     if (solution.bound !== undefined) this.bound = solution.bound;
     if (solution.alternatives) this.alternatives = solution.alternatives;
     this.#origin = { model, solution, outcome };
@@ -208,7 +227,7 @@ export class ControlResult<Kind extends ControlKind> extends ControlSimulation<K
   /** Everything but the state at the edges' interior nodes. */
   toJSON(): SavedControlResult<Kind> {
     const { kind, status, warnings, method, objective, cost, iterations, residual, history, times, controls } = this;
-    const { sensors, binding, conflict, bound, reason, alternatives } = this;
+    const { sensors, binding, bindingRules, misses, conflict, bound, reason, alternatives } = this;
     return {
       version: 1,
       kind,
@@ -226,6 +245,8 @@ export class ControlResult<Kind extends ControlKind> extends ControlSimulation<K
       controls,
       ...(sensors && { sensors }),
       ...(binding && { binding }),
+      ...(bindingRules && { bindingRules }),
+      ...(misses && { misses }),
       ...(conflict && { conflict }),
       ...(alternatives && { alternatives }),
       vertices: savedVertices(this),

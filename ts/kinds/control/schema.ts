@@ -7,21 +7,31 @@ import {
   count,
   expecting,
   filledList,
+  flag,
   id,
   list,
   nonNegative,
   number,
   object,
   oneOf,
+  positive,
   text,
 } from "../../problem/schema-parts.js";
-import { timeSeries } from "../../problem/schema.js";
+import { series, seriesOr } from "../../problem/schema.js";
 import { withoutEntries } from "../../problem/validate.js";
 import type { Json } from "../kind.js";
-import type { Control, ControlCost, ControlKeys, ControlSettings, Sensor, StateBound } from "./types.js";
+import type {
+  Control,
+  ControlConstraint,
+  ControlKeys,
+  ControlSettings,
+  Sensor,
+  StateBound,
+  WithSeries,
+} from "./types.js";
+import type { Series } from "../../problem/types.js";
 
-const bound = (open: number): z.ZodMiniType<number> =>
-  z.union([number, z.custom<number>((value) => value === open)], expecting("a number"));
+const bound = (open: number): z.ZodMiniType<Series> => seriesOr(z.custom<number>((value) => value === open));
 
 const bounds = {
   lower: z.optional(bound(-Infinity)),
@@ -30,17 +40,18 @@ const bounds = {
 
 const costs = {
   beta: z.optional(nonNegative),
-  nominal: z.optional(number),
-  price: z.optional(number),
-} satisfies ShapeOf<ControlCost>;
+  nominal: z.optional(series),
+  price: z.optional(series),
+  ramp: z.optional(nonNegative),
+};
 
 export const controlSettings = {
   kind: z.optional(oneOf("value", "flux")),
   ...bounds,
   ...costs,
-} satisfies ShapeOf<ControlSettings>;
+} satisfies ShapeOf<ControlSettings<WithSeries>>;
 
-export const controlWith = (own: typeof controlSettings): z.ZodMiniType<Control> =>
+export const controlWith = (own: typeof controlSettings): z.ZodMiniType<Control<WithSeries>> =>
   z.union(
     [
       id,
@@ -53,27 +64,37 @@ export const controlWith = (own: typeof controlSettings): z.ZodMiniType<Control>
 
 export const sensorSchema = object({
   vertex: id,
-  target: timeSeries,
-  weight: z.optional(nonNegative),
-} satisfies ShapeOf<Sensor>);
+  target: series,
+  weight: z.optional(series),
+} satisfies ShapeOf<Sensor<WithSeries>>);
 
 const stateBound = object({
-  vertices: z.union([filledList(id), oneOf("all")], expecting('a list of vertex ids, or "all"')),
-  lower: z.optional(bound(-Infinity)),
-  upper: z.optional(bound(Infinity)),
+  vertices: z.union([filledList(id), oneOf("all", "taps")], expecting('a list of vertex ids, "all" or "taps"')),
+  ...bounds,
   from: z.optional(nonNegative),
-} satisfies ShapeOf<StateBound>);
+  until: z.optional(nonNegative),
+  penalty: z.optional(positive),
+  relativeTo: z.optional(id),
+} satisfies ShapeOf<StateBound<WithSeries>>);
 
-export const fixedSchema = z.optional(z.record(text, number, expecting("an object of values by vertex id")));
+const constraint = object({
+  terms: z.record(text, number, expecting("an object of factors by vertex id")),
+  ...bounds,
+  total: z.optional(flag),
+} satisfies ShapeOf<ControlConstraint<WithSeries>>);
+
+export const fixedSchema = z.optional(z.record(text, series, expecting("an object of values by vertex id")));
 
 export const controlKeysShape = {
   ...bounds,
   ...costs,
   sensors: z.optional(list(sensorSchema)),
   stateBounds: z.optional(list(stateBound)),
+  constraints: z.optional(list(constraint)),
   hold: z.optional(count),
+  repeat: z.optional(count),
   choose: z.optional(count),
-} satisfies ShapeOf<ControlKeys>;
+} satisfies ShapeOf<ControlKeys<WithSeries>>;
 
 /** `flattenGraph` checks the graph's entries as it reads them, and plain ids take the schema longer than the solver. */
 export function withoutLongLists(problem: Json): Json {

@@ -20,14 +20,15 @@ import { check, namesFile } from "../../problem/validate.js";
 import type { NamedFile, Opener, Reading, With } from "../files.js";
 import type { Json, Kind } from "../kind.js";
 import { sensorSchema } from "./schema.js";
-import type { Sensor } from "./types.js";
+import type { Sensor, WithSeries } from "./types.js";
 
 interface TargetFile extends NamedFile, TableOptions<string> {
   /** The column with this sensor's readings. By default it is the only one that could be meant. */
   column?: Column;
 }
 
-export type SensorFiles = readonly With<Sensor, { target: TargetFile }>[] | (NamedFile & TableOptions<string>);
+export type SensorFiles =
+  readonly With<Sensor<WithSeries>, { target: TargetFile }>[] | (NamedFile & TableOptions<string>);
 
 /** `sensors` as a table with all sensors, and a sensor's `target` as one column of a table. */
 const sensorsFileSchema = object({ file: pathSchema, ...tableShape(READING_COLUMNS) });

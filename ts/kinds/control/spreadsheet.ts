@@ -1,7 +1,7 @@
 // A state at the vertices as rows of a table.
 import type { Cell } from "../kind.js";
 import type { Controlled } from "./results.js";
-import type { BindingBound } from "./verdicts.js";
+import type { BindingBound } from "./limits.js";
 
 /** What only some problems have: a column for the sensors' targets, and two for the state bounds that bind. */
 export function addedColumns(

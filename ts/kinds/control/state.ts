@@ -1,4 +1,5 @@
 // A state on the graph, with the ways to look at it.
+import type { Wasm } from "../../../pkg/core.js";
 import { isObject } from "../../common/objects.js";
 import { unflatten } from "../../graph/flat.js";
 import type { EdgePosition, Graph } from "../../graph/types.js";
@@ -8,14 +9,17 @@ import type { ControlModel, Interior, StateField } from "./model.js";
 import { type EdgeId, type EdgeProfile, type Place, checkedIndex } from "./places.js";
 import type { Outcome } from "./session.js";
 
+export const objectiveOf = ({ tracking, controlCost, penalty }: Wasm.Answer): number =>
+  tracking + controlCost + penalty;
+
 /** `step` counts from 0, like a control's `values`, and defaults to the last. */
 export class ControlState {
   /** The cost that is minimised. */
   readonly objective: number;
   /** Sentences about whatever may make this answer less than it seems. */
   readonly warnings: string[];
-  /** The two parts of the objective. */
-  readonly cost: { tracking: number; control: number };
+  /** The parts of the objective. Only a problem with soft state bounds has a `penalty`. */
+  readonly cost: { tracking: number; control: number; penalty?: number };
   /**
    * The vertices, then each edge's interior nodes; step after step. Transport and the exact solution have only the vertices.
    * A solve computes this when it is first read.
@@ -39,9 +43,10 @@ export class ControlState {
   /** @internal */
   constructor(model: ControlModel, u: Float64Array, outcome: Outcome) {
     const { answer, state, discretisation } = outcome;
-    this.objective = answer.tracking + answer.controlCost;
+    this.objective = objectiveOf(answer);
     this.warnings = wordWarnings(model, answer.warnings);
     this.cost = { tracking: answer.tracking, control: answer.controlCost };
+    if (model.cost.message.stateBounds.some(({ penalty }) => penalty !== undefined)) this.cost.penalty = answer.penalty;
     if (state.length === discretisation.nodes * model.steps) this.state = this.#whole = state;
     // A state that would take far longer than its solve stays out of copies and listings.
     else Object.defineProperty(this, "state", { enumerable: !answer.deferred, get: ControlState.#stateWhenRead });

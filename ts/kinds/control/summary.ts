@@ -11,7 +11,8 @@ import {
   savedVertices,
 } from "./results.js";
 import { vertexRows } from "./spreadsheet.js";
-import type { Alternative, BindingBound } from "./verdicts.js";
+import type { Alternative } from "./verdicts.js";
+import type { BindingBound, BindingRule, Miss, RuleLimit } from "./limits.js";
 
 function sensorTable({ sensors = [] }: Controlled): string[][] {
   const rows = sensors.map(({ vertex, state, target }) => {
@@ -26,24 +27,42 @@ function sensorTable({ sensors = [] }: Controlled): string[][] {
   ];
 }
 
-/** Over time, a row sums up the steps at which one bound binds. */
-function bindingTable(binding: readonly BindingBound[]): string[][] {
-  const sums = new Map<string, { first: BindingBound; steps: number; cost: number }>();
+function placeOf({ rule, index, vertex }: Omit<RuleLimit, "rule"> & Partial<Pick<RuleLimit, "rule">>): string {
+  if (rule === "constraints") return `constraints[${String(index)}]`;
+  return rule === undefined || rule === "stateBounds" ? String(vertex) : `${rule} of ${String(vertex)}`;
+}
+
+/** Over time, a row sums up the steps at which one limit binds. */
+function bindingTable(binding: readonly (BindingBound | BindingRule)[]): string[][] {
+  const sums = new Map<string, { first: BindingBound | BindingRule; steps: number; cost: number }>();
   for (const own of binding) {
-    const key = JSON.stringify([own.vertex, own.side, own.limit]);
+    const key = JSON.stringify([placeOf(own), own.side, own.limit]);
     const { first = own, steps = 0, cost = 0 } = sums.get(key) ?? {};
     sums.set(key, { first, steps: steps + 1, cost: cost + own.cost });
   }
-  const timed = binding.at(0)?.step !== undefined;
+  const timed = binding.some(({ step }) => step !== undefined);
   const rows = [...sums.values()]
     .sort((a, b) => b.cost - a.cost)
     .map(({ first, steps, cost }) => [
-      String(first.vertex),
+      placeOf(first),
       `${first.side} ${figure(first.limit)}`,
       figure(cost),
-      ...(timed ? [String(steps)] : []),
+      ...(timed ? [String(first.step === undefined ? "total" : steps)] : []),
     ]);
   return [["binding at", "bound", "cost per unit", ...(timed ? ["steps"] : [])], ...rows];
+}
+
+function missTable(misses: readonly Miss[] = []): string[][] {
+  const timed = misses.some(({ step }) => step !== undefined);
+  const rows = [...misses]
+    .sort((a, b) => b.by - a.by)
+    .map((miss) => [
+      placeOf(miss),
+      `${miss.side} ${figure(miss.limit)}`,
+      figure(miss.by),
+      ...(timed ? [String(miss.step === undefined ? "total" : miss.steps)] : []),
+    ]);
+  return [["missed at", "bound", "by up to", ...(timed ? ["steps"] : [])], ...rows];
 }
 
 function alternativeTable(alternatives: readonly Alternative[]): string[][] {
@@ -71,22 +90,34 @@ function controlTable(result: Controlled): Table {
 
 export const controlSummary: Summary<ControlSimulation<ControlKind>, ControlResult<ControlKind>> = {
   figures: ({ cost, residual, nodes, times }) => [
-    ["cost", `${figure(cost.tracking)} tracking + ${figure(cost.control)} control`],
+    [
+      "cost",
+      `${figure(cost.tracking)} tracking + ${figure(cost.control)} control${cost.penalty === undefined ? "" : ` + ${figure(cost.penalty)} penalty`}`,
+    ],
     ["residual", residual.toExponential(1)],
     ["unknowns", grouped(nodes * (times?.length ?? 1))],
   ],
-  tables: (result: Controlled & { binding?: BindingBound[]; alternatives?: Alternative[] }) => [
+  tables: (
+    result: Controlled & { binding?: BindingBound[]; bindingRules?: BindingRule[]; alternatives?: Alternative[] },
+  ) => [
     controlTable(result),
     sensorTable(result),
-    bindingTable(result.binding ?? []),
+    missTable(result.misses),
+    bindingTable([...(result.binding ?? []), ...(result.bindingRules ?? [])]),
     alternativeTable(result.alternatives ?? []),
   ],
   simulated(simulation) {
     const states = simulation.model().graph.vertices.ids.map((id) => [String(id), figure(simulation.stateAt(id))]);
-    return { figures: [], tables: [[["vertex", simulation.times ? "last state" : "state"], ...states]] };
+    return {
+      figures: [],
+      tables: [
+        [["vertex", simulation.times ? "last state" : "state"], ...states],
+        ...(simulation.misses ? [missTable(simulation.misses)] : []),
+      ],
+    };
   },
   saved(simulation) {
-    const { kind, warnings, objective, cost, times, controls, sensors } = simulation;
+    const { kind, warnings, objective, cost, times, controls, sensors, misses } = simulation;
     return {
       version: 1,
       kind,
@@ -96,6 +127,7 @@ export const controlSummary: Summary<ControlSimulation<ControlKind>, ControlResu
       times,
       controls,
       sensors,
+      misses,
       vertices: savedVertices(simulation),
     };
   },

@@ -1,12 +1,13 @@
-// What a solve found out about the state bounds and the choice of controls, in the problem's own ids.
+// The sentences that go with a solve's status.
 import type { Wasm } from "../../../pkg/core.js";
 import { show } from "../../common/errors.js";
 import { someOf } from "../../common/words.js";
 import { adviceOnTime, wordStop } from "../../problem/stopping.js";
 import type { Id, StopReason } from "../../problem/types.js";
 import { highs } from "../../runtime/highs.js";
-import { betaOf, boundsOf } from "./cost.js";
+import { betaOf } from "./cost.js";
 import type { ControlModel } from "./model.js";
+import { type Conflict, type RuleLimit, describeConflict, ruleNamer, unitOf } from "./limits.js";
 
 /** A set of controls that `choose` has tried. */
 export interface Alternative {
@@ -19,111 +20,62 @@ export interface Alternative {
 /** With `choose`, it has the number of controls that were listed, the bound and the best sets. */
 export type Solution = Wasm.ControlSolution & { candidates?: number; bound?: number; alternatives?: Alternative[] };
 
-/** One of the `stateBounds`, at one vertex and step. */
-export interface StateLimit {
-  /** Its position in `stateBounds`. */
-  index: number;
-  /** Where it holds. */
-  vertex: Id;
-  /** Whether it is the least or the greatest value. */
-  side: "lower" | "upper";
-  /** That value, in the state's unit. */
-  limit: number;
-  /** Counted from 0, for a problem over time. */
-  step?: number;
-}
-
-/** A state bound that the optimum just keeps, and what that costs. */
-export interface BindingBound extends StateLimit {
-  /** What the objective would fall by for each unit that this bound gave way: its shadow price. */
-  cost: number;
-  /** Set where so many bounds bind as one. `cost` is then an equal share of what they cost together. */
-  shared?: number;
-}
-
-/** Bounds that cannot all hold. */
-export interface Conflict {
-  /** The state bounds that take part. */
-  stateBounds: StateLimit[];
-  /** The controls' bounds that take part. */
-  controls: { vertex: Id; side: "lower" | "upper"; limit: number }[];
-  /** Whatever the controls do within their bounds, one of these state bounds is missed by at least this much. */
-  miss: number;
-  /** For transport, each vertex that breaks a bound at a step that no dose can affect, with the first such step. */
-  unreached?: StateLimit[];
-}
-
 /** So many bounds of a conflict are named in its sentence. */
 const NAMED = 6;
 
-function limitNamer({ isSteady, graph, cost }: ControlModel): (limit: Wasm.Limit) => StateLimit {
-  const written = cost.boundIds.map(
-    (ids, b) => new Map(ids.map((id, i) => [cost.message.stateBounds[b].vertices[i], id])),
-  );
-  return ({ bound, vertex, side, step }) => ({
-    index: bound,
-    vertex: written[bound].get(vertex) ?? graph.vertices.ids[vertex],
-    side,
-    limit: cost.message.stateBounds[bound][side] ?? NaN,
-    ...(!isSteady && { step }),
-  });
-}
-
-function describeConflict(model: ControlModel, { limits, controls, miss, unreached }: Wasm.Conflict): Conflict {
-  return {
-    stateBounds: limits.map(limitNamer(model)),
-    controls: controls.map(([c, side]) => ({
-      vertex: model.held.controlIds[c],
-      side,
-      limit: boundsOf(model.cost, c)[side],
-    })),
-    miss,
-    ...(unreached && { unreached: unreached.map(limitNamer(model)) }),
-  };
-}
-
-export function describeLimits(
-  model: ControlModel,
-  { binding, conflict }: Solution,
-): { binding: BindingBound[]; conflict?: Conflict } {
-  const name = limitNamer(model);
-  return {
-    binding: binding.map(({ limit, cost, shared }) => ({ ...name(limit), cost, ...(shared > 1 && { shared }) })),
-    ...(conflict && { conflict: describeConflict(model, conflict) }),
-  };
-}
-
 const some = (phrases: string[]): string => someOf(phrases, NAMED);
 
-function wordLimit({ side, limit, vertex, step }: Omit<StateLimit, "index">): string {
-  return `${side} ${show(limit)} at vertex ${show(vertex)}${step === undefined ? "" : ` in step ${String(step)}`}`;
+function wordLimit({
+  rule,
+  index,
+  side,
+  limit,
+  vertex,
+  step,
+}: Omit<RuleLimit, "rule"> & Partial<Pick<RuleLimit, "rule">>): string {
+  const what =
+    rule === "ramp"
+      ? `ramp ${show(Math.abs(limit))} on the ${side === "lower" ? "fall" : "rise"}`
+      : `${side} ${show(limit)}`;
+  const where = rule === "constraints" ? `of constraints[${String(index)}]` : `at vertex ${show(vertex)}`;
+  return `${what} ${where}${step === undefined ? "" : ` in step ${String(step)}`}`;
 }
 
-function wordConflict({ stateBounds, controls, miss, unreached = [] }: Conflict): string {
+function wordConflict({ stateBounds, controls, rules, miss, unreached = [] }: Conflict): string {
   if (unreached.length > 0)
     return (
       `No dose arrives in time to keep these stateBounds: ${some(unreached.map(wordLimit))}. ` +
-      "Add a control upstream of them, or start the bounds later with from."
+      "Add a control upstream of them, start the bounds later with from, or make them soft with a penalty."
     );
   const onState = stateBounds.map(wordLimit);
   const within =
     controls.length > 0 ? ` These bounds of the controls stand in the way: ${some(controls.map(wordLimit))}.` : "";
+  if (rules) {
+    // Each rule is named once, at the first of its steps.
+    const firsts = new Map(
+      [...rules].reverse().map((rule) => [JSON.stringify([rule.rule, rule.index, rule.vertex, rule.side]), rule]),
+    );
+    const named = some([...firsts.values()].reverse().map(wordLimit));
+    const beside = onState.length > 0 ? ` beside these stateBounds: ${some(onState)}` : "";
+    return `These rules on the controls cannot hold (${named})${beside}.${within} Loosen one of them.`;
+  }
   return (
     `These stateBounds cannot ${stateBounds.length > 1 ? "all " : ""}hold: ${some(onState)}. ` +
     `The miss is at least ${miss.toPrecision(3)}.${within} Loosen one of them, or add a control that reaches there.`
   );
 }
 
-function wordChoice({ held, solver }: ControlModel, { status, candidates, conflict }: Solution): string[] {
+function wordChoice({ held, solver, cost }: ControlModel, { status, candidates, conflict }: Solution): string[] {
   const sets = `${String(held.controls.length)} of the ${String(candidates)} controls`;
   const longer = adviceOnTime(solver.timeLimit !== undefined);
   if (status === "local")
     return [`This is the best set of ${sets} that was found, but it is not proved to be the best. ${longer}`];
   if (!conflict) return [];
+  const limits = (cost.message.ramps ?? cost.message.rules) ? "the rules" : "the stateBounds";
   const found =
     status === "infeasible"
-      ? `No set of ${sets} keeps the stateBounds.`
-      : `No set of ${sets} was found that keeps the stateBounds. ${longer}`;
+      ? `No set of ${sets} keeps ${limits}.`
+      : `No set of ${sets} was found that keeps ${limits}. ${longer}`;
   return [`${found} The conflict is that of the set in the result.`];
 }
 
@@ -131,14 +83,17 @@ function wordStopped(model: ControlModel, { miss, conflict }: Solution, reason: 
   const advice = "Use a larger beta, fewer controls with nearly the same effect, or a looser tolerance.";
   const said = conflict ? [] : [wordStop(reason, model.solver.timeLimit !== undefined, advice)];
   if (!miss) return said;
-  const where = wordLimit(limitNamer(model)(miss[0]));
-  return [...said, `Its state breaks the stateBounds, most of all ${where}, by ${miss[1].toPrecision(3)}.`];
+  const [limit, by] = [ruleNamer(model)(miss[0]), miss[1] / unitOf(model, miss[0])];
+  const broken = limit.rule === "stateBounds" ? "Its state breaks the stateBounds" : "Its controls break their rules";
+  return [...said, `${broken}, most of all ${wordLimit(limit)}, by ${by.toPrecision(3)}.`];
 }
 
 function wordTwins(model: ControlModel, twins: Solution["twins"]): string {
-  const name = limitNamer(model);
-  const word = ([bound, vertex]: [number, number]): string =>
-    `stateBounds[${String(bound)}] at vertex ${show(name({ bound, vertex, side: "lower", step: 0 }).vertex)}`;
+  const name = ruleNamer(model);
+  const word = (origin: Wasm.Origin): string => {
+    const { rule, index, vertex } = name({ origin, side: "lower", step: 0 });
+    return `${rule}${index === undefined ? "" : `[${String(index)}]`}${vertex === undefined ? "" : ` at vertex ${show(vertex)}`}`;
+  };
   const others = twins.length > 1 ? ` The same holds for ${String(twins.length - 1)} more such groups.` : "";
   return (
     `These bounds bind as one: ${some(twins[0].map(word))}. Each has an equal share of their joint cost in binding, ` +
@@ -162,7 +117,9 @@ export function wordOutcome(model: ControlModel, solution: Solution): string[] {
   if (solution.conflict) said.push(wordConflict(describeConflict(model, solution.conflict)));
   if (solution.reason) said.push(...wordStopped(model, solution, solution.reason));
   // Within one entry, neighbours and mirror images often bind as one. Their `shared` says so.
-  const overlaps = solution.twins.filter((group) => group.some(([bound]) => bound !== group[0][0]));
+  const overlaps = solution.twins.filter((group) =>
+    group.some(({ key, index }) => key !== group[0].key || index !== group[0].index),
+  );
   if (overlaps.length > 0) said.push(wordTwins(model, overlaps));
   if (highs.failure !== undefined && solution.method === "interior-point" && isLinear(model))
     said.push(`HiGHS could not be loaded (${highs.failure}), so a slower method ran. See init({ highsWasm }).`);

@@ -12,13 +12,14 @@ import type { Json, Kind } from "../kind.js";
 import { elliptic, parabolic } from "./kind.js";
 import { ellipticSchema, parabolicSchema } from "./schema.js";
 import type { DiffusionProblem, DiffusionStatement } from "./types.js";
+import type { WithSeries } from "../control/types.js";
 
 interface GraphFile extends NamedFile, GraphOptions {
   /** The path of a second file with the vertices' positions, for Matrix Market, TNTP or DIMACS. By default there is none. */
   coordinates?: string;
 }
 
-export type DiffusionFile = With<DiffusionProblem, { graph: GraphFile; sensors: SensorFiles }>;
+export type DiffusionFile = With<DiffusionProblem<WithSeries>, { graph: GraphFile; sensors: SensorFiles }>;
 
 const graphFileSchema = object({ file: pathSchema, coordinates: z.optional(pathSchema), ...graphOptionsShape });
 

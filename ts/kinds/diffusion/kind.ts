@@ -1,5 +1,5 @@
 // Diffusion on a metric graph, steady and over time.
-import { number } from "../../problem/schema-parts.js";
+import { series } from "../../problem/schema.js";
 import { core, loadForDiffusion } from "../../runtime/modules.js";
 import { type ControlParts, controlKind } from "../control/kind.js";
 import { type Revisable, detach } from "../control/prepared.js";
@@ -21,7 +21,7 @@ function withModule(model: DiffusionModel): DiffusionModel | Promise<DiffusionMo
 
 const parts: Omit<ControlParts<DiffusionStatement>, "kind" | "schema"> = {
   operatorKeys: OPERATOR_KEYS,
-  records: { fixed: number, lumped: lumpedSchema },
+  records: { fixed: series, lumped: lumpedSchema },
   equation: diffusionEquation,
   build: (problem) => loadedModel(problem),
   async revisable(given) {

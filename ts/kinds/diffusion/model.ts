@@ -4,15 +4,15 @@ import { invalid, show } from "../../common/errors.js";
 import { LIMITS, checkLimit } from "../../common/limits.js";
 import { type FieldName, type FlatGraph, flattenGraph, requireEdges, snapshot } from "../../graph/flat.js";
 import type { Field } from "../../graph/types.js";
-import { sampleSchedule } from "../../problem/schedule.js";
 import { type Held, resolveHeld } from "../control/controls.js";
-import { COST_KEYS, buildCost } from "../control/cost.js";
+import { COST_KEYS, buildCost, hasRows } from "../control/cost.js";
 import type { ControlModel, Equation } from "../control/model.js";
 import { diffusionEquation } from "./equation.js";
 import { FieldSpec, NO_FORMULAS, byField, parseFormulas } from "./fields.js";
 import { resolveLumps } from "./lumps.js";
 import { doubtsAbout } from "./messages.js";
 import type { DiffusionProblem, DiffusionSolver, DiffusionStatement } from "./types.js";
+import { sampleSeries, sampledAt } from "../../problem/sampling.js";
 
 export interface DiffusionModel extends ControlModel {
   kind: DiffusionProblem["kind"];
@@ -34,7 +34,7 @@ const BASIC_CYCLES = 5000;
 export function isBasic({ graph, solver, cost }: DiffusionModel): boolean {
   return (
     cost.choose === undefined &&
-    cost.message.stateBounds.length === 0 &&
+    !hasRows(cost) &&
     !isSaddleMethod(solver) &&
     graph.length.length - graph.vertices.ids.length <= BASIC_CYCLES
   );
@@ -55,6 +55,9 @@ function refuseForSaddle(problem: DiffusionStatement, graph: FlatGraph, held: He
     sensors: Boolean(problem.sensors?.length),
     stateBounds: Boolean(problem.stateBounds?.length),
     hold: (problem.hold ?? 1) > 1,
+    repeat: problem.repeat !== undefined,
+    ramp: problem.ramp !== undefined || held.settings.some(({ ramp }) => ramp !== undefined),
+    constraints: Boolean(problem.constraints?.length),
     choose: problem.choose !== undefined,
     timeOrder: problem.kind === "parabolic" && problem.timeOrder === 2,
   };
@@ -81,10 +84,26 @@ function fieldSpec(problem: DiffusionStatement, graph: FlatGraph, name: FieldNam
   return new FieldSpec(name, graph, field === undefined ? undefined : snapshot(field));
 }
 
-function schedule(problem: DiffusionStatement, name: "sourceSchedule" | "targetSchedule"): Float64Array | undefined {
+/** A step of second order takes its sources at its middle. */
+const sourceShare = (problem: DiffusionStatement): number =>
+  problem.kind === "parabolic" && problem.timeOrder === 2 ? 0.5 : 1;
+
+function schedule(
+  problem: DiffusionStatement,
+  name: "sourceSchedule" | "targetSchedule",
+  warnings: string[],
+): Float64Array | undefined {
   if (problem.kind === "elliptic" || problem[name] === undefined) return undefined;
-  const share = name === "sourceSchedule" && problem.timeOrder === 2 ? 0.5 : 1;
-  return sampleSchedule(problem[name], name, problem.horizon, problem.steps, share);
+  const [given, share] = [problem[name], name === "sourceSchedule" ? sourceShare(problem) : 1];
+  // A schedule without pieces is 0 throughout.
+  const values = Array.isArray(given) && given.length === 0 ? 0 : sampleSeries(given, name, problem, warnings, share);
+  return typeof values === "number" ? new Float64Array(problem.steps).fill(values) : values;
+}
+
+/** Once, or step after step if one of them changes. */
+function fixedTable({ fixedValues }: Held, steps: number): Float64Array {
+  const [count, rows] = [fixedValues.length, fixedValues.every((values) => typeof values === "number") ? 1 : steps];
+  return new Float64Array(count * rows).map((_, i) => sampledAt(fixedValues[i % count], Math.floor(i / count)));
 }
 
 function meshChoice({ mesh }: DiffusionStatement): Wasm.MeshChoice {
@@ -106,18 +125,22 @@ export async function buildModel(problem: DiffusionStatement, flat?: FlatGraph):
   const stray = graph.overrides.initial.findIndex((field) => field !== undefined);
   if (kind === "elliptic" && stray >= 0)
     throw invalid(`graph.edges[${String(stray)}].initial`, 'belongs to the kind "parabolic". Remove it.');
-  const [held, lumps] = [resolveHeld(problem, graph), resolveLumps(problem.lumped, graph)];
+  const [held, ofSeries] = [resolveHeld(problem, graph), new Array<string>()];
+  const lumps = resolveLumps(problem, graph, sourceShare(problem), ofSeries);
   if (held.injects.includes(1))
     requireEdges(
       graph,
       held.settings.flatMap(({ kind, path }, c) => (kind === "flux" ? [[held.controls[c], path]] : [])),
     );
   const [cost, solver, fields] = [
-    buildCost(problem, graph, held),
+    buildCost(problem, { graph, held }),
     checkedSolver(problem, graph, held),
     byField((name) => fieldSpec(problem, graph, name)),
   ];
-  const [sourceSchedule, targetSchedule] = [schedule(problem, "sourceSchedule"), schedule(problem, "targetSchedule")];
+  const [sourceSchedule, targetSchedule] = [
+    schedule(problem, "sourceSchedule", ofSeries),
+    schedule(problem, "targetSchedule", ofSeries),
+  ];
   const [mesh, units] = [meshChoice(problem), { ...graph.units, ...problem.units }];
 
   const formulas = await parseFormulas(Object.values(fields));
@@ -144,12 +167,14 @@ export async function buildModel(problem: DiffusionStatement, flat?: FlatGraph):
     initial: fields.initial.message(formulas),
     sourceSchedule,
     targetSchedule,
-    fixedValues: held.fixedValues,
+    fixedValues: fixedTable(held, steps),
     lumpedSources: lumps?.sources,
+    lumpedSeries: lumps?.series,
     rest: graph.rest ?? 0,
   };
   const warnings = [
     ...held.warnings,
+    ...ofSeries,
     ...(formulas.size === 0 ? [] : doubtsAbout(Object.values(fields), formulas, kind)),
   ];
   return {
@@ -205,7 +230,8 @@ export function reviseModel(
   const others = keys.filter((key) => !COST_KEYS.has(key));
   const model = others.length > 0 ? withData(base, problem, others) : base;
   if (model && others.length === keys.length) return model;
-  if (model) return { ...model, cost: buildCost(problem, graph, held), solver: checkedSolver(problem, graph, held) };
+  if (model)
+    return { ...model, cost: buildCost(problem, { graph, held }), solver: checkedSolver(problem, graph, held) };
   return buildModel(problem, graph).then((built) =>
     sameVertices(built.operator, operator) ? { ...built, operator } : built,
   );

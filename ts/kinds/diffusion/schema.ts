@@ -8,22 +8,21 @@ import {
   lazily,
   list,
   nonNegative,
-  number,
   object,
   oneOf,
   positive,
-  schedule,
   text,
 } from "../../problem/schema-parts.js";
-import { solverLimits, unitsSchema, versioned } from "../../problem/schema.js";
+import { series, solverLimits, unitsSchema, versioned } from "../../problem/schema.js";
 import { controlKeysShape, controlSettings, controlWith, fixedSchema } from "../control/schema.js";
 import type { DiffusionSolver, DiffusionStatement, EllipticProblem, Lumped, ParabolicProblem } from "./types.js";
+import type { WithSeries } from "../control/types.js";
 
 export const lumpedSchema = object({
   storage: z.optional(nonNegative),
   reaction: z.optional(nonNegative),
-  source: z.optional(number),
-} satisfies ShapeOf<Lumped>);
+  source: z.optional(series),
+} satisfies ShapeOf<Lumped<WithSeries>>);
 
 const diffusionShape = lazily(() => ({
   ...versioned,
@@ -51,7 +50,9 @@ const diffusionShape = lazily(() => ({
 }));
 
 export const ellipticSchema = lazily(() =>
-  object({ kind: oneOf("elliptic"), ...diffusionShape() } satisfies ShapeOf<DiffusionStatement<EllipticProblem>>),
+  object({ kind: oneOf("elliptic"), ...diffusionShape() } satisfies ShapeOf<
+    DiffusionStatement<EllipticProblem<WithSeries>>
+  >),
 );
 
 export const parabolicSchema = lazily(() =>
@@ -59,10 +60,10 @@ export const parabolicSchema = lazily(() =>
     kind: oneOf("parabolic"),
     ...diffusionShape(),
     initial: z.optional(fieldSchema),
-    sourceSchedule: z.optional(schedule(number)),
-    targetSchedule: z.optional(schedule(number)),
+    sourceSchedule: z.optional(series),
+    targetSchedule: z.optional(series),
     horizon: positive,
     steps: count,
     timeOrder: z.optional(z.literal([1, 2], expecting("1 or 2"))),
-  } satisfies ShapeOf<DiffusionStatement<ParabolicProblem>>),
+  } satisfies ShapeOf<DiffusionStatement<ParabolicProblem<WithSeries>>>),
 );

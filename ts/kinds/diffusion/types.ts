@@ -1,16 +1,16 @@
 // The problems of diffusion.
 import type { Field, Fields, Graph } from "../../graph/types.js";
-import type { Schedule, SolverLimits, Units, Versioned } from "../../problem/types.js";
-import type { Control, ControlKeys } from "../control/types.js";
+import type { SolverLimits, Units, Versioned } from "../../problem/types.js";
+import type { Control, ControlKeys, WithNumbers, WithSeries } from "../control/types.js";
 
 /** The terms of the equation at one vertex: a tank, a leak to the outside, a well. Each is 0 by default. */
-export interface Lumped {
+export interface Lumped<Forms extends WithSeries = WithNumbers> {
   /** What it stores for each unit of the state, in flux × time / state: a tank's area. Default 0. */
   storage?: number;
   /** What it loses for each unit of the state, in flux / state: a leak's conductance. Default 0. */
   reaction?: number;
   /** The flux that enters there. Default 0. */
-  source?: number;
+  source?: Forms["value"];
 }
 
 /**
@@ -37,17 +37,17 @@ export interface DiffusionSolver extends SolverLimits {
   restart?: number;
 }
 
-interface DiffusionBase extends Versioned, Fields, ControlKeys {
+interface DiffusionBase<Forms extends WithSeries> extends Versioned, Fields, ControlKeys<Forms> {
   /** The network. A problem file may name a network file instead. */
   graph: Graph;
   /** How the edges are divided. By default they are refined until the answer is right to 1e-3. */
   mesh?: Mesh;
   /** The vertices whose values or fluxes the solver chooses. Only `solve` needs them. */
-  controls: readonly Control[];
+  controls: readonly Control<Forms>[];
   /** The state at vertices where it is given, by vertex id. By default there are none. */
-  fixed?: Readonly<Record<string, number>>;
+  fixed?: Readonly<Record<string, Forms["value"]>>;
   /** Tanks, leaks and sources at single vertices, by vertex id. By default there are none. */
-  lumped?: Readonly<Record<string, Lumped>>;
+  lumped?: Readonly<Record<string, Lumped<Forms>>>;
   /** The cost of moving a control, for the controls without their own, in cost / control². It is at least 0, and `solve` needs it. */
   beta: number;
   /** The method and its limits. The defaults suit most problems. */
@@ -57,13 +57,13 @@ interface DiffusionBase extends Versioned, Fields, ControlKeys {
 }
 
 /** Steady diffusion on a network: which values or fluxes at a few vertices bring the state closest to its target. */
-export interface EllipticProblem extends DiffusionBase {
+export interface EllipticProblem<Forms extends WithSeries = WithNumbers> extends DiffusionBase<Forms> {
   /** Selects steady diffusion. */
   kind: "elliptic";
 }
 
 /** Diffusion over time, with controls that may change from step to step. */
-export interface ParabolicProblem extends DiffusionBase {
+export interface ParabolicProblem<Forms extends WithSeries = WithNumbers> extends DiffusionBase<Forms> {
   /** Selects diffusion over time. */
   kind: "parabolic";
   /** The end time, in any unit that `storage` uses too. The problem starts at time 0. */
@@ -75,21 +75,20 @@ export interface ParabolicProblem extends DiffusionBase {
   /** The state at time 0. By default the graph's `rest`, or 0. */
   initial?: Field;
   /** A factor over time that multiplies `source` and the lumped sources. Default 1. */
-  sourceSchedule?: Schedule;
+  sourceSchedule?: Forms["factor"];
   /** A factor over time that multiplies `target`, but no sensor's target. Default 1. */
-  targetSchedule?: Schedule;
+  targetSchedule?: Forms["factor"];
 }
 
 /** A diffusion problem, steady or over time. */
-export type DiffusionProblem = EllipticProblem | ParabolicProblem;
+export type DiffusionProblem<Forms extends WithSeries = WithNumbers> = EllipticProblem<Forms> | ParabolicProblem<Forms>;
 
-type WithoutNeeds<Whole extends DiffusionProblem> = Omit<Whole, "beta" | "controls"> &
+type WithoutNeeds<Whole extends DiffusionProblem<WithSeries>> = Omit<Whole, "beta" | "controls"> &
   Partial<Pick<Whole, "beta" | "controls">>;
 
 /** A diffusion problem that may leave out `beta` and `controls`. */
-export type DiffusionStatement<Whole extends DiffusionProblem = DiffusionProblem> = Whole extends unknown
-  ? WithoutNeeds<Whole>
-  : never;
+export type DiffusionStatement<Whole extends DiffusionProblem<WithSeries> = DiffusionProblem<WithSeries>> =
+  Whole extends unknown ? WithoutNeeds<Whole> : never;
 
 /** The keys that a prepared problem cannot change, since its factorisation depends on them. */
 export const OPERATOR_KEYS = [
@@ -109,4 +108,6 @@ export const OPERATOR_KEYS = [
 ] as const;
 
 /** Keys that replace those of a prepared diffusion problem. */
-export type DiffusionChanges<Whole extends DiffusionProblem> = Partial<Omit<Whole, (typeof OPERATOR_KEYS)[number]>>;
+export type DiffusionChanges<Whole extends DiffusionProblem<WithSeries>> = Partial<
+  Omit<Whole, (typeof OPERATOR_KEYS)[number]>
+>;

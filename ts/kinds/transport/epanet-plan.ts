@@ -2,7 +2,7 @@ import { invalid, show } from "../../common/errors.js";
 import type { Id } from "../../problem/types.js";
 import { checkResult } from "../results.js";
 import { checkTransport } from "./schema.js";
-import type { TransportProblem } from "./types.js";
+import type { TransportStatement } from "./types.js";
 
 /**
  * The problem's EPANET model with the doses of a result or a simulation as mass sources, and with the problem's own
@@ -12,7 +12,7 @@ import type { TransportProblem } from "./types.js";
  * const inp = await toEpanet(dosing, await solve(dosing));
  */
 export async function toEpanet(
-  problem: TransportProblem,
+  problem: TransportStatement,
   result: { kind: "transport"; objective: number; controls: readonly { vertex: Id; values: readonly number[] }[] },
 ): Promise<string> {
   checkTransport(problem);

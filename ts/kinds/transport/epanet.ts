@@ -117,7 +117,7 @@ function readModel(project: Project, grid: Grid): Omit<Water, "warnings"> & { re
     readTanks(project, types, metre),
   ];
   const initial = project.column("node", NODE.initial);
-  const { reached, ...hydraulics } = solveHydraulics(project, grid, types, FLOWS[flowUnit]);
+  const { reached, taps, ...hydraulics } = solveHydraulics(project, grid, types, FLOWS[flowUnit]);
   const network = {
     ...grid,
     ...hydraulics,
@@ -143,6 +143,7 @@ function readModel(project: Project, grid: Grid): Omit<Water, "warnings"> & { re
     graph,
     network,
     reached,
+    taps,
     initial: Array.from(initial, (value) => (isSubstance ? unit * value : 0)),
     sources: readSources(project, nodes, unit, grid),
     oddReactions: oddReactions(project, network),

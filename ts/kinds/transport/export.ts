@@ -3,7 +3,8 @@ import { invalid, show } from "../../common/errors.js";
 import type { Id } from "../../problem/types.js";
 import { DAY, MG_PER_MINUTE } from "./epanet.js";
 import { COUNT, NODE, NODE_TYPE, type Project, TIME, withProject } from "./toolkit.js";
-import type { TransportProblem } from "./types.js";
+import type { TransportStatement } from "./types.js";
+import { sampleSeries, sampledAt } from "../../problem/sampling.js";
 
 export interface Dosing {
   vertex: Id;
@@ -12,6 +13,9 @@ export interface Dosing {
 
 /** So many factors of a pattern go on one line. */
 const ROW = 8;
+
+/** A concentration in mg/L that stands for none. */
+const TRACE = 1e-12;
 
 const gcd = (a: number, b: number): number => (b === 0 ? a : gcd(b, a % b));
 const quoted = (id: string): string => (/\s/.test(id) ? `"${id}"` : id);
@@ -40,7 +44,7 @@ function without(text: string, names: readonly string[]): string[] {
   return kept;
 }
 
-function checkDosing(project: Project, ids: string[], { vertex, values }: Dosing, problem: TransportProblem): void {
+function checkDosing(project: Project, ids: string[], { vertex, values }: Dosing, problem: TransportStatement): void {
   const [node, at] = [ids.indexOf(String(vertex)) + 1, `vertex ${show(vertex)}`];
   if (node === 0 || values.length !== problem.steps)
     throw invalid("result", `its control at ${at} does not belong to this problem. Pass the problem that was solved.`);
@@ -53,7 +57,7 @@ function checkDosing(project: Project, ids: string[], { vertex, values }: Dosing
 }
 
 /** The sections that follow the model's own. Of two values for one thing, EPANET takes the later. */
-function additions(project: Project, problem: TransportProblem, plan: readonly Dosing[]): string[] {
+function additions(project: Project, problem: TransportStatement, plan: readonly Dosing[]): string[] {
   const { horizon, steps, initial, reaction } = problem;
   const [step, { follows, isSubstance, unit }] = [horizon / steps, project.quality()];
   const named = (kind: number, getter: string): string[] =>
@@ -63,7 +67,20 @@ function additions(project: Project, problem: TransportProblem, plan: readonly D
 
   // All patterns share one step, which must meet each change of a dose too.
   const [old, start] = [TIME.patternStep, TIME.patternStart].map((code) => project.integer("gettimeparam", code));
-  const changes = plan.flatMap(({ values }) => values.flatMap((dose, k) => (k > 0 && dose !== values[k - 1] ? k : [])));
+  const fixed = new Map(
+    Object.entries(problem.fixed ?? {}).map(([id, given]) => [
+      id,
+      sampleSeries(given, `fixed[${show(id)}]`, problem, []),
+    ]),
+  );
+  // While its pattern is 0, a reservoir would keep the concentration that it had.
+  const supplies = [...fixed].flatMap(([vertex, values]) =>
+    typeof values === "number" ? [] : { vertex, values: Array.from(values, (value) => value || TRACE) },
+  );
+  const patterned = [...plan, ...supplies];
+  const changes = patterned.flatMap(({ values }) =>
+    values.flatMap((dose, k) => (k > 0 && dose !== values[k - 1] ? k : [])),
+  );
   const period = changes.reduce((own, k) => gcd(own, k * step), gcd(old, start));
   const stretched = patterns.flatMap((id, i) =>
     patternLines(
@@ -74,7 +91,7 @@ function additions(project: Project, problem: TransportProblem, plan: readonly D
   let stem = "dose";
   while (patterns.some((id) => id.startsWith(stem))) stem += "_";
   const [length, shift] = [Math.ceil(horizon / period), start / period];
-  const doses = plan.flatMap(({ values }, c) => {
+  const doses = patterned.flatMap(({ values }, c) => {
     const at = (i: number): number => values[Math.floor((((i + length - (shift % length)) % length) * period) / step)];
     return patternLines(
       stem + String(c + 1),
@@ -82,15 +99,23 @@ function additions(project: Project, problem: TransportProblem, plan: readonly D
     );
   });
 
-  const fixed = new Map(Object.entries(problem.fixed ?? {}));
   const qualities = ids.flatMap((id, v) => {
     const isReservoir = project.integer("getnodetype", v + 1) === NODE_TYPE.reservoir;
     const value = (isReservoir ? fixed.get(id) : initial) ?? (isSubstance ? undefined : 0);
-    return value === undefined ? [] : `${quoted(id)} ${String(value / unit)}`;
+    return value === undefined ? [] : `${quoted(id)} ${String(sampledAt(value, 0) / unit)}`;
   });
   return [
-    ...["[PATTERNS]", ...stretched, ";Doses in g/s", ...doses, ""],
+    ...[
+      "[PATTERNS]",
+      ...stretched,
+      supplies.length > 0 ? ";Doses in g/s, and then reservoirs in mg/L" : ";Doses in g/s",
+      ...doses,
+      "",
+    ],
     ...["[SOURCES]", ...[...fixed.keys()].map((id) => `${quoted(id)} CONCEN 0`)],
+    ...supplies.map(
+      ({ vertex }, i) => `${quoted(vertex)} CONCEN ${String(1 / unit)} ${stem}${String(plan.length + i + 1)}`,
+    ),
     ...plan.map(
       ({ vertex }, c) => `${quoted(String(vertex))} MASS ${String(MG_PER_MINUTE / unit)} ${stem}${String(c + 1)}`,
     ),
@@ -102,7 +127,7 @@ function additions(project: Project, problem: TransportProblem, plan: readonly D
   ];
 }
 
-export async function writePlan(problem: TransportProblem, plan: readonly Dosing[]): Promise<string> {
+export async function writePlan(problem: TransportStatement, plan: readonly Dosing[]): Promise<string> {
   if (!("inp" in problem.graph)) throw invalid("graph", "is not an EPANET model. Write the doses as CSV instead.");
   if (!Number.isInteger(problem.horizon / problem.steps))
     throw invalid("steps", "must cut the horizon into whole seconds, since EPANET counts those.");

@@ -9,10 +9,10 @@ import { type Files, type NamedFile, type Reading, type With, meansFile } from "
 import type { Json } from "../kind.js";
 import { transport } from "./kind.js";
 import { transportSchema } from "./schema.js";
-import type { TransportProblem } from "./types.js";
+import type { TransportStatement } from "./types.js";
 
 export type TransportFile = With<
-  TransportProblem,
+  TransportStatement,
   { graph: NamedFile & Pick<GraphOptions, "encoding">; sensors: SensorFiles }
 >;
 
@@ -25,7 +25,7 @@ async function withModel(json: Json, reading: Reading): Promise<Json> {
   return { ...json, graph: { inp } };
 }
 
-export const transportFiles: Files<TransportProblem> = {
+export const transportFiles: Files<TransportStatement> = {
   schema() {
     const { shape } = transportSchema();
     return object({ ...shape, graph: z.union([shape.graph, modelFileSchema]), sensors: sensorFilesSchema() });

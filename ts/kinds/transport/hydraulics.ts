@@ -10,6 +10,8 @@ export interface Hydraulics {
   /** The junctions where water enters at some time, and what enters there, as a demand below 0. */
   consumers: Uint32Array;
   demands: Wasm.Series;
+  /** The junctions that have a demand above 0 at some time. */
+  taps: Uint32Array;
   /** The time up to which EPANET solved. */
   reached: number;
 }
@@ -28,10 +30,12 @@ export function solveHydraulics(project: Project, grid: Grid, types: readonly nu
   project.call("initH", 0);
   const [ends, rows] = [new Array<number>(), new Array<Float64Array>()];
   const inflows = new Map<number, [period: number, demand: number][]>();
+  const isTap = new Uint8Array(types.length);
   for (let time = 0; time < grid.horizon;) {
     project.integer("runH");
     const row = project.column("link", LINK.flow);
     project.column("node", NODE.demand).forEach((demand, v) => {
+      if (demand > 0 && types[v] === NODE_TYPE.junction) isTap[v] = 1;
       if (demand < 0 && types[v] === NODE_TYPE.junction && !inflows.get(v)?.push([rows.length, demand]))
         inflows.set(v, [[rows.length, demand]]);
     });
@@ -55,6 +59,7 @@ export function solveHydraulics(project: Project, grid: Grid, types: readonly nu
     flows: { ends: periods, values: flows },
     consumers: Uint32Array.from(inflows.keys()),
     demands: { ends: periods, values: demands },
+    taps: Uint32Array.from(isTap.keys()).filter((v) => isTap[v]),
     reached: ends.at(-1) ?? 0,
   };
 }

@@ -81,5 +81,17 @@ export function inlineWater({ edges, vertices = [], geographic, crs }: FlowGraph
     mustBalance: true,
     stagnant: 0,
   };
-  return { isInline: true, graph, network, initial: places.map(({ initial }) => initial), sources: [], warnings: [] };
+  const isTap = ({ volume, demand = [] }: (typeof places)[number]): boolean =>
+    volume === undefined &&
+    demand.some(({ until, value }, i) => value > 0 && until > 0 && (i === 0 || demand[i - 1].until < grid.horizon));
+  const taps = Uint32Array.from(places.filter(isTap), ({ vertex }) => vertex);
+  return {
+    isInline: true,
+    taps,
+    graph,
+    network,
+    initial: places.map(({ initial }) => initial),
+    sources: [],
+    warnings: [],
+  };
 }

@@ -5,7 +5,7 @@ import type { Id } from "../../problem/types.js";
 import { detach } from "../control/prepared.js";
 import { buildTransport, waterOf } from "./model.js";
 import { checkTransport } from "./schema.js";
-import type { TransportProblem } from "./types.js";
+import type { TransportStatement } from "./types.js";
 
 /** The vertices of a water network by what they are. */
 export interface WaterSummary {
@@ -25,7 +25,7 @@ export interface WaterSummary {
  * @example
  * const { reservoirs, tanks } = await inspectWater(dosing);
  */
-export async function inspectWater(problem: TransportProblem): Promise<WaterSummary> {
+export async function inspectWater(problem: TransportStatement): Promise<WaterSummary> {
   checkTransport(problem);
   const stated = detach(problem);
   const { graph, operator } = buildTransport(stated, await waterOf(problem));

@@ -1,5 +1,5 @@
 // A substance that given flows carry.
-import { number } from "../../problem/schema-parts.js";
+import { series } from "../../problem/schema.js";
 import { ensureHighs } from "../../runtime/highs.js";
 import { core } from "../../runtime/modules.js";
 import { controlKind } from "../control/kind.js";
@@ -7,9 +7,9 @@ import { type Revisable, detach } from "../control/prepared.js";
 import { transportEquation } from "./equation.js";
 import { buildTransport, isLargeLinear, reviseTransport, waterOf } from "./model.js";
 import { transportSchema } from "./schema.js";
-import { HYDRAULIC_KEYS, type TransportProblem } from "./types.js";
+import { HYDRAULIC_KEYS, type TransportStatement } from "./types.js";
 
-async function revisable(given: TransportProblem): Promise<Revisable> {
+async function revisable(given: TransportStatement): Promise<Revisable> {
   const problem = detach(given);
   const [water] = await Promise.all([waterOf(given), core.load()]);
   const model = buildTransport(problem, water);
@@ -19,11 +19,11 @@ async function revisable(given: TransportProblem): Promise<Revisable> {
   };
 }
 
-export const transport = controlKind<TransportProblem>({
+export const transport = controlKind<TransportStatement>({
   kind: "transport",
   schema: transportSchema,
   operatorKeys: HYDRAULIC_KEYS,
-  records: { fixed: number },
+  records: { fixed: series },
   equation: transportEquation,
   async build(problem, isForSolve) {
     if (isForSolve && isLargeLinear(problem)) void ensureHighs();

@@ -8,8 +8,9 @@ import type { ControlModel, Equation } from "../control/model.js";
 import { transportEquation } from "./equation.js";
 import { inlineWater } from "./inline.js";
 import { substanceOf } from "./substance.js";
-import type { TransportProblem } from "./types.js";
-import type { Water } from "./water.js";
+import type { TransportStatement } from "./types.js";
+import { type Water, constant } from "./water.js";
+import type { Sampled } from "../../problem/sampling.js";
 
 export interface TransportModel extends ControlModel {
   kind: "transport";
@@ -19,7 +20,7 @@ export interface TransportModel extends ControlModel {
 }
 
 /** Reads the graph before its first pause. */
-export async function waterOf({ graph, horizon, steps }: TransportProblem): Promise<Water> {
+export async function waterOf({ graph, horizon, steps }: TransportStatement): Promise<Water> {
   checkLimit("steps", steps, LIMITS.steps, "steps", "Use fewer steps.");
   if (!("inp" in graph)) return inlineWater(graph, { horizon, steps });
   const { inp } = graph;
@@ -27,8 +28,17 @@ export async function waterOf({ graph, horizon, steps }: TransportProblem): Prom
 }
 
 /** The concentration that the problem gives each reservoir. */
-function fixedOf({ fixed: given }: TransportProblem, { isInline, graph, network }: Water): Map<number, number> {
-  const { fixed, fixedValues } = resolveHeld({ fixed: given }, graph);
+function fixedOf(
+  { fixed: given, horizon, steps }: TransportStatement,
+  { isInline, graph, network }: Water,
+  said: string[],
+): Map<number, Wasm.Series> {
+  const { fixed, fixedValues, warnings } = resolveHeld({ fixed: given, horizon, steps }, graph);
+  for (const warning of warnings) said.push(warning);
+  const ends = (values: Float64Array): Float64Array =>
+    values.map((_, k) => (k + 1 < steps ? ((k + 1) * horizon) / steps : Infinity));
+  const seriesOf = (values: Sampled): Wasm.Series =>
+    typeof values === "number" ? constant(values) : { ends: ends(values), values };
   const isTank = (v: number): boolean => network.tanks.some(({ vertex }) => vertex === v);
   const stray = fixed.find((v) => (isInline ? isTank(v) : !network.reservoirs.includes(v)));
   if (stray !== undefined)
@@ -36,19 +46,19 @@ function fixedOf({ fixed: given }: TransportProblem, { isInline, graph, network 
       `fixed[${show(String(graph.vertices.ids[stray]))}]`,
       `only a reservoir can be fixed, but this vertex is a ${isTank(stray) ? "tank" : "junction"}. To dose there, list it in controls.`,
     );
-  return new Map(Array.from(fixed, (v, i) => [v, fixedValues[i]]));
+  return new Map(Array.from(fixed, (v, i) => [v, seriesOf(fixedValues[i])]));
 }
 
 function heldOf(
-  { controls }: TransportProblem,
+  { controls }: TransportStatement,
   { isInline, graph, network }: Water,
-  fixed: ReadonlyMap<number, number>,
+  fixed: ReadonlyMap<number, unknown>,
 ): Held {
   const reservoirs = isInline ? Uint32Array.from(fixed.keys()) : network.reservoirs;
   return { ...resolveHeld({ controls }, graph), fixed: reservoirs };
 }
 
-function networkOf({ reaction }: TransportProblem, { network, oddReactions }: Water, held: Held): Wasm.FlowNetwork {
+function networkOf({ reaction }: TransportStatement, { network, oddReactions }: Water, held: Held): Wasm.FlowNetwork {
   const whole = { ...network, controls: held.controls, reservoirs: held.fixed };
   if (reaction !== undefined) {
     const tanks = network.tanks.map((tank) => ({ ...tank, decay: reaction }));
@@ -61,10 +71,11 @@ function networkOf({ reaction }: TransportProblem, { network, oddReactions }: Wa
   );
 }
 
-export function buildTransport(problem: TransportProblem, water: Water): TransportModel {
-  const [{ graph }, fixed] = [water, fixedOf(problem, water)];
+export function buildTransport(problem: TransportStatement, water: Water): TransportModel {
+  const [{ graph }, warnings] = [water, [...water.warnings]];
+  const fixed = fixedOf(problem, water, warnings);
   const held = heldOf(problem, water, fixed);
-  const warnings = [...water.warnings, ...held.warnings];
+  for (const warning of held.warnings) warnings.push(warning);
   return {
     kind: "transport",
     equation: transportEquation,
@@ -75,7 +86,7 @@ export function buildTransport(problem: TransportProblem, water: Water): Transpo
     operator: networkOf(problem, water, held),
     data: substanceOf(problem.initial, water, fixed, warnings),
     warnings,
-    cost: buildCost(problem, graph, held),
+    cost: buildCost(problem, { graph, held, taps: water.taps }),
     solver: { ...problem.solver },
     units: transportEquation.vocabulary.units,
   };
@@ -85,11 +96,15 @@ export function buildTransport(problem: TransportProblem, water: Water): Transpo
 export function reviseTransport(
   base: TransportModel,
   water: Water,
-  problem: TransportProblem,
+  problem: TransportStatement,
   keys: readonly string[],
 ): TransportModel {
   if (keys.every((key) => COST_KEYS.has(key)))
-    return { ...base, cost: buildCost(problem, base.graph, base.held), solver: { ...problem.solver } };
+    return {
+      ...base,
+      cost: buildCost(problem, { graph: base.graph, held: base.held, taps: water.taps }),
+      solver: { ...problem.solver },
+    };
   const model = buildTransport(problem, water);
   const stays =
     !keys.includes("reaction") &&
@@ -105,6 +120,12 @@ export function isLargeLinear({
   controls = [],
   steps,
   hold = 1,
-}: TransportProblem): boolean {
-  return beta === 0 && !sensors && stateBounds !== undefined && (controls.length * steps) / hold > 300;
+  repeat = steps,
+}: TransportStatement): boolean {
+  return (
+    beta === 0 &&
+    !sensors &&
+    stateBounds?.every(({ penalty }) => penalty === undefined) === true &&
+    (controls.length * Math.min(repeat, steps)) / hold > 300
+  );
 }

@@ -19,7 +19,7 @@ import {
 import { solverLimits, timeSeries, versioned } from "../../problem/schema.js";
 import { check, checkVersion, refuseFiles } from "../../problem/validate.js";
 import { controlKeysShape, controlSettings, controlWith, fixedSchema, withoutLongLists } from "../control/schema.js";
-import type { FlowEdge, FlowGraph, FlowVertex, TransportProblem } from "./types.js";
+import type { FlowEdge, FlowGraph, FlowVertex, TransportStatement } from "./types.js";
 
 export const flowEdgeSchema = object({
   ...z.pick(edgeSchema, { from: true, to: true, id: true, length: true, geometry: true }).shape,
@@ -58,7 +58,7 @@ export const transportSchema = lazily(() =>
     ...controlKeysShape,
     controls: z.optional(list(controlWith({ ...controlSettings, kind: z.optional(oneOf("flux")) }))),
     solver: z.optional(object({ method: z.optional(oneOf("auto", "cg")), ...solverLimits })),
-  } satisfies ShapeOf<TransportProblem>),
+  } satisfies ShapeOf<TransportStatement>),
 );
 
 /** For the functions that take no other kind. */

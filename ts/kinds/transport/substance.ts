@@ -14,18 +14,23 @@ function supplied({ type, series: { ends, values } }: GivenSource, start: number
 export function substanceOf(
   everywhere: number | undefined,
   water: Water,
-  fixed: ReadonlyMap<number, number>,
+  fixed: ReadonlyMap<number, Wasm.Series>,
   warnings: string[],
 ): Wasm.Substance {
   const { ids } = water.graph.vertices;
   const reservoirs = new Set([...water.network.reservoirs, ...fixed.keys()]);
   const initial = Float64Array.from(ids, (_, v) => {
     const own = water.initial.at(v);
-    return fixed.get(v) ?? (water.isInline || reservoirs.has(v) ? (own ?? everywhere) : (everywhere ?? own)) ?? 0;
+    return (
+      fixed.get(v)?.values[0] ?? (water.isInline || reservoirs.has(v) ? (own ?? everywhere) : (everywhere ?? own)) ?? 0
+    );
   });
   if (water.oddInitial && (everywhere === undefined || fixed.size < reservoirs.size)) warnings.push(water.oddInitial);
 
-  const [given, sources] = [new Map([...reservoirs].map((v) => [v, constant(initial[v])])), new Array<Wasm.Source>()];
+  const [given, sources] = [
+    new Map([...reservoirs].map((v) => [v, fixed.get(v) ?? constant(initial[v])])),
+    new Array<Wasm.Source>(),
+  ];
   for (const source of water.sources.filter(({ vertex }) => !fixed.has(vertex))) {
     const { vertex, type, series } = source;
     const name = `${type} source at ${show(ids[vertex])}`;

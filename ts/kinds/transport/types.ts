@@ -1,7 +1,7 @@
 // The problems of transport.
 import type { Edge, Graph, Vertex } from "../../graph/types.js";
 import type { SolverLimits, TimeSeries, Versioned } from "../../problem/types.js";
-import type { Control, ControlKeys } from "../control/types.js";
+import type { Control, ControlKeys, WithNumbers, WithSeries } from "../control/types.js";
 
 /** A pipe or a reach. */
 export interface FlowEdge extends Pick<Edge, "from" | "to" | "id" | "length" | "geometry"> {
@@ -30,7 +30,7 @@ export interface FlowGraph extends Pick<Graph, "geographic" | "crs"> {
 }
 
 /** A substance that the flows of a network carry. Times are in s, concentrations in mg/L and doses in g/s. */
-export interface TransportProblem extends Versioned, ControlKeys {
+export interface TransportProblem<Forms extends WithSeries = WithNumbers> extends Versioned, ControlKeys<Forms> {
   /** Selects transport by given flows. */
   kind: "transport";
   /** The text of an EPANET input file, or volumes and flows. */
@@ -49,12 +49,12 @@ export interface TransportProblem extends Versioned, ControlKeys {
   /** The concentration at time 0 at all vertices but the reservoirs, in mg/L. By default the model's values, or 0. */
   initial?: number;
   /** The concentrations of reservoirs by id, in mg/L. By default the model's values. */
-  fixed?: Readonly<Record<string, number>>;
+  fixed?: Readonly<Record<string, Forms["value"]>>;
   /**
    * The vertices where doses enter, in g/s. A dose is added to the water that leaves its vertex. Only `solve` needs
    * them.
    */
-  controls?: readonly Control[];
+  controls?: readonly Control<Forms>[];
   /** The limits of the solve. The defaults suit most problems. */
   solver?: SolverLimits & {
     /** Both names run the same method. Default `"auto"`. */
@@ -62,8 +62,13 @@ export interface TransportProblem extends Versioned, ControlKeys {
   };
 }
 
+/** A transport problem in all the forms that its keys take. */
+export type TransportStatement = TransportProblem<WithSeries>;
+
 /** The keys that a prepared problem cannot change, since its hydraulics depend on them. */
 export const HYDRAULIC_KEYS = ["$schema", "version", "kind", "graph", "horizon", "steps"] as const;
 
 /** Keys that replace those of a prepared transport problem. */
-export type TransportChanges = Partial<Omit<TransportProblem, (typeof HYDRAULIC_KEYS)[number]>>;
+export type TransportChanges<Forms extends WithSeries> = Partial<
+  Omit<TransportProblem<Forms>, (typeof HYDRAULIC_KEYS)[number]>
+>;

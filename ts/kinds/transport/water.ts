@@ -11,6 +11,8 @@ export interface Water {
   /** For each vertex, the source's concentration at time 0. */
   initial: (number | undefined)[];
   sources: GivenSource[];
+  /** The junctions that have a demand above 0 at some time. */
+  taps: Uint32Array;
   /** Why the source's own reactions cannot be used. */
   oddReactions?: string;
   /** A doubt about `initial`, where it is used. */

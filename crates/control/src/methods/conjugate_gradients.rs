@@ -41,7 +41,7 @@ impl Optimiser<dyn Plant + '_> {
         self.form_hessian_if_due(budget);
         let impulse = self.impulse_with(problem);
         let (curvature, [lower, upper]) =
-            (impulse[..unknowns.controls].repeat(unknowns.blocks()), problem.bounds(&origins, unknowns.blocks()));
+            (impulse[..unknowns.controls].repeat(unknowns.blocks()), problem.bounds(unknowns, &origins));
 
         // Round-off is costly to measure and seldom matters. Only other face solvers would chase it for long.
         let mut floors = if face_solver.is_some() { self.floors(problem, start) } else { vec![0.0; unknowns.controls] };

@@ -55,9 +55,9 @@ impl Constrained {
 impl Problem {
     /// Whether HiGHS may get this problem or a part of it, on a model with so many steps.
     pub fn may_use_simplex(&self, steps: usize) -> bool {
-        let is_linear =
-            self.sensors.iter().all(|sensor| sensor.weight == 0.0) && self.controls.iter().all(|cost| cost.beta == 0.0);
-        is_linear && !self.constraints.is_empty() && self.controls.len() * steps.div_ceil(self.hold.max(1)) > FEW
+        let mut weights = self.sensors.iter().flat_map(|sensor| sensor.weight.values());
+        let is_linear = weights.all(|&weight| weight == 0.0) && self.controls.iter().all(|cost| cost.beta == 0.0);
+        is_linear && !self.constraints.is_empty() && self.unknowns(steps).unknowns() > FEW
     }
 }
 
@@ -72,7 +72,7 @@ impl Optimiser<dyn Plant + '_> {
     ) -> Result<Solution, Error> {
         self.adopt(problem);
         let unknowns = self.exact.unknowns;
-        let [lower, upper] = problem.bounds(self.origins(), unknowns.blocks());
+        let [lower, upper] = problem.bounds(unknowns, self.origins());
         let given = options.start.map(|start| unknowns.firsts(&deviations(start, self.origins())));
         let mut start = given.unwrap_or_else(|| vec![0.0; unknowns.unknowns()]);
         start.iter_mut().zip(lower).zip(upper).for_each(|((x, lower), upper)| *x = x.clamp(lower, upper));

@@ -2,6 +2,7 @@
 
 use super::attempt::Attempt;
 use crate::certificate::{Certificate, Finding};
+use crate::costs::ControlCost;
 use crate::error::Error;
 use crate::optimiser::Optimiser;
 use crate::problem::{Problem, Side};
@@ -35,13 +36,15 @@ impl Optimiser<dyn Plant + '_> {
             }
             Some(Finding::Infeasible(rows, sides, miss)) => {
                 // At the bounds that the proof rests on, the controls do the most for its rows.
-                let bounds = problem.bounds(self.origins(), unknowns.blocks());
+                let bounds = problem.bounds(unknowns, self.origins());
                 let moved = sides.iter().enumerate().filter(|_| method != Method::InteriorPoint);
                 moved.for_each(|(i, side)| x[i] = side.map_or(x[i], |side| bounds[side as usize][i]));
-                farkas = Some(self.farkas(&rows, &sides, miss));
+                farkas = Some(self.farkas(problem, &rows, &sides, miss));
                 Status::Infeasible
             }
-            Some(Finding::Unbounded(ray)) => return Err(blame(problem, &ray)),
+            Some(Finding::Unbounded(ray)) => {
+                return Err(blame(&problem.unknown_costs(unknowns), unknowns.controls, &ray));
+            }
             None if residual.is_finite() => {
                 reason = Some(budget.exhausted().unwrap_or(Reason::RoundOff));
                 worst_miss = self.worst_miss(&x);
@@ -49,7 +52,7 @@ impl Optimiser<dyn Plant + '_> {
             }
             None => return Err(Error::Overflow),
         };
-        let controls = problem.values_of(&unknowns.spread(&x), self.origins());
+        let controls = problem.values_of(unknowns, self.origins(), &x);
         Ok(Solution { status, reason, method, controls, residual, binding, twins, farkas, worst_miss })
     }
 
@@ -68,22 +71,32 @@ impl Optimiser<dyn Plant + '_> {
         let Some(earlier) = earlier else { return later };
         let [before, after] = [&earlier, &later].map(|attempt| {
             let (miss, u) = (self.worst_miss(&attempt.x), self.exact.unknowns.spread(&attempt.x));
-            let cost =
-                self.exact.tracking_cost(&u)[0] + problem.control_cost(&problem.values_of(&u, self.origins()))[0];
+            let spent = problem.control_cost(&problem.values_of(self.exact.unknowns, self.origins(), &attempt.x))[0];
+            let cost = self.exact.tracking_cost(&u)[0] + spent + self.exact.penalties(&u);
             (miss.map_or(0.0, |miss| miss.1), cost)
         });
         if after <= before { later } else { earlier }
     }
 
-    fn farkas(&mut self, factors: &[(Row, f64)], sides: &[Option<Side>], miss: f64) -> Farkas {
-        let (rows, free, count) = (self.exact.rows.clone(), self.exact.free_values(), self.exact.unknowns.controls);
+    fn farkas(&mut self, problem: &Problem, factors: &[(Row, f64)], sides: &[Option<Side>], miss: f64) -> Farkas {
+        let (rows, free, unknowns) = (self.exact.rows.clone(), self.exact.free_values(), self.exact.unknowns);
+        let count = unknowns.controls;
         let size = |&(row, _): &(Row, f64)| greater(rows.limit(row).abs(), free[rows.place(row)].abs());
-        let is_used = |&(c, side): &(usize, Side)| sides[c..].iter().step_by(count).any(|used| *used == Some(side));
+        let total = |term: &dyn Fn(&(Row, f64)) -> f64| factors.iter().map(term).sum::<f64>();
+        let first_use = |(c, side): (usize, Side)| {
+            let block = sides[c..].iter().step_by(count).position(|used| *used == Some(side))?;
+            // Of the steps that share an unknown, the one with the tightest bound counts.
+            let steps = (0..unknowns.steps).filter(|&k| unknowns.unknown(0, k) == block * count);
+            let room = |k: &usize| {
+                if side == Side::Lower { -problem.cost_at(c, *k).lower } else { problem.cost_at(c, *k).upper }
+            };
+            Some((c, side, steps.min_by(|a, b| room(a).total_cmp(&room(b)))?))
+        };
         Farkas {
             rows: sorted_by(factors, |a, b| a.0.cmp(&b.0)),
-            controls: (0..count).flat_map(|c| [(c, Side::Lower), (c, Side::Upper)]).filter(is_used).collect(),
+            controls: (0..count).flat_map(|c| [(c, Side::Lower), (c, Side::Upper)]).filter_map(first_use).collect(),
             miss,
-            relative_miss: miss / factors.iter().map(size).fold(0.0, greater),
+            relative_miss: miss * total(&|entry| entry.1) / total(&|entry| entry.1 * size(entry)),
         }
     }
 
@@ -126,8 +139,13 @@ impl Optimiser<dyn Plant + '_> {
         let print = |i: usize| tight[i].0.side.sign() * changes[rows.place(tight[i].0)];
         let order = sorted_by(&(0..tight.len()).collect::<Vec<_>>(), |&a, &b| print(a).total_cmp(&print(b)));
         let (mut shared, mut twins) = (Vec::new(), Vec::new());
+        // A share must not pass a row's penalty, and a row that is missed keeps all of its own.
+        let place = |i: usize| (tight[i].0.step, rows.constraints[tight[i].0.constraint].penalty);
         let are_twins = |&a: &usize, &b: &usize| {
-            (print(a) - print(b)).abs() < ALIKE * print(a).abs() && tight[a].0.step == tight[b].0.step
+            let are_kept = slack(tight[a].0).min(slack(tight[b].0)) >= -MOST_SLACK;
+            (print(a) - print(b)).abs() < ALIKE * print(a).abs()
+                && place(a) == place(b)
+                && (are_kept || place(a).1.is_infinite())
         };
         for group in order.chunk_by(are_twins).filter(|group| group.iter().any(|&i| i < given)) {
             let share = group.iter().map(|&i| tight[i].1).sum::<f64>() / group.len() as f64;
@@ -142,9 +160,8 @@ impl Optimiser<dyn Plant + '_> {
 }
 
 /// The error for a cost that falls along `ray`.
-fn blame(problem: &Problem, ray: &[f64]) -> Error {
-    let count = problem.controls.len();
-    let gain = |i: &usize| -problem.controls[i % count].price * ray[*i];
+fn blame(costs: &[ControlCost], count: usize, ray: &[f64]) -> Error {
+    let gain = |i: &usize| -costs[i % costs.len()].price * ray[*i];
     let i = (0..ray.len()).max_by(|a, b| gain(a).total_cmp(&gain(b))).unwrap_or(0);
     Error::Unbounded { control: i % count, side: if ray[i] < 0.0 { Side::Lower } else { Side::Upper } }
 }

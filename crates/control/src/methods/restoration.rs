@@ -25,7 +25,7 @@ impl Optimiser<dyn Plant + '_> {
 
     /// Within the bounds. A length that is not finite counts as 0.
     fn moved(&self, problem: &Problem, from: &[f64], length: f64, direction: &[f64]) -> Vec<f64> {
-        let (mut x, [lower, upper]) = (from.to_vec(), problem.bounds(self.origins(), self.exact.unknowns.blocks()));
+        let (mut x, [lower, upper]) = (from.to_vec(), problem.bounds(self.exact.unknowns, self.origins()));
         if (length * dot(direction, direction)).is_finite() {
             axpy(length, direction, &mut x);
         }

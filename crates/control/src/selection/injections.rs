@@ -3,10 +3,11 @@
 use super::candidates::{Assessment, Candidates, Cut};
 use super::subset::{Quadratic, Subset, scatter};
 use super::table::{Table, all_probes};
+use crate::costs::ControlCost;
 use crate::error::Error;
 use crate::methods::{FEW, Options};
 use crate::optimiser::{Optimiser, Surrogates};
-use crate::problem::{ControlCost, Problem, Side};
+use crate::problem::{Problem, Side};
 use crate::rows::{Row, largest_over_steps};
 use crate::solution::{Method, Solution};
 use netpde_common::budget::{Budget, Reason, Status};
@@ -56,7 +57,7 @@ impl<'a, 'b> Injections<'a, 'b> {
     fn set_operations(&self, controls: usize, product: f64, has_quadratic: bool) -> f64 {
         let (n, structure) = ((controls * self.whole.exact.unknowns.blocks()) as f64, self.whole.exact.structure);
         let is_boxed =
-            self.problem.controls.iter().take(100).any(|cost| cost.lower.is_finite() || cost.upper.is_finite());
+            self.problem.step_costs(1).take(100).any(|cost| cost.lower.is_finite() || cost.upper.is_finite());
         let (few, has_rows) = (n.min(FEW as f64), !self.problem.constraints.is_empty());
         let dense = 1e4 + 2e3 * few + 20.0 * few * few + few.powi(3) * if is_boxed { 1.5 } else { 0.2 };
         // The methods for many unknowns grow with about their square.
@@ -93,11 +94,14 @@ fn shortfall(optimiser: &mut Optimiser<dyn Plant + '_>, problem: &Problem) -> f6
     let (exact, mut sum) = (&mut optimiser.exact, 0.0);
     let (rows, free) = (exact.rows.clone(), exact.free_values());
     for side in [Side::Lower, Side::Upper] {
-        let helpful = |cost: &ControlCost| if side == Side::Lower { cost.upper.min(FAR) } else { cost.lower.max(-FAR) };
-        let mut values =
-            exact.row_changes(&problem.controls.iter().map(helpful).collect::<Vec<_>>().repeat(exact.structure.steps));
+        let helpful = |cost: ControlCost| if side == Side::Lower { cost.upper.min(FAR) } else { cost.lower.max(-FAR) };
+        let mut values = exact.row_changes(&problem.step_costs(exact.structure.steps).map(helpful).collect::<Vec<_>>());
         axpy(1.0, &free, &mut values);
-        rows.for_each(|row| sum += if row.side == side { greater(rows.excess(row, &values), 0.0) } else { 0.0 });
+        let counts = |row: Row| {
+            let bound = &rows.constraints[row.constraint];
+            row.side == side && bound.reads_state() && bound.penalty.is_infinite()
+        };
+        rows.for_each(|row| sum += if counts(row) { greater(rows.excess(row, &values), 0.0) } else { 0.0 });
     }
     sum
 }
@@ -109,7 +113,7 @@ impl Candidates for Injections<'_, '_> {
 
     fn assess(&mut self, chosen: &[usize], open: &[usize], budget: &mut Budget) -> Result<Assessment, Error> {
         let ((mut problem, constant), acting) =
-            (self.problem.relaxed(chosen, open, &|_| true), [chosen, open].concat());
+            (self.problem.relaxed(chosen, open, &|_| true, self.whole.exact.structure.steps), [chosen, open].concat());
         if self.quadratic.is_some() {
             problem.sensors = Rc::new([]);
         }
@@ -136,7 +140,7 @@ impl Candidates for Injections<'_, '_> {
         } else if worst_miss.is_some() {
             Assessment::unknown()
         } else {
-            let others = optimiser.exact.penalties(&controls) + constant * unknowns.steps as f64;
+            let others = optimiser.exact.penalties(&controls) + constant;
             let cost = optimiser.exact.tracking_cost(&controls)[0] + problem.control_cost(&controls)[0] + others;
             let bound = if status == Status::Optimal { cost } else { f64::NEG_INFINITY };
             Assessment { bound, ..Assessment::solved(cost, largest_over_steps(&controls, acting.len())) }
@@ -204,9 +208,10 @@ impl Candidates for Injections<'_, '_> {
             axpy(1.0, &unknowns.gather(gradient), &mut slopes);
         }
         let [mut terms, mut pulls] = [(); 2].map(|()| vec![0.0; unknowns.controls]);
-        for (i, span) in unknowns.spans().enumerate() {
+        let costs = self.problem.unknown_costs(unknowns);
+        for (i, (span, &cost)) in unknowns.spans().zip(costs.iter().cycle()).enumerate() {
             let (c, slope) = (i % unknowns.controls, slopes[i] / span);
-            let cost = self.problem.controls[c];
+
             let cost = if is_feasibility_cut { ControlCost { beta: 0.0, price: 0.0, ..cost } } else { cost };
             let cancels = (slope + cost.price).abs() <= CANCELLATION * sizes[i] / span;
             terms[c] += span * cost.least(if cancels { -cost.price } else { slope });
@@ -227,7 +232,7 @@ impl Candidates for Injections<'_, '_> {
         let (mut hessian, mut gradient, zeros) = (hessian.clone(), gradient.clone(), vec![0.0; n]);
         hessian.iter_mut().step_by(n + 1).zip(self.problem.curvatures(unknowns)).for_each(|(entry, own)| *entry += own);
         self.problem.add_slopes(unknowns, &zeros, &zeros, &mut gradient);
-        let constants = self.problem.controls.iter().map(|cost| unknowns.steps as f64 * cost.value(0.0)).collect();
+        let constants = (0..n).map(|c| self.problem.sum_over(c, unknowns.steps, |cost| cost.value(0.0))).collect();
         Some((self.idle, [hessian, gradient, constants]))
     }
 }

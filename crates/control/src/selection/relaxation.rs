@@ -1,22 +1,37 @@
 //! The problem of a set in which some controls are still open: a convex function below both of their alternatives.
 
-use crate::problem::{Constraint, ControlCost, Problem, Term, Variable};
+use crate::costs::{ControlCost, CostSeries};
+use crate::problem::{Constraint, Problem, Term, Variable};
+use netpde_common::Series;
+
+/// With bounds that allow 0 at every step.
+fn with_zero(series: &CostSeries) -> CostSeries {
+    let widened = |bounds: &Series, toward: fn(f64, f64) -> f64| match bounds {
+        Series::Constant(bound) => toward(*bound, 0.0).into(),
+        Series::PerStep(bounds) => Series::PerStep(bounds.iter().map(|&bound| toward(bound, 0.0)).collect()),
+    };
+    CostSeries { lower: widened(&series.lower, f64::min), upper: widened(&series.upper, f64::max), ..series.clone() }
+}
 
 impl Problem {
-    /// The problem on the controls `chosen` and then `open`, and a constant to add to its cost for each step.
+    /// The problem on the controls `chosen` and then `open`, and a constant to add to its cost over so many steps.
     ///
     /// A control that `adds` to the equation is absent where it is 0. One that holds a value is absent where it has the
     /// value that its probe would have anyway, which may be any at any step.
-    pub fn relaxed(&self, chosen: &[usize], open: &[usize], adds: &dyn Fn(usize) -> bool) -> (Self, f64) {
+    pub fn relaxed(&self, chosen: &[usize], open: &[usize], adds: &dyn Fn(usize) -> bool, steps: usize) -> (Self, f64) {
         let mut controls: Vec<ControlCost> = chosen.iter().map(|&c| self.controls[c]).collect();
-        let (mut hold, mut constant) = (self.hold, 0.0);
+        let mut series: Vec<CostSeries> = chosen.iter().filter_map(|&c| self.series.get(c).cloned()).collect();
+        let (mut hold, mut repeat, mut constant) = (self.hold, self.repeat, 0.0);
         for &c in open {
             let cost = self.controls[c];
             if adds(c) {
-                constant -= cost.value(0.0);
+                constant -= self.sum_over(c, steps, |cost| cost.value(0.0));
+                series.extend(self.series.get(c).map(with_zero));
                 controls.push(ControlCost { lower: cost.lower.min(0.0), upper: cost.upper.max(0.0), ..cost });
             } else {
-                (hold, constant) = (1, constant + cost.least(0.0).min(0.0));
+                (hold, repeat) = (1, None);
+                constant += self.sum_over(c, steps, |cost| cost.least(0.0)).min(0.0);
+                series.extend(self.series.get(c).map(|_| CostSeries::from(ControlCost::plain(0.0))));
                 controls.push(ControlCost::plain(0.0));
             }
         }
@@ -35,12 +50,12 @@ impl Problem {
         } else {
             self.constraints.clone()
         };
-        (Self { controls, hold, sensors: self.sensors.clone(), constraints }, constant)
+        (Self { controls, series, hold, repeat, sensors: self.sensors.clone(), constraints }, constant)
     }
 
     /// For each control, the least of its own cost over so many steps.
     pub fn least_costs(&self, steps: usize) -> Vec<f64> {
-        self.controls.iter().map(|cost| steps as f64 * cost.least(0.0)).collect()
+        (0..self.controls.len()).map(|c| self.sum_over(c, steps, |cost| cost.least(0.0))).collect()
     }
 
     fn has_rows_on_controls(&self) -> bool {

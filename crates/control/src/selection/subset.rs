@@ -125,7 +125,7 @@ impl Linearisation for Subset<'_, '_> {
             return compress(row);
         }
         // The whole model keeps its rows for the sets to come.
-        let all = match unknowns.hold == self.whole.unknowns.hold {
+        let all = match unknowns == self.unknowns {
             true => self.whole.derivative(probe, step),
             false => {
                 self.whole.model_mut().row(probe, step, Parametrisation { controls: whole.controls, ..unknowns }).into()

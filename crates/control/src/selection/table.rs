@@ -2,6 +2,7 @@
 //! cheaper to apply than the model.
 
 use crate::functional::Functional;
+use crate::rows::SHARE_OF_ROW;
 use netpde_common::budget::Budget;
 use netpde_linalg::sparse::SparseRows;
 use netpde_linalg::vector::{axpy, dot, sorted_by};
@@ -9,8 +10,6 @@ use netpde_model::{AdjointSource, Model, Parametrisation, Structure};
 
 /// The most entries.
 const MOST_ENTRIES: usize = 1 << 25;
-/// Where the model changes in time, the derivative of one reading visits about this share of it.
-const SHARE_OF_ROW: f64 = 0.02;
 
 enum Entries {
     /// By probe, then by control, then by step.
@@ -82,7 +81,7 @@ impl Table {
 
     /// The readings at `probes` for the held controls `u` of the candidates `acting`, with the free ones or without.
     pub fn readings(&self, acting: &[usize], u: &[f64], probes: &[u32], with_free: bool) -> Vec<f64> {
-        let (Parametrisation { controls, steps, hold }, width) = (self.whole, self.probes.len());
+        let (Parametrisation { controls, steps, .. }, width) = (self.whole, self.probes.len());
         let mut all = if with_free { self.free.clone() } else { vec![0.0; self.free.len()] };
         let (places, values) = (self.places(probes), || u.iter().enumerate().filter(|entry| *entry.1 != 0.0));
         match &self.entries {
@@ -97,7 +96,7 @@ impl Table {
                 }
             }
             Entries::Columns(columns) => {
-                for (i, u) in values().filter(|entry| (entry.0 / acting.len()).is_multiple_of(hold)) {
+                for (i, u) in values().filter(|entry| self.whole.is_first(entry.0 / acting.len())) {
                     let unknown = self.whole.unknown(acting[i % acting.len()], i / acting.len());
                     columns.row(unknown).for_each(|(place, entry)| all[place] += u * entry);
                 }
@@ -111,7 +110,7 @@ impl Table {
 
     /// The transpose of `readings`. With sparse columns, a block's sum stands at its first step.
     pub fn transpose(&self, acting: &[usize], source: AdjointSource) -> Vec<f64> {
-        let (Parametrisation { controls, steps, hold }, width) = (self.whole, self.probes.len());
+        let (Parametrisation { controls, steps, hold, period }, width) = (self.whole, self.probes.len());
         let (places, mut gradient) = (self.places(source.probes), vec![0.0; acting.len() * steps]);
         match &self.entries {
             Entries::ImpulseResponses(responses) => {
@@ -133,7 +132,7 @@ impl Table {
                     places.iter().zip(values).for_each(|(&p, value)| all[p] += value);
                 }
                 for (step, (a, &c)) in
-                    (0..steps).step_by(hold).flat_map(|step| acting.iter().enumerate().map(move |c| (step, c)))
+                    (0..period).step_by(hold).flat_map(|step| acting.iter().enumerate().map(move |c| (step, c)))
                 {
                     gradient[step * acting.len() + a] =
                         columns.row(self.whole.unknown(c, step)).map(|(place, entry)| entry * all[place]).sum();

@@ -72,7 +72,7 @@ fn a_conflict_names_only_the_bounds_that_it_rests_on() {
         rows.iter().map(|(row, _)| (row.constraint, row.side)).collect::<Vec<_>>(),
         [(1, Side::Lower), (2, Side::Upper)]
     );
-    assert_eq!(controls, [(1, Side::Upper)]);
+    assert_eq!(controls, [(1, Side::Upper, 0)]);
     assert!((miss - 0.5).abs() < 1e-12);
 }
 
@@ -81,7 +81,7 @@ fn a_cost_falls_without_end_only_where_nothing_stops_it() {
     // The sensor sees u₀ − u₁, so both can rise together.
     for unit in [1e-9, 1.0, 1e9] {
         let matrix = Matrix::unweighted(vec![vec![unit, 0.0], vec![-unit, 1e-7 * unit]]);
-        let sensors = [Sensor { probe: 0, weight: 1.0, target: vec![2.0] }].into();
+        let sensors = [Sensor { probe: 0, weight: 1.0.into(), target: vec![2.0] }].into();
         let cost = Problem { sensors, ..priced(&[0.0, -unit], 0.0, INFINITY) };
         assert_eq!(matrix.clone().solve(&cost).err(), Some(Error::Unbounded { control: 1, side: Side::Upper }));
         let (far, _) = matrix.solve(&Problem { constraints: [bound(1, -INFINITY, 1e-3)].into(), ..cost }).unwrap();

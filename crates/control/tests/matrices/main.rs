@@ -2,6 +2,7 @@
 
 mod constraints;
 mod iterative;
+mod rules;
 mod selection;
 mod stages;
 mod support;

@@ -29,7 +29,8 @@ fn random_problem(rng: &mut Rng, count: usize, points: u32) -> (Matrix, Problem)
         upper: most,
     };
     let mut cost = Problem::of((0..count).map(control).collect());
-    cost.sensors = (0..points).map(|probe| Sensor { probe, weight: 1.0, target: vec![2.0 * rng.f64()] }).collect();
+    cost.sensors =
+        (0..points).map(|probe| Sensor { probe, weight: 1.0.into(), target: vec![2.0 * rng.f64()] }).collect();
     (matrix, cost)
 }
 
@@ -78,9 +79,11 @@ fn single_controls_come_in_their_true_order_also_over_time() {
         let mut matrix = Matrix::convolution([count, 2, steps], &response);
         (matrix.is_time_invariant, matrix.operations) = (rng.bool(), 10f64.powi(rng.i32(2..=7)));
         let control = ControlCost { lower: 0.0, upper: 3.0 / unit, ..ControlCost::plain(0.1 * unit * unit) };
-        let sensors = [Sensor { probe: 0, weight: 1.0, target: (0..steps).map(|_| rng.f64()).collect() }].into();
+        let sensors = [Sensor { probe: 0, weight: 1.0.into(), target: (0..steps).map(|_| rng.f64()).collect() }].into();
         let constraints = [Constraint::on_state(1, [0.2, 5.0], 3..steps)].into();
-        let problem = Problem { controls: vec![control; count], hold: rng.usize(1..6), sensors, constraints };
+        let hold = rng.usize(1..6);
+        let repeat = rng.bool().then(|| hold * rng.usize(1..4));
+        let problem = Problem { hold, repeat, sensors, constraints, ..Problem::of(vec![control; count]) };
         let alone = |c: usize| {
             let (part, problem) = (
                 Matrix::convolution([1, 2, steps], &|lag, p, _| response(lag, p, c)),

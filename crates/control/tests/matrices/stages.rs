@@ -47,7 +47,7 @@ fn all_methods_agree_with_and_without_surrogates() {
         (problem.constraints, problem.hold) = ((0..probes as u32).map(bound).collect(), rng.usize(1..4));
         if rng.bool() {
             let target = (0..steps).map(|_| 2.0 * state * rng.f64()).collect();
-            problem.sensors = [Sensor { probe: 0, weight: money / (state * state), target }].into();
+            problem.sensors = [Sensor { probe: 0, weight: (money / (state * state)).into(), target }].into();
         }
         let solutions =
             WAYS.map(|(method, surrogates)| matrix.clone().solve_with(&problem, method, surrogates).unwrap().0);
@@ -72,7 +72,7 @@ fn on_control(lag: usize, factor: f64) -> Term {
 
 /// The state is the control, and should follow `target`.
 fn follower(target: &[f64], constraint: Constraint) -> (Matrix, Problem) {
-    let sensors = [Sensor { probe: 0, weight: 1.0, target: target.into() }].into();
+    let sensors = [Sensor { probe: 0, weight: 1.0.into(), target: target.into() }].into();
     let problem = Problem { sensors, constraints: [constraint].into(), ..Problem::of(vec![ControlCost::plain(0.0)]) };
     (Matrix::convolution([1, 1, target.len()], &|lag, _, _| f64::from(lag == 0)), problem)
 }

@@ -70,7 +70,7 @@ impl Matrix {
             readings
                 .iter()
                 .zip(&sensor.target)
-                .map(|(y, target)| 0.5 * sensor.weight * (y - target).powi(2))
+                .map(|(y, target)| 0.5 * sensor.weight.at(0) * (y - target).powi(2))
                 .sum::<f64>()
         };
         problem.sensors.iter().map(sensed).sum::<f64>() + problem.control_cost(u)[0]

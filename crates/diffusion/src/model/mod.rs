@@ -56,10 +56,12 @@ pub struct Data {
     pub source_schedule: Vec<f64>,
     /// The target's factor at each step.
     pub target_schedule: Vec<f64>,
-    /// The state at each fixed vertex.
+    /// The state at each fixed vertex: once, or step after step.
     pub fixed_values: Vec<f64>,
     /// What enters at each lump. The source's schedule applies.
     pub lumped_sources: Vec<f64>,
+    /// What enters at some vertices besides, with one value a step. The schedule applies to it too.
+    pub lumped_series: Vec<(u32, Vec<f64>)>,
     /// The state that the reaction draws to: its term is reaction·(y − rest).
     pub rest: f64,
 }
@@ -86,6 +88,7 @@ impl Data {
             target_schedule: factors,
             fixed_values: vec![0.0; domain.fixed.len()],
             lumped_sources: vec![0.0; domain.lumps.len()],
+            lumped_series: Vec::new(),
             rest: 0.0,
         }
     }
@@ -97,7 +100,10 @@ impl Data {
         require(self.source_schedule.len() == domain.steps(), "sourceSchedule")?;
         require(self.target_schedule.len() == domain.steps(), "targetSchedule")?;
         require(self.lumped_sources.len() == domain.lumps.len(), "lumped")?;
-        require(self.fixed_values.len() == domain.fixed.len(), "fixed")
+        let fits =
+            |(vertex, values): &(u32, Vec<f64>)| (*vertex as usize) < domain.vertices && values.len() == domain.steps();
+        require(self.lumped_series.iter().all(|series| domain.time.is_some() && fits(series)), "lumped")?;
+        require([1, domain.steps()].map(|steps| steps * domain.fixed.len()).contains(&self.fixed_values.len()), "fixed")
     }
 }
 

@@ -41,11 +41,11 @@ pub(super) fn largest_difference(
     };
     let (controls, fluxes) =
         (gaps_and_sizes(&coarse.controls, &fine.controls), gaps_and_sizes(&coarse.inflow, &fine.inflow));
-    let objective = |of: &Evaluation| of.tracking + of.control_cost;
+
     let largest = |[control_noise, flux_noise]: [Vec<f64>; 2]| {
         let relative = |gap: f64, size: f64, noise: f64| if gap <= noise { 0.0 } else { gap / size };
-        let gap = (objective(coarse) - objective(fine)).abs();
-        let mut all = vec![(relative(gap, objective(fine).abs(), fine.noise), Quantity::Objective)];
+        let gap = (coarse.objective() - fine.objective()).abs();
+        let mut all = vec![(relative(gap, fine.objective().abs(), fine.noise), Quantity::Objective)];
         all.extend(
             (0..count).map(|c| (relative(controls[0][c], controls[1][c], control_noise[c]), Quantity::Control(c))),
         );

@@ -33,14 +33,23 @@ pub struct Evaluation {
     pub tracking: f64,
     /// The cost of the controls.
     pub control_cost: f64,
+    /// The cost of missing the soft state bounds.
+    pub penalty: f64,
     /// The state at each sensor.
     pub readings: Vec<f64>,
     /// The flux into the network at each control.
     pub inflow: Vec<f64>,
     /// Whether it took the state on the mesh. If not, that is much more work than all before it.
     pub has_state: bool,
-    /// The round-off of the sum of both costs.
+    /// The round-off of the objective.
     pub(super) noise: f64,
+}
+
+impl Evaluation {
+    /// The sum of the costs.
+    pub fn objective(&self) -> f64 {
+        self.tracking + self.control_cost + self.penalty
+    }
 }
 
 pub(super) fn betas(cost: &control::Problem) -> Vec<f64> {
@@ -109,6 +118,7 @@ impl Level {
     pub fn evaluate(&mut self, u: &[f64], cost: &control::Problem, is_answer: bool) -> Result<Evaluation, Error> {
         let (only_injects, optimiser) = (self.plant().only_injects(), self.optimiser.erased());
         optimiser.adopt(cost);
+        let penalty = optimiser.penalties(u);
         let Sensed { readings, cost: sensed, terms: sensed_terms } =
             if is_answer { optimiser.sense(u) } else { optimiser.sense_roughly(u) };
         let has_state = !(optimiser.convolves() && only_injects);
@@ -119,7 +129,7 @@ impl Level {
             ([0.0; 2], u.to_vec())
         };
         let (step, [spent, spent_terms]) = (self.plant().network.domain.step_length(), cost.control_cost(u));
-        if !((step * (tracked + sensed + spent)).is_finite() && inflow.iter().all(|flux| flux.is_finite())) {
+        if !((step * (tracked + sensed + spent + penalty)).is_finite() && inflow.iter().all(|flux| flux.is_finite())) {
             return Err(Error::Overflow);
         }
         let (tracking, noise) =
@@ -128,6 +138,7 @@ impl Level {
             controls: u.to_vec(),
             tracking,
             control_cost: step * spent,
+            penalty: step * penalty,
             readings,
             inflow,
             has_state,
@@ -139,6 +150,7 @@ impl Level {
     pub fn gradient(&mut self, u: &[f64], cost: &control::Problem) -> Vec<f64> {
         let mut gradient = self.optimiser.erased().tracking_gradient(u);
         cost.add_gradient(u, &mut gradient);
+        self.optimiser.erased().add_penalty_gradient(u, &mut gradient);
         scale(self.plant().network.domain.step_length(), &mut gradient);
         gradient
     }

@@ -22,7 +22,7 @@ use crate::space::{Forcing, Matrices, Network, Sink, assemble, probe_count};
 use meshes::Meshes;
 use netpde_common::budget::{Budget, Reason};
 use netpde_common::tolerance::MESH_ERROR;
-use netpde_control::{self as control, Options, Selection, Solution, Surrogates};
+use netpde_control::{self as control, Miss, Options, Selection, Solution, Surrogates};
 use netpde_solvers::highs::Access;
 use refinement::{Stage, Task, refine};
 use std::rc::Rc;
@@ -235,6 +235,11 @@ impl Solver {
     /// The gradient of the latest answer's objective.
     pub fn gradient(&mut self, answer: &Evaluation, cost: &control::Problem) -> Result<Vec<f64>, Error> {
         Ok(self.meshes.latest()?.gradient(&answer.controls, cost))
+    }
+
+    /// The limits of the constraints that the latest answer misses.
+    pub fn misses(&mut self, answer: &Evaluation) -> Result<Vec<Miss>, Error> {
+        Ok(self.meshes.latest()?.optimiser.erased().misses(&answer.controls))
     }
 
     /// The state of the latest answer at every node, step after step.

@@ -83,7 +83,7 @@ impl Reference {
             fixed_values: forcing
                 .fixed_values
                 .iter()
-                .zip(&domain.fixed)
+                .zip(domain.fixed.iter().cycle())
                 .map(|(value, &v)| value - self.at(v))
                 .collect(),
             shift: Some(Shift {
@@ -128,6 +128,8 @@ pub(super) fn magnitudes(network: &Network, forcing: &Forcing) -> Forcing {
         target_schedule: sizes(&forcing.target_schedule, 1.0),
         fixed_values: sizes(&forcing.fixed_values, 1.0),
         lumped_sources: network.domain.lumps.iter().enumerate().map(at_lump).collect(),
+        fixed_count: forcing.fixed_count,
+        lumped_series: forcing.lumped_series.iter().map(|(v, values)| (*v, sizes(values, peak.recip()))).collect(),
         rest: 0.0,
         shift: None,
     }

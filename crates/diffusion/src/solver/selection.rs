@@ -27,14 +27,14 @@ struct Refactorised<'a> {
 impl Refactorised<'_> {
     fn solve(&mut self, chosen: &[usize], open: &[usize], budget: &mut Budget) -> Result<Assessment, Error> {
         let (Plant { network, forcing, components, reference, .. }, acting) = (self.all, [chosen, open].concat());
-        let (cost, constant) = self.cost.relaxed(chosen, open, &|c| network.domain.injects[c]);
+        let (cost, constant) = self.cost.relaxed(chosen, open, &|c| network.domain.injects[c], network.domain.steps());
         let (controls, injects) =
             acting.iter().map(|&c| (network.domain.controls[c], network.domain.injects[c])).unzip();
         let network = Network {
             domain: Domain { controls, injects, ..Domain::clone(&network.domain) }.into(),
             ..Network::clone(network)
         };
-        let (step, steps) = (network.domain.step_length(), network.domain.steps() as f64);
+        let step = network.domain.step_length();
         let mut level = Level {
             optimiser: Optimiser::new(Plant::new(
                 network,
@@ -49,7 +49,7 @@ impl Refactorised<'_> {
         let solution = level.solve(&cost, Method::Reduced, options, budget)?;
         let evaluation = level.evaluate(&solution.controls, &cost, true)?;
         self.noise = self.noise.max(if open.is_empty() { evaluation.noise / step } else { 0.0 });
-        let value = (evaluation.tracking + evaluation.control_cost) / step + constant * steps;
+        let value = evaluation.objective() / step + constant;
         let solved = Assessment::solved(value, control::largest_over_steps(&evaluation.inflow, acting.len()));
         Ok(match solution.status {
             Status::Optimal => solved,
@@ -77,7 +77,8 @@ impl Candidates for Refactorised<'_> {
     }
 
     fn operations(&self, controls: usize) -> f64 {
-        let (network, unknowns) = (&self.all.network, controls * self.all.structure().steps.div_ceil(self.cost.hold));
+        let (network, unknowns) =
+            (&self.all.network, controls * self.cost.unknowns(self.all.structure().steps).blocks());
         let factorising = 2e4 + 150.0 * network.domain.edges() as f64 + 10.0 * network.nodes() as f64;
         factorising + self.all.structure().operations * (20 + 3 * unknowns.min(100)) as f64
     }

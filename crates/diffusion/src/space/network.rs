@@ -23,8 +23,11 @@ pub(crate) struct Forcing {
     pub initial: Rc<Samples>,
     pub source_schedule: Vec<f64>,
     pub target_schedule: Vec<f64>,
+    /// Once, or step after step.
     pub fixed_values: Vec<f64>,
+    pub fixed_count: usize,
     pub lumped_sources: Vec<f64>,
+    pub lumped_series: Vec<(u32, Vec<f64>)>,
     pub rest: f64,
     /// Set where the unknown is the state's deviation from a reference level.
     pub shift: Option<Shift>,
@@ -93,9 +96,17 @@ impl Forcing {
             target_schedule: problem.data.target_schedule.clone(),
             fixed_values: problem.data.fixed_values.clone(),
             lumped_sources: problem.data.lumped_sources.clone(),
+            fixed_count: problem.operator.domain.fixed.len(),
+            lumped_series: problem.data.lumped_series.clone(),
             rest: problem.data.rest,
             shift: None,
         })
+    }
+
+    /// The state at each fixed vertex.
+    pub fn fixed_at(&self, step: usize) -> &[f64] {
+        let first = if self.fixed_values.len() > self.fixed_count { step * self.fixed_count } else { 0 };
+        &self.fixed_values[first..][..self.fixed_count]
     }
 
     /// The reference level on an edge.

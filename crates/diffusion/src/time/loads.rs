@@ -7,20 +7,25 @@ use crate::space::{Forcing, Network};
 use netpde_linalg::vector::{axpy, scale};
 
 /// A sum of load vectors, each with a factor for every step.
-pub(super) struct Load(Vec<(Vec<f64>, PerStep<Vec<f64>>)>);
+pub(super) struct Load {
+    terms: Vec<(Vec<f64>, PerStep<Vec<f64>>)>,
+    /// Loads at single vertices, with one value a step.
+    points: Vec<(u32, Vec<f64>)>,
+}
 
 impl Load {
     /// The load of step `k`, as a factor and a vector. Most steps have one term, which needs no pass over `buffer`.
     pub fn at<'a>(&'a self, k: usize, buffer: &'a mut Vec<f64>) -> (f64, &'a [f64]) {
-        let mut terms = self.0.iter().map(|(factors, vectors)| (factors[k], &vectors.at(k)[..]));
+        let mut terms = self.terms.iter().map(|(factors, vectors)| (factors[k], &vectors.at(k)[..]));
         let first = terms.next().expect("a load has a term");
         let mut others = terms.filter(|term| term.0 != 0.0).peekable();
-        if others.peek().is_none() {
+        if others.peek().is_none() && self.points.is_empty() {
             return first;
         }
         buffer.clear();
         buffer.extend(first.1.iter().map(|value| first.0 * value));
         others.for_each(|(factor, vector)| axpy(factor, vector, buffer));
+        self.points.iter().for_each(|(vertex, values)| buffer[*vertex as usize] += values[k]);
         (1.0, buffer)
     }
 }
@@ -55,7 +60,11 @@ impl Loads {
             let at_lump = |i: usize| lumps[i].reaction * forcing.lumped_sink(i);
             source.push((vec![-1.0; stepping.steps], vectors(&network.reaction, &sinks, &at_lump)));
         }
-        let source = Load(source);
+        let scheduled = |values: &[f64]| {
+            values.iter().zip(&forcing.source_schedule).map(|(value, factor)| value * factor).collect()
+        };
+        let points = forcing.lumped_series.iter().map(|(vertex, values)| (*vertex, scheduled(values))).collect();
+        let source = Load { terms: source, points };
         let first = (!forcing.initial.is_zero()).then(|| {
             let (mut first, mut buffer) = (stored_at_start(network, layout, &forcing.initial), Vec::new());
             let (factor, load) = source.at(0, &mut buffer);
@@ -71,7 +80,7 @@ impl Loads {
         let frames = 0..forcing.target.frames.max(weight.frames);
         let energies: PerStep<f64> = PerStep(frames.map(|step| (0..edges).map(|e| on_edge(e, step)).sum()).collect());
         let target_energy = forcing.target_schedule.iter().enumerate().map(|(k, s)| s * s * energies.at(k)).sum();
-        Self { source, first, target: Load(target), target_energy }
+        Self { source, first, target: Load { terms: target, points: Vec::new() }, target_energy }
     }
 
     /// The load of one stage of a step.
@@ -83,8 +92,10 @@ impl Loads {
     }
 
     pub fn has_no_source(&self) -> bool {
-        let mut vectors = self.source.0.iter().flat_map(|term| &term.1.0);
-        self.first.is_none() && vectors.all(|vector| vector.iter().all(|&value| value == 0.0))
+        let mut vectors = self.source.terms.iter().flat_map(|term| &term.1.0);
+        self.first.is_none()
+            && self.source.points.is_empty()
+            && vectors.all(|vector| vector.iter().all(|&value| value == 0.0))
     }
 }
 

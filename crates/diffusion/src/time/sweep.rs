@@ -137,7 +137,7 @@ impl Space for Sweep<'_> {
         let (has_data, [for_source, flux, _]) = (self.terms == Some(Terms::All), &mut self.buffers);
         let inflow = &mut inflow[index * u.len()..][..u.len()];
         self.given.clear();
-        self.given.extend(u.iter().chain(&forcing.fixed_values));
+        self.given.extend(u.iter().chain(forcing.fixed_at(index)));
         flux.resize(u.len(), 0.0);
         let needs_flux = has_data && self.observed.is_none();
         let mut solve = |stage: usize, from: &[f64], to: &mut [f64]| {

@@ -55,6 +55,8 @@ fn at_rest(network: Network) -> Transient {
         target_schedule: factors,
         fixed_values: vec![0.0; network.domain.fixed.len()],
         lumped_sources: vec![0.0; network.domain.lumps.len()],
+        fixed_count: network.domain.fixed.len(),
+        lumped_series: Vec::new(),
         rest: 0.0,
         shift: None,
     };

@@ -104,8 +104,9 @@ impl Case {
         case.domain().lumps =
             (0..4).map(|vertex| Lump { vertex, storage: f64::from(rng.u8(0..2)), reaction: rng.f64() }).collect();
         (case.data.lumped_sources, case.data.rest) = ((0..4).map(|_| rng.f64()).collect(), f64::from(rng.u8(0..2)));
-        case.sensors =
-            [1, 3].map(|probe| Sensor { probe, weight: 2.0, target: (0..frames).map(|_| rng.f64()).collect() }).into();
+        case.sensors = [1, 3]
+            .map(|probe| Sensor { probe, weight: 2.0.into(), target: (0..frames).map(|_| rng.f64()).collect() })
+            .into();
         for field in [&mut case.operator.storage, &mut case.operator.weight, &mut case.operator.diffusion] {
             if rng.u8(0..3) == 0 {
                 let values = (0..5 * frames).map(|_| 0.1 + rng.f64()).collect();

@@ -117,7 +117,7 @@ fn a_long_rod_has_the_optimum_of_the_part_that_its_controls_reach() {
         (case.domain().injects, case.sensors) = (vec![false, injects], sensors.into());
         case.on(32).solve(Method::Reduced).0.inflow
     };
-    let far = [Sensor { probe: 6, weight: 1e6, target: vec![0.0; 20] }];
+    let far = [Sensor { probe: 6, weight: 1e6.into(), target: vec![0.0; 20] }];
     for (injects, sensors) in [(false, &[][..]), (true, &[]), (false, &far)] {
         let (long, short) = (rod(400, injects, sensors), rod(30, injects, sensors));
         let error = max_abs(long.iter().zip(&short).map(|(a, b)| a - b)) / max_abs(short);

@@ -1,9 +1,10 @@
 //! The requests and replies of the entry points for diffusion.
 
 use super::problem::{Mesh, Samples};
-use crate::cost::{Binding, Conflict, Cost, Limit, Origins};
+use crate::cost::Cost;
 use crate::failure::FieldName;
 use crate::host::Reason;
+use crate::verdicts::{Binding, Conflict, Limit, Miss, Origin, Origins};
 use crate::{Failure, Floats, Host, Indices, Limits, Status};
 use netpde_common::budget::Budget;
 use netpde_control as control;
@@ -116,7 +117,7 @@ impl PlaceRequest {
         host: &dyn Host,
         select: impl FnOnce(&control::Problem, usize, Access, &mut Budget) -> Result<control::Selection, Failure>,
     ) -> Result<Placement, Failure> {
-        let problem = self.cost.into_problem(steps).0;
+        let problem = self.cost.into_problem(steps, true).0;
         // A request for HiGHS in the middle of a search would throw that search away.
         let highs = match host.highs() {
             Access::OnRequest if problem.may_use_simplex(steps) => return Err(Failure::NeedsHighs),
@@ -176,6 +177,9 @@ pub struct EvaluateRequest {
     /// What goes to the host. Without it, the reply has the gradient.
     #[tsify(optional)]
     pub(crate) stream: Option<Streamed>,
+    /// Whether the reply lists the limits that these controls miss.
+    #[tsify(optional)]
+    pub(crate) judge: Option<bool>,
 }
 
 #[derive(Serialize, Tsify)]
@@ -241,6 +245,9 @@ pub(crate) struct Discretisation {
 pub struct Answer {
     pub(crate) tracking: f64,
     pub(crate) control_cost: f64,
+    pub(crate) penalty: f64,
+    /// Absent where they were not looked for.
+    pub(crate) misses: Option<Vec<Miss>>,
     pub(crate) flux: Floats,
     /// The state at the sensors, step after step. Absent without any.
     pub(crate) readings: Option<Floats>,
@@ -262,10 +269,10 @@ pub struct ControlSolution {
     pub(crate) history: Floats,
     pub(crate) controls: Floats,
     pub(crate) binding: Vec<Binding>,
-    /// Groups that bind as one, each member with its state bound and its vertex.
-    pub(crate) twins: Vec<Vec<(usize, u32)>>,
+    /// Groups that bind as one.
+    pub(crate) twins: Vec<Vec<Origin>>,
     pub(crate) conflict: Option<Conflict>,
-    /// The state bound that a stopped answer misses most, and by how much.
+    /// The limit that a stopped answer misses most, and by how much.
     pub(crate) miss: Option<(Limit, f64)>,
     pub(crate) answer: Answer,
 }
@@ -292,7 +299,7 @@ impl ControlSolution {
             history: Floats(history),
             controls: Floats(solution.controls),
             binding: solution.binding.into_iter().map(|entry| origins.binding(entry)).collect(),
-            twins: solution.twins.iter().map(|group| group.iter().map(|&j| origins.of(j)).collect()).collect(),
+            twins: solution.twins.iter().map(|group| group.iter().map(|&j| origins.0[j]).collect()).collect(),
             conflict: solution.farkas.map(|farkas| origins.conflict(farkas)),
             miss: solution.worst_miss.map(|(row, excess)| (origins.limit(row), excess)),
             answer,

@@ -11,6 +11,7 @@ pub use netpde_diffusion::interpolate;
 pub use problem::{Data, Operator};
 
 use crate::host::Lent;
+use crate::verdicts::may_miss;
 use crate::{Failure, Floats, Host, Indices};
 use messages::{Discretisation, Postponed, Streamed};
 use netpde_common::tolerance::{SADDLE_RESIDUAL, STEADY_RESIDUAL, TRANSIENT_RESIDUAL};
@@ -82,14 +83,19 @@ impl Session {
             (Method::Reduced, Some(_)) => (TRANSIENT_RESIDUAL, 10_000),
             (Method::Reduced, None) => (STEADY_RESIDUAL, 10_000),
         };
-        let (cost, origins) = cost.into_problem(self.steps());
+        let (cost, origins) = cost.into_problem(self.steps(), true);
         let options = Options { highs: host.highs(), ..Options::new(limits.tolerance.unwrap_or(tolerance)) };
         let (outcome, history) = limits.run(host, iterations, f64::INFINITY, |budget| {
             self.solver.solve(&cost, method, options, &Lent(host), budget)
         });
         let (solution, evaluation) = outcome?;
         let wanted = state.map_or(Wanted::CheapState, Wanted::StateLater);
-        Ok(ControlSolution::new(solution, &origins, name, history, self.answer(evaluation, &cost, wanted, host)?))
+        let misses = may_miss(&solution, &cost).then(|| self.solver.misses(&evaluation)).transpose()?;
+        let answer = Answer {
+            misses: misses.map(|found| origins.misses(found)),
+            ..self.answer(evaluation, &cost, wanted, host)?
+        };
+        Ok(ControlSolution::new(solution, &origins, name, history, answer))
     }
 
     /// Chooses among the controls.
@@ -101,10 +107,12 @@ impl Session {
 
     /// The costs of given controls.
     pub fn evaluate(&mut self, request: EvaluateRequest, host: &dyn Host) -> Result<Answer, Failure> {
-        let EvaluateRequest { cost, method, controls, stream } = request;
-        let cost = cost.into_problem(self.steps()).0;
+        let EvaluateRequest { cost, method, controls, stream, judge } = request;
+        let (cost, origins) = cost.into_problem(self.steps(), false);
         let evaluation = self.solver.evaluate(&controls.0, &cost, method.resolve().0, &Lent(host))?;
-        self.answer(evaluation, &cost, stream.map_or(Wanted::Gradient, Wanted::Stream), host)
+        let misses = (judge == Some(true)).then(|| self.solver.misses(&evaluation)).transpose()?;
+        let answer = self.answer(evaluation, &cost, stream.map_or(Wanted::Gradient, Wanted::Stream), host)?;
+        Ok(Answer { misses: misses.map(|found| origins.misses(found)), ..answer })
     }
 
     /// The target without its schedule, at `shares` of the way along `edges`, step after step.
@@ -123,7 +131,11 @@ impl Session {
 
     /// Only the host binary calls this, so its dense algebra stays out of WebAssembly.
     pub fn spectrum(&mut self, request: SolveRequest, host: &dyn Host) -> Result<Vec<f64>, Failure> {
-        Ok(self.solver.spectrum(&request.cost.into_problem(self.steps()).0, request.method.schur(), &Lent(host))?)
+        Ok(self.solver.spectrum(
+            &request.cost.into_problem(self.steps(), true).0,
+            request.method.schur(),
+            &Lent(host),
+        )?)
     }
 
     fn steps(&self) -> usize {
@@ -171,7 +183,7 @@ impl Session {
                 self.described = Rc::downgrade(&mesh);
             }
         }
-        let Evaluation { tracking, control_cost, inflow, readings, .. } = evaluation;
+        let Evaluation { tracking, control_cost, penalty, inflow, readings, .. } = evaluation;
         let (readings, warnings) = (
             (!readings.is_empty()).then_some(Floats(readings)),
             self.solver.warnings().iter().map(Into::into).collect(),
@@ -179,6 +191,8 @@ impl Session {
         Ok(Answer {
             tracking,
             control_cost,
+            penalty,
+            misses: None,
             flux: Floats(inflow),
             readings,
             gradient,

@@ -134,9 +134,13 @@ pub struct Data {
     source_schedule: Option<Floats>,
     #[tsify(optional)]
     target_schedule: Option<Floats>,
+    /// Once, or step after step.
     fixed_values: Floats,
     #[tsify(optional)]
     lumped_sources: Option<Floats>,
+    /// The vertices whose lumped source changes, each with one value a step.
+    #[tsify(optional)]
+    lumped_series: Option<Vec<(u32, Floats)>>,
     rest: f64,
 }
 
@@ -291,6 +295,7 @@ impl Data {
             target_schedule: schedule(self.target_schedule),
             fixed_values: self.fixed_values.0,
             lumped_sources: self.lumped_sources.unwrap_or_default().0,
+            lumped_series: self.lumped_series.into_iter().flatten().map(|(v, values)| (v, values.0)).collect(),
             rest: self.rest,
         })
     }

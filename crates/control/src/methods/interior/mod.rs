@@ -68,7 +68,8 @@ impl Optimiser<dyn Plant + '_> {
         let is_local = problem.constraints.iter().flat_map(|constraint| &constraint.terms).all(|term| term.lag == 0);
         let sensors = if structure.has_tracking_cost { 0 } else { problem.sensors.len() };
         let outputs = problem.constraints.len().min(2 * FIRST_CONSTRAINTS) + sensors;
-        let applies = structure.is_time_invariant && unknowns.blocks() > 1 && is_local && outputs > 0;
+        let applies =
+            structure.is_time_invariant && unknowns.blocks() > 1 && !unknowns.repeats() && is_local && outputs > 0;
         let products = if structure.has_tracking_cost { 2000.0 } else { 30.0 } * self.product_operations();
         (applies && self.surrogates.state_space)
             .then(|| products + Newton::stage_operations(structure, unknowns, outputs))
@@ -124,7 +125,12 @@ impl Rounds<'_> {
             // A run starts afresh, and rows cost it little. So those that are nearly violated come along.
             let is_due = violations.iter().any(|found| !self.generation.has(found.0));
             let near = if is_due { relative_violations(&rows, &values, &self.row_sizes, -NEAR) } else { Vec::new() };
-            return !self.generation.by_blocks(near, hold.div_ceil(4), 100 + 3 * x.len()).is_empty();
+            let (mut stretch, mut most) = (hold.div_ceil(4), 100 + 3 * x.len());
+            // An optimum rests on no more hard rows than it has unknowns, but it pays for every soft row that it misses.
+            if self.problem.has_soft_rows() && !self.generation.rows.is_empty() {
+                (stretch, most) = (1, most + 3 * self.generation.rows.len());
+            }
+            return !self.generation.by_blocks(near, stretch, most).is_empty();
         }
         let before = self.watched.len();
         for (row, _) in sorted_by(&violations, |a, b| b.1.total_cmp(&a.1)) {

@@ -3,7 +3,7 @@
 use crate::methods::scaling::Scales;
 use crate::optimiser::Optimiser;
 use crate::problem::{Problem, Variable};
-use crate::rows::largest_over_steps;
+use crate::rows::{SHARE_OF_ROW, largest_over_steps};
 use netpde_common::budget::Budget;
 use netpde_linalg::realisation::Realisation;
 use netpde_linalg::sparse::SparseRows;
@@ -32,7 +32,7 @@ pub(super) enum Output {
 pub(super) struct Units {
     pub controls: Vec<f64>,
     pub constraints: Vec<f64>,
-    /// A sensor's cost has the curvature 1 in its scaled reading.
+    /// A sensor's cost has the curvature 1 in its scaled reading, where its weight is greatest.
     pub sensors: Vec<f64>,
     pub cost: f64,
 }
@@ -42,7 +42,11 @@ impl Units {
         Self {
             controls: largest_over_steps(&scales.sizes, problem.controls.len()),
             constraints: row_sizes.to_vec(),
-            sensors: problem.sensors.iter().map(|sensor| (scales.cost / sensor.weight).sqrt()).collect(),
+            sensors: problem
+                .sensors
+                .iter()
+                .map(|sensor| (scales.cost / max_abs(sensor.weight.values().iter().copied())).sqrt())
+                .collect(),
             cost: scales.cost,
         }
     }
@@ -85,21 +89,19 @@ impl Newton {
             let first = &outputs[..outputs.len() / (unknowns.blocks() * unknowns.hold)];
             return Some(Self::Stages(realise(optimiser, first, units, budget)?, unknowns, None));
         }
-        let mut rows = SparseRows::default();
-        for &output in outputs {
-            (rows.values.len() <= MOST_ENTRIES / 4 && !budget.spent()).then_some(())?;
-            let normal = match output {
-                Output::Constraint(j, step) => optimiser.exact.normal(j as usize, step as usize),
-                Output::Sensor(s, step) => {
-                    optimiser.exact.derivative(optimiser.exact.sensor_probes[s as usize], step as usize)
-                }
-            };
-            let unit = units.of(output);
-            rows.push(
-                normal.iter().map(|&(i, entry)| (i, entry * units.controls[i as usize % unknowns.controls] / unit)),
-            );
-        }
+        let rows = match Self::are_columns_cheaper(optimiser.exact.structure, unknowns, outputs) {
+            true => by_columns(optimiser, outputs, units, budget)?,
+            false => by_rows(optimiser, outputs, units, budget)?,
+        };
         SparseKkt::new(&rows, unknowns.unknowns(), MOST_ENTRIES).map(|system| Self::Sparse(system.into()))
+    }
+
+    /// Each column takes a whole solve. Where the model changes in time, each row takes a short one.
+    fn are_columns_cheaper(structure: Structure, unknowns: Parametrisation, outputs: &[Output]) -> bool {
+        let are_constraints = outputs.iter().all(|output| matches!(output, Output::Constraint(..)));
+        are_constraints
+            && !structure.is_time_invariant
+            && SHARE_OF_ROW * outputs.len() as f64 > unknowns.unknowns() as f64
     }
 
     /// A state-space system may have the relative `error`.
@@ -125,6 +127,48 @@ impl Newton {
             Self::Stages(_, _, in_use) => in_use.as_ref().map(|known| known.1.solve(a, b)).unwrap_or_default(),
         }
     }
+}
+
+/// The scaled derivatives of the outputs, from a transposed solve for each.
+fn by_rows(
+    optimiser: &mut Optimiser<dyn Plant + '_>,
+    outputs: &[Output],
+    units: &Units,
+    budget: &mut Budget,
+) -> Option<SparseRows> {
+    let (exact, mut rows) = (&mut optimiser.exact, SparseRows::default());
+    for &output in outputs {
+        (rows.values.len() <= MOST_ENTRIES / 4 && !budget.spent()).then_some(())?;
+        let normal = match output {
+            Output::Constraint(j, step) => exact.normal(j as usize, step as usize),
+            Output::Sensor(s, step) => exact.derivative(exact.sensor_probes[s as usize], step as usize),
+        };
+        let unit = units.of(output);
+        rows.push(
+            normal.iter().map(|&(i, entry)| (i, entry * units.controls[i as usize % units.controls.len()] / unit)),
+        );
+    }
+    Some(rows)
+}
+
+/// The same for outputs that are all constraints, from a solve for each unknown.
+fn by_columns(
+    optimiser: &mut Optimiser<dyn Plant + '_>,
+    outputs: &[Output],
+    units: &Units,
+    budget: &mut Budget,
+) -> Option<SparseRows> {
+    let (n, count, mut columns) = (optimiser.exact.unknowns.unknowns(), units.constraints.len(), SparseRows::default());
+    for (i, &unit) in units.controls.iter().cycle().take(n).enumerate() {
+        (columns.values.len() <= MOST_ENTRIES / 4 && !budget.spent()).then_some(())?;
+        let changes = optimiser.row_changes(&(0..n).map(|j| if j == i { unit } else { 0.0 }).collect::<Vec<_>>());
+        let entry = |&output: &Output| match output {
+            Output::Constraint(j, step) => changes[step as usize * count + j as usize] / units.of(output),
+            Output::Sensor(..) => 0.0,
+        };
+        columns.push((0..).zip(outputs.iter().map(entry)).filter(|entry| entry.1 != 0.0));
+    }
+    Some(columns.transposed(outputs.len()))
 }
 
 /// The scaled system from the controls to the `outputs` of one step.

@@ -13,6 +13,8 @@ use netpde_solvers::interior_point::{Errors, InteriorPoint, Program};
 
 /// Rows give way by this much, so that one which no control moves has an interior even at its limit.
 const WIDENING: f64 = 1e-3 * FEASIBILITY;
+/// A rule on the controls is exact, and as an equation it has no size to measure a miss by. So it gives way by far less.
+const RULE_WIDENING: f64 = 1e-15;
 /// An unknown that a bound holds is put on it from this distance.
 const SNAP: f64 = 0.1 * FEASIBILITY;
 /// The iterations for a Newton system with the model's own tracking cost.
@@ -55,7 +57,7 @@ impl<'a, 'b> Scaled<'a, 'b> {
         let tracked = diagonal
             .iter()
             .zip(&problem.controls)
-            .map(|(whole, cost)| greater(whole - unknowns.hold as f64 * cost.beta, 0.0));
+            .map(|(whole, cost)| greater(whole - unknowns.span(0) * cost.beta, 0.0));
         let blocks = if optimiser.exact.structure.has_tracking_cost && !is_elastic { unknowns.blocks() } else { 0 };
         let substitutes = tracked.zip(&units.controls).map(scaled).collect::<Vec<_>>().repeat(blocks);
         axpy(1.0, &substitutes, &mut curvatures);
@@ -83,6 +85,10 @@ impl<'a, 'b> Scaled<'a, 'b> {
 
     pub fn unscale(&self, point: &InteriorPoint, Scales { lower, upper, .. }: &Scales) -> Vec<f64> {
         let mut x = self.times_units(&point.x, 1.0);
+        // Where a rule holds controls at 0, what is left of them would be all of its size.
+        if self.problem.constraints.iter().any(|constraint| !constraint.reads_state()) {
+            x.iter_mut().zip(&point.x).filter(|(_, scaled)| scaled.abs() < WIDENING).for_each(|(x, _)| *x = 0.0);
+        }
         x.iter_mut().zip(lower).zip(upper).for_each(|((x, &lower), &upper)| *x = x.clamp(lower, upper));
         point.visit_active(&mut |i, sign, slack| {
             if i < x.len() && slack < SNAP {
@@ -111,7 +117,9 @@ impl<'a, 'b> Scaled<'a, 'b> {
                 (true, false) => 1.0,
                 (false, _) => penalty * unit / self.units.cost,
             };
-            let limit = |row: Row| (rows.limit(row) - scales.free[rows.place(row)]) / unit + row.side.sign() * WIDENING;
+            let widening =
+                if self.problem.constraints[lower.constraint].reads_state() { WIDENING } else { RULE_WIDENING };
+            let limit = |row: Row| (rows.limit(row) - scales.free[rows.place(row)]) / unit + row.side.sign() * widening;
             [limit(lower), limit(Row { side: Side::Upper, ..lower }), penalty]
         };
         let of_rows = self.outputs.iter().map(|&output| self.row(output, Side::Lower).map_or(unbounded, of_row));
@@ -174,8 +182,12 @@ impl Program for Scaled<'_, '_> {
         axpy(1.0, &self.curvatures, &mut inputs);
         let mut has_sensors = false;
         for (weight, &output) in outputs.iter_mut().zip(self.outputs) {
-            if matches!(output, Output::Sensor(_, step) if (step as usize) < steps) {
-                (*weight, has_sensors) = (1.0, true);
+            if let Output::Sensor(s, step) = output
+                && (step as usize) < steps
+            {
+                let (given, unit) =
+                    (self.problem.sensors[s as usize].weight.at(step as usize), self.units.sensors[s as usize]);
+                (*weight, has_sensors) = (if given > 0.0 { given * unit * unit / self.units.cost } else { 0.0 }, true);
             }
         }
         // A step leaves residuals in proportion to the model's error. They must stay below the gap, or else keep falling.

@@ -36,8 +36,8 @@ impl<'a> Levels<'a> {
     /// `None` for any other data.
     pub fn new(network: &Network, layout: &Layout, forcing: &'a Forcing, stepping: Stepping) -> Option<Self> {
         let fields = [&forcing.source, &forcing.initial, &forcing.target];
-        let is_plain =
-            forcing.shift.is_none() && forcing.rest == 0.0 && forcing.lumped_sources.iter().all(|&own| own == 0.0);
+        let has_lumps = !forcing.lumped_series.is_empty() || forcing.lumped_sources.iter().any(|&source| source != 0.0);
+        let is_plain = forcing.shift.is_none() && forcing.rest == 0.0 && !has_lumps;
         (is_plain && fields.iter().all(|field| field.frames == 1 && field.constant_on_edges())).then(|| {
             let levels = |group: &Group| {
                 let [_, initial, target] = fields.map(|field| by_lane(&group.edges, |&e| field.on(e, 0).0[0]));
@@ -101,7 +101,7 @@ impl Space for Sweep<'_> {
             let [source, initial] = [forcing.source_schedule[index], rate - carry];
             let level = |g: usize| Some(groups[g][0] * source + groups[g][1] * initial);
             self.truncation.step(&self.weighted, input, level, next, &mut self.vertices);
-            self.solve(&[u, &forcing.fixed_values].concat(), &mut []);
+            self.solve(&[u, forcing.fixed_at(index)].concat(), &mut []);
         } else {
             self.truncation.step(&self.weighted, input, |_| None, next, &mut self.vertices);
             self.solve(u, &mut []);
