@@ -4,7 +4,7 @@ import Ajv from "ajv";
 import { gradient, prepare, simulate, solve, summarise } from "netpde";
 import { solveBatch } from "netpde/batch";
 import { parseResult } from "netpde/formats";
-import { plotControls, plotVertices } from "netpde/plot";
+import { plotControls, plotRange, plotVertices } from "netpde/plot";
 import { describe, expect, test } from "vitest";
 import { readJson } from "../support/files.js";
 import { randomOperation } from "../support/mixes.js";
@@ -145,6 +145,15 @@ describe("rules", () => {
     expect(plotVertices(result) + plotControls(await solve({ ...well, lower: [0, 1, 1, 2] }))).not.toMatch(
       /NaN|undefined/,
     );
+  });
+
+  test("a picture does not grow with the steps of a bound", async () => {
+    const drawn = async (steps) => {
+      const upper = range(steps).map((k) => 1 + Math.sin(k));
+      const run = await simulate({ ...well, steps, upper, stateBounds: [{ vertices: "all", upper }] }, [1]);
+      return plotControls(run) + plotVertices(run) + plotRange(run, { by: "vertex" });
+    };
+    expect((await drawn(5000)).length).toBeLessThan(2 * (await drawn(500)).length);
   });
 
   test("the gradient has the tariff and the penalties", async () => {

@@ -105,7 +105,7 @@ export function randomOperation(seed) {
     ...sometimes(4, () => ({ relativeTo: `v${below(6)}` })),
   });
   const { lower, upper, ...rest } = base;
-  return {
+  const problem = {
     ...{ ...rest, controls, mesh: { intervals: 1 + below(3) } },
     ...(timed && { steps }),
     ...(base.fixed && { fixed: each(base.fixed, () => series(-0.3, 0.3)) }),
@@ -119,6 +119,15 @@ export function randomOperation(seed) {
     constraints: range(below(3)).map(constraint),
     ...(timed && sometimes(3, () => ({ repeat: hold * (1 + below(5)) }))),
     ...(timed && lower !== undefined && sometimes(4, () => ({ ramp: between(0, 1) * (upper - lower) }))),
+  };
+  if (seed % 11 > 0) return problem;
+  // A pure best effort has no cost but its penalties.
+  const edges = problem.graph.edges.map((edge) => ({ ...edge, weight: 0 }));
+  return {
+    ...problem,
+    graph: { edges },
+    sensors: [],
+    controls: controls.map((control) => ({ ...control, beta: 0, price: 0 })),
   };
 }
 

@@ -1,4 +1,5 @@
 // What a problem with controls at vertices asked for, read from its result: targets, limits, and where these bind.
+import { extent } from "../../common/extent.js";
 import { type Clock, type Limit, clockOf } from "../../drawing/style.js";
 import type { Units } from "../../problem/types.js";
 import { boundsOf } from "./cost.js";
@@ -6,7 +7,7 @@ import type { ControlModel } from "./model.js";
 import type { Controlled } from "./results.js";
 import type { BindingBound, Conflict, StateLimit } from "./limits.js";
 import { valuesOf } from "./tables.js";
-import { type Sampled, sampledAt } from "../../problem/sampling.js";
+import type { Sampled } from "../../problem/sampling.js";
 
 /** A result from a file or a queue has none. */
 export const keptModel = (result: Controlled): ControlModel | undefined =>
@@ -17,23 +18,37 @@ export const stateName = (result: Controlled): string => result.model().equation
 export const stateTitle = (result: Controlled): string =>
   stateName(result).replace(/^./, (first) => first.toUpperCase());
 export const clockFor = (result: Controlled): Clock => clockOf(result.times?.at(-1) ?? 1, unitsOf(result).time);
-/** A limit for each run of steps with one value. Step k lasts from `timeOf(k)` to `timeOf(k + 1)`. */
+/** A picture has room for about so many values of one bound. */
+const MOST_VALUES = 100;
+
+/**
+ * A limit for each run of steps with one value. Step k lasts from `timeOf(k)` to `timeOf(k + 1)`. A bound with more than
+ * `most` runs is cut into so many stretches instead, each with its loosest value.
+ */
 function limitsOf(
   bounds: Record<Limit["side"], Sampled>,
   [first, end]: [number, number],
   timeOf: (step: number) => number | undefined,
+  most = MOST_VALUES,
 ): StepLimit[] {
   return (["lower", "upper"] as const).flatMap((side) => {
-    const [values, runs] = [bounds[side], new Array<StepLimit>()];
-    for (let step = first; step < end;) {
-      const value = sampledAt(values, step);
-      let next = typeof values === "number" ? end : step + 1;
-      while (next < end && sampledAt(values, next) === value) next++;
-      if (Number.isFinite(value))
-        runs.push({ value, side, step, endStep: next, from: step > 0 ? timeOf(step) : 0, until: timeOf(next) });
-      step = next;
-    }
-    return runs;
+    const [values, starts] = [bounds[side], [first]];
+    if (typeof values !== "number")
+      for (let k = first + 1; k < end; k++) if (values[k] !== values[k - 1]) starts.push(k);
+    const steps =
+      starts.length <= most
+        ? starts
+        : Array.from({ length: most }, (_, i) => first + Math.floor((i * (end - first)) / most));
+    return steps.flatMap((step, i) => {
+      const endStep = steps.at(i + 1) ?? end;
+      const value =
+        typeof values === "number"
+          ? values
+          : extent(Array.from(values.subarray(step, endStep)))[Number(side === "upper")];
+      return Number.isFinite(value)
+        ? { value, side, step, endStep, from: step > 0 ? timeOf(step) : 0, until: timeOf(endStep) }
+        : [];
+    });
   });
 }
 
@@ -49,12 +64,12 @@ export function controlLimits(result: Controlled, c: number): Limit[] {
 }
 
 /** The limits on the state itself at each vertex that has any, by its position. */
-export function stateLimits(result: Controlled): Map<number, StepLimit[]> {
+export function stateLimits(result: Controlled, most?: number): Map<number, StepLimit[]> {
   const [found, { message }] = [new Map<number, StepLimit[]>(), result.model().cost];
   for (const { vertices, lower = -Infinity, upper = Infinity, firstStep, endStep, relativeTo } of message.stateBounds) {
     if (firstStep >= endStep || relativeTo !== undefined) continue;
     const bounds = { lower: valuesOf(message, lower), upper: valuesOf(message, upper) };
-    const own = limitsOf(bounds, [firstStep, endStep], (step) => result.times?.[step]);
+    const own = limitsOf(bounds, [firstStep, endStep], (step) => result.times?.[step], most);
     for (const v of vertices) found.set(v, found.get(v)?.concat(own) ?? own);
   }
   return found;

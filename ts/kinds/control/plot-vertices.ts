@@ -119,7 +119,9 @@ export function verticesChart(result: Controlled, options: VertexPlotOptions): s
 
 export function rangeChart(result: Controlled, options: RangePlotOptions): string {
   requireGraph(result);
-  const [{ by = "time" }, limits, tight] = [options, stateLimits(result), tightSteps(result)];
+  const { by = "time" } = options;
+  // A row has no time, so it shows what a series rules out at all times.
+  const [limits, tight] = [stateLimits(result, by === "vertex" ? 1 : undefined), tightSteps(result)];
   if (!["time", "vertex"].includes(by)) throw invalid("by", `must be "time" or "vertex", but is ${show(by)}.`);
   const vertices = options.vertices
     ? indicesOf(result, options.vertices)

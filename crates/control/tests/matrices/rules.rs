@@ -89,3 +89,16 @@ fn soft_rows_are_priced_and_all_misses_are_listed() {
         misses.iter().map(|miss| (miss.row.constraint, miss.row.step, miss.excess, miss.steps)).collect();
     assert_eq!(found, [(0, 1, 1.0, 2), (0, 3, 2.0, 1), (1, 3, 2.5, 1)]);
 }
+
+#[test]
+fn penalties_alone_are_a_cost_in_any_unit() {
+    for (money, most) in [1e-12, 1.0, 1e12].into_iter().flat_map(|money| [(money, 9.0), (money, 2.0)]) {
+        let soft =
+            |limits, penalty: f64| Constraint { penalty: penalty * money, ..Constraint::on_state(0, limits, 0..3) };
+        let constraints = [soft([3.0, INFINITY], 2.0), soft([-INFINITY, most], 1.0)].into();
+        let cost = ControlCost { lower: -20.0, upper: 20.0, ..ControlCost::plain(0.0) };
+        let (solution, _) = identity(3).solve(&Problem { constraints, ..Problem::of(vec![cost]) }).unwrap();
+        assert_eq!(solution.status, Status::Optimal, "{money} {most}");
+        assert!(solution.controls.iter().all(|u| (3.0 - 1e-7..most.max(3.0) + 1e-7).contains(u)), "{solution:?}");
+    }
+}

@@ -50,6 +50,8 @@ enum End {
 struct Rounds<'a> {
     problem: &'a Problem,
     scales: Scales,
+    /// What 1 stands for in the scaled objective.
+    cost_unit: f64,
     row_sizes: Vec<f64>,
     /// The Hessian's diagonal for each control.
     diagonal: Vec<f64>,
@@ -87,13 +89,19 @@ impl Optimiser<dyn Plant + '_> {
     ) -> Result<Option<Attempt>, Error> {
         let (count, constraints) = (problem.controls.len(), problem.constraints.len());
         let diagonal = self.impulse_with(problem)[..count].to_vec();
-        let scales = self.scales(problem, &|i| diagonal[i % count], constraints.max(1), budget)?;
+        let mut scales = self.scales(problem, &|i| diagonal[i % count], constraints.max(1), budget)?;
         let (row_sizes, best) =
             (self.row_sizes(&scales), Attempt::unfinished(Method::InteriorPoint, start.to_vec(), 1.0));
+        let prices = problem.constraints.iter().zip(&row_sizes).map(|(constraint, size)| constraint.penalty * size);
+        let penalties = sorted_by(&prices.filter(|price| price.is_finite()).collect::<Vec<_>>(), f64::total_cmp);
+        if scales.terms.iter().chain(&diagonal).all(|&term| term == 0.0) {
+            scales.cost = penalties.first().copied().unwrap_or(scales.cost);
+        }
+        let (cost_unit, heaviest) = (scales.cost, penalties.last().copied().unwrap_or(0.0));
         let watched = (0..constraints).filter(|_| by_stages && constraints <= 2 * FIRST_CONSTRAINTS).collect();
         let generation = Generation::default();
         let mut rounds =
-            Rounds { problem, scales, row_sizes, diagonal, by_stages, tolerance, generation, watched, best };
+            Rounds { problem, scales, cost_unit, row_sizes, diagonal, by_stages, tolerance, generation, watched, best };
         if !rounds.generate(self, start) && by_stages && rounds.watched.is_empty() {
             rounds.watched.extend(0..constraints.min(1));
         }
@@ -106,6 +114,8 @@ impl Optimiser<dyn Plant + '_> {
                 }
                 Some(End::Incomplete) => {}
                 Some(End::Failed) if is_elastic || constraints == 0 || budget.spent() => return Ok(Some(rounds.best)),
+                // Where heavy penalties are paid, they set the size of the multipliers.
+                Some(End::Failed) if heaviest > 10.0 * rounds.cost_unit => rounds.cost_unit = heaviest,
                 Some(End::Failed) => is_elastic = true,
             }
         }
@@ -162,7 +172,7 @@ impl Rounds<'_> {
     fn run(&mut self, optimiser: &mut Optimiser<dyn Plant + '_>, is_elastic: bool, budget: &mut Budget) -> Option<End> {
         let with_sensors = !is_elastic && !optimiser.exact.structure.has_tracking_cost;
         let outputs = self.outputs(optimiser, with_sensors);
-        let units = Units::new(self.problem, &self.scales, &self.row_sizes);
+        let units = Units::new(self.problem, &self.scales, &self.row_sizes, self.cost_unit);
         let newton = Newton::new(optimiser, &outputs, &units, self.by_stages, budget)?;
         let is_linear = is_elastic || self.diagonal.iter().all(|&entry| entry == 0.0);
         let mut scaled = Scaled::new(optimiser, self.problem, &units, &outputs, newton, &self.diagonal, is_elastic);
@@ -177,7 +187,7 @@ impl Rounds<'_> {
             if has_moved {
                 budget.record(error);
             }
-            let (x, reach) = (scaled.unscale(&point, &self.scales), max_abs(point.x.iter().copied()));
+            let (x, reach) = (scaled.unscale(&point, &self.scales, true), max_abs(point.x.iter().copied()));
             if error < least && (error <= ROUGH || reach < FAR) {
                 (self.best.x, self.best.residual) = (x.clone(), error);
             }
@@ -201,10 +211,14 @@ impl Rounds<'_> {
                 }
             }
             if is_fine || is_last {
-                let factors = scaled.factors(&point);
-                if let Some(certificate) = self.certify(scaled.optimiser, &x, factors, is_elastic, error <= ROUGH) {
-                    (self.best.x, self.best.residual) = (x, error.min(1.0));
-                    return Some(End::Certified(certificate));
+                // Putting some unknowns on their bounds can break an equation that ties them to others.
+                let unsnapped = (is_last && !is_elastic).then(|| scaled.unscale(&point, &self.scales, false));
+                for x in [x].into_iter().chain(unsnapped) {
+                    let factors = scaled.factors(&point);
+                    if let Some(certificate) = self.certify(scaled.optimiser, &x, factors, is_elastic, error <= ROUGH) {
+                        (self.best.x, self.best.residual) = (x, error.min(1.0));
+                        return Some(End::Certified(certificate));
+                    }
                 }
             }
             if is_last {
@@ -235,8 +249,11 @@ impl Rounds<'_> {
         }
         if has_converged {
             let yardsticks = optimiser.yardsticks(problem, &self.scales, x);
-            let point = KktPoint { x, multipliers: factors, yardsticks: &yardsticks, tolerance: self.tolerance };
-            return Certificate::of_optimum(&mut optimiser.exact, problem, point);
+            // Where the optimum costs nothing, no gap is small beside it. Its multipliers are then all 0.
+            return [factors, Vec::new()].into_iter().find_map(|multipliers| {
+                let point = KktPoint { x, multipliers, yardsticks: &yardsticks, tolerance: self.tolerance };
+                Certificate::of_optimum(&mut optimiser.exact, problem, point)
+            });
         }
         let longest = max_abs(x.iter().zip(&self.scales.sizes).map(|(x, size)| x / size));
         let far = |(x, size): (&f64, &f64)| if x.abs() > 1e-6 * longest * size { x / longest } else { 0.0 };

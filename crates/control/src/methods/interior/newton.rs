@@ -38,16 +38,16 @@ pub(super) struct Units {
 }
 
 impl Units {
-    pub fn new(problem: &Problem, scales: &Scales, row_sizes: &[f64]) -> Self {
+    pub fn new(problem: &Problem, scales: &Scales, row_sizes: &[f64], cost: f64) -> Self {
         Self {
             controls: largest_over_steps(&scales.sizes, problem.controls.len()),
             constraints: row_sizes.to_vec(),
             sensors: problem
                 .sensors
                 .iter()
-                .map(|sensor| (scales.cost / max_abs(sensor.weight.values().iter().copied())).sqrt())
+                .map(|sensor| (cost / max_abs(sensor.weight.values().iter().copied())).sqrt())
                 .collect(),
-            cost: scales.cost,
+            cost,
         }
     }
 

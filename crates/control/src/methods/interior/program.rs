@@ -83,7 +83,8 @@ impl<'a, 'b> Scaled<'a, 'b> {
         x.iter().zip(self.units.controls.iter().cycle()).map(|(x, unit)| x / unit).collect()
     }
 
-    pub fn unscale(&self, point: &InteriorPoint, Scales { lower, upper, .. }: &Scales) -> Vec<f64> {
+    /// With `snaps`, an unknown that a bound holds is put on it.
+    pub fn unscale(&self, point: &InteriorPoint, Scales { lower, upper, .. }: &Scales, snaps: bool) -> Vec<f64> {
         let mut x = self.times_units(&point.x, 1.0);
         // Where a rule holds controls at 0, what is left of them would be all of its size.
         if self.problem.constraints.iter().any(|constraint| !constraint.reads_state()) {
@@ -91,7 +92,7 @@ impl<'a, 'b> Scaled<'a, 'b> {
         }
         x.iter_mut().zip(lower).zip(upper).for_each(|((x, &lower), &upper)| *x = x.clamp(lower, upper));
         point.visit_active(&mut |i, sign, slack| {
-            if i < x.len() && slack < SNAP {
+            if snaps && i < x.len() && slack < SNAP {
                 x[i] = if sign > 0.0 { lower[i] } else { upper[i] };
             }
         });
