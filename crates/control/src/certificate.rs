@@ -124,6 +124,9 @@ impl Certificate {
 /// The rows' part of the duality gap, and the penalties of the soft ones. `None` if a hard row is violated, or a
 /// multiplier is out of its range.
 fn complementarity(exact: &mut Exact, x: &[f64], multipliers: &[(Row, f64)]) -> Option<(f64, f64)> {
+    if cfg!(small_module) {
+        return (exact.rows.count() == 0).then_some((0.0, 0.0));
+    }
     let rows = exact.rows.clone();
     let values = exact.row_values(&exact.unknowns.spread(x));
     let (violations, penalty) = (rows.violations(&values), |row: Row| rows.constraints[row.constraint].penalty);

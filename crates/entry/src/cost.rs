@@ -152,10 +152,18 @@ fn ramp(control: usize, most: f64, hold: usize, steps: std::ops::Range<usize>, a
 }
 
 impl Cost {
+    /// The small module for web pages has no code for rows. It can only compute the state of a problem that has some.
+    pub fn check_module(&self) -> Result<(), Failure> {
+        let has_rows = !self.state_bounds.is_empty() || self.ramps.is_some() || self.rules.is_some();
+        if cfg!(small_module) && has_rows { Err(Failure::NeedsCore) } else { Ok(()) }
+    }
+
     /// For a model with so many steps. Each vertex of a state bound becomes a constraint, and so does each rule and ramp.
     /// Unless the controls `are_solved_for`, they need not keep `hold` and `repeat`, so a ramp holds at every step.
     pub fn into_problem(self, steps: usize, are_solved_for: bool) -> (core::Problem, Origins) {
         let Self { controls, hold, repeat, sensors, state_bounds, tabled, ramps, rules, tables } = self;
+        let (state_bounds, ramps, rules) =
+            if cfg!(small_module) { Default::default() } else { (state_bounds, ramps, rules) };
         let tables = Tables(tables.into_iter().flatten().map(|table| table.0.into()).collect());
         let control =
             |&[beta, nominal, price, lower, upper]: &[f64; 5]| core::ControlCost { beta, nominal, price, lower, upper };

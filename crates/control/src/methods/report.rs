@@ -34,6 +34,7 @@ impl Optimiser<dyn Plant + '_> {
                 (binding, twins) = self.shadow_prices(&x, multipliers, method);
                 Status::Optimal
             }
+            Some(Finding::Infeasible(..)) if cfg!(small_module) => return Err(Error::NeedsFullModule),
             Some(Finding::Infeasible(rows, sides, miss)) => {
                 // At the bounds that the proof rests on, the controls do the most for its rows.
                 let bounds = problem.bounds(unknowns, self.origins());
@@ -108,7 +109,7 @@ impl Optimiser<dyn Plant + '_> {
         multipliers: Vec<(Row, f64)>,
         method: Method,
     ) -> (Vec<Binding>, Vec<Vec<usize>>) {
-        if multipliers.is_empty() {
+        if multipliers.is_empty() || cfg!(small_module) {
             return Default::default();
         }
         let (rows, values) = (self.exact.rows.clone(), self.exact.row_values(&self.exact.unknowns.spread(x)));

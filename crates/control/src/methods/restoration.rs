@@ -34,6 +34,7 @@ impl Optimiser<dyn Plant + '_> {
 
     /// Shifts each control by a constant, in proportion to what it does for the violated rows.
     fn toward_rows(&mut self, problem: &Problem, x: &[f64]) -> Option<Vec<f64>> {
+        (!cfg!(small_module)).then_some(())?;
         let (rows, unknowns, values) = (self.exact.rows.clone(), self.exact.unknowns, self.row_values(x));
         let (violations, mut weights) = (rows.violations(&values), vec![0.0; values.len()]);
         violations.first()?;

@@ -77,6 +77,7 @@ impl Session {
 
     /// Finds the optimal controls.
     pub fn solve(&mut self, request: SolveRequest, host: &dyn Host) -> Result<ControlSolution, Failure> {
+        request.cost.check_module()?;
         let ((method, name), SolveRequest { cost, limits, state, .. }) = (request.method.resolve(), request);
         let (tolerance, iterations) = match (method, self.solver.operator().domain.time) {
             (Method::Saddle(..), _) => (SADDLE_RESIDUAL, 2000),
@@ -108,6 +109,9 @@ impl Session {
     /// The costs of given controls.
     pub fn evaluate(&mut self, request: EvaluateRequest, host: &dyn Host) -> Result<Answer, Failure> {
         let EvaluateRequest { cost, method, controls, stream, judge } = request;
+        if stream.is_none() || judge == Some(true) {
+            cost.check_module()?;
+        }
         let (cost, origins) = cost.into_problem(self.steps(), false);
         let evaluation = self.solver.evaluate(&controls.0, &cost, method.resolve().0, &Lent(host))?;
         let misses = (judge == Some(true)).then(|| self.solver.misses(&evaluation)).transpose()?;

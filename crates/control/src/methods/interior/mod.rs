@@ -187,7 +187,7 @@ impl Rounds<'_> {
             if has_moved {
                 budget.record(error);
             }
-            let (x, reach) = (scaled.unscale(&point, &self.scales, true), max_abs(point.x.iter().copied()));
+            let (x, reach) = (scaled.unscale(&point, &self.scales), max_abs(point.x.iter().copied()));
             if error < least && (error <= ROUGH || reach < FAR) {
                 (self.best.x, self.best.residual) = (x.clone(), error);
             }
@@ -211,14 +211,10 @@ impl Rounds<'_> {
                 }
             }
             if is_fine || is_last {
-                // Putting some unknowns on their bounds can break an equation that ties them to others.
-                let unsnapped = (is_last && !is_elastic).then(|| scaled.unscale(&point, &self.scales, false));
-                for x in [x].into_iter().chain(unsnapped) {
-                    let factors = scaled.factors(&point);
-                    if let Some(certificate) = self.certify(scaled.optimiser, &x, factors, is_elastic, error <= ROUGH) {
-                        (self.best.x, self.best.residual) = (x, error.min(1.0));
-                        return Some(End::Certified(certificate));
-                    }
+                let factors = scaled.factors(&point);
+                if let Some(certificate) = self.certify(scaled.optimiser, &x, factors, is_elastic, error <= ROUGH) {
+                    (self.best.x, self.best.residual) = (x, error.min(1.0));
+                    return Some(End::Certified(certificate));
                 }
             }
             if is_last {

@@ -11,10 +11,9 @@ use netpde_linalg::vector::{axpy, dot, greater, lesser, max_abs};
 use netpde_model::Plant;
 use netpde_solvers::interior_point::{Errors, InteriorPoint, Program};
 
-/// Rows give way by this much, so that one which no control moves has an interior even at its limit.
+/// Rows on the state give way by this much, so that one which no control moves has an interior even at its limit. A rule
+/// on the controls does not, since as an equation it has no size to measure a miss by.
 const WIDENING: f64 = 1e-3 * FEASIBILITY;
-/// A rule on the controls is exact, and as an equation it has no size to measure a miss by. So it gives way by far less.
-const RULE_WIDENING: f64 = 1e-15;
 /// An unknown that a bound holds is put on it from this distance.
 const SNAP: f64 = 0.1 * FEASIBILITY;
 /// The iterations for a Newton system with the model's own tracking cost.
@@ -83,8 +82,7 @@ impl<'a, 'b> Scaled<'a, 'b> {
         x.iter().zip(self.units.controls.iter().cycle()).map(|(x, unit)| x / unit).collect()
     }
 
-    /// With `snaps`, an unknown that a bound holds is put on it.
-    pub fn unscale(&self, point: &InteriorPoint, Scales { lower, upper, .. }: &Scales, snaps: bool) -> Vec<f64> {
+    pub fn unscale(&self, point: &InteriorPoint, Scales { lower, upper, .. }: &Scales) -> Vec<f64> {
         let mut x = self.times_units(&point.x, 1.0);
         // Where a rule holds controls at 0, what is left of them would be all of its size.
         if self.problem.constraints.iter().any(|constraint| !constraint.reads_state()) {
@@ -92,7 +90,7 @@ impl<'a, 'b> Scaled<'a, 'b> {
         }
         x.iter_mut().zip(lower).zip(upper).for_each(|((x, &lower), &upper)| *x = x.clamp(lower, upper));
         point.visit_active(&mut |i, sign, slack| {
-            if snaps && i < x.len() && slack < SNAP {
+            if i < x.len() && slack < SNAP {
                 x[i] = if sign > 0.0 { lower[i] } else { upper[i] };
             }
         });
@@ -118,8 +116,7 @@ impl<'a, 'b> Scaled<'a, 'b> {
                 (true, false) => 1.0,
                 (false, _) => penalty * unit / self.units.cost,
             };
-            let widening =
-                if self.problem.constraints[lower.constraint].reads_state() { WIDENING } else { RULE_WIDENING };
+            let widening = if self.problem.constraints[lower.constraint].reads_state() { WIDENING } else { 0.0 };
             let limit = |row: Row| (rows.limit(row) - scales.free[rows.place(row)]) / unit + row.side.sign() * widening;
             [limit(lower), limit(Row { side: Side::Upper, ..lower }), penalty]
         };
