@@ -44,7 +44,8 @@ impl Certificate {
         let (KktPoint { x, multipliers, yardsticks, tolerance }, unknowns) = (point, exact.unknowns);
         let (u, origins) = (unknowns.spread(x), exact.model().origins().to_vec());
         let (mut gap, penalties) = complementarity(exact, x, &multipliers)?;
-        let [mut slopes, terms] = if multipliers.is_empty() { Default::default() } else { exact.combine(&multipliers) };
+        let is_unconstrained = multipliers.is_empty() || cfg!(small_module);
+        let [mut slopes, terms] = if is_unconstrained { Default::default() } else { exact.combine(&multipliers) };
         slopes.resize(x.len(), 0.0);
         axpy(1.0, &unknowns.gather(exact.gradient(&u)), &mut slopes);
         problem.add_slopes(unknowns, &origins, x, &mut slopes);

@@ -46,7 +46,7 @@ impl<M: Model + ?Sized> Functional<M> {
     /// The soft ones among them, each with its penalty and its excess.
     fn penalised(&mut self, u: &[f64]) -> Vec<(Row, f64, f64)> {
         let rows = self.rows.clone();
-        if rows.constraints.iter().all(|constraint| constraint.penalty.is_infinite()) {
+        if cfg!(small_module) || rows.constraints.iter().all(|constraint| constraint.penalty.is_infinite()) {
             return Vec::new();
         }
         let priced = |(row, excess): (Row, f64)| (row, rows.constraints[row.constraint].penalty, excess);
@@ -68,7 +68,7 @@ impl Optimiser<dyn Plant + '_> {
     /// Adds the gradient of that cost. A row that rests at its limit adds nothing.
     pub fn add_penalty_gradient(&mut self, u: &[f64], gradient: &mut [f64]) {
         let (rows, missed) = (self.exact.rows.clone(), self.exact.penalised(&deviations(u, self.origins())));
-        if !missed.is_empty() {
+        if !cfg!(small_module) && !missed.is_empty() {
             let mut weights = vec![0.0; self.exact.structure.steps * rows.count()];
             missed.iter().for_each(|&(row, penalty, _)| weights[rows.place(row)] = row.side.sign() * penalty);
             axpy(1.0, &self.exact.transpose_by_step(weights, false), gradient);

@@ -145,7 +145,10 @@ impl Problem {
             (&|| self.controls.len() == controls && self.step_costs(distinct_steps).all(is_sound), "costs"),
             (&|| self.unknown_costs(self.unknowns(steps)).iter().all(|cost| cost.lower <= cost.upper), "bounds"),
             (&|| self.sensors.iter().all(reads), "sensors"),
-            (&|| self.constraints.iter().all(|constraint| constraint.is_sound(sizes)), "stateBounds"),
+            (
+                &|| self.constraints.iter().all(|constraint| !cfg!(small_module) && constraint.is_sound(sizes)),
+                "stateBounds",
+            ),
         ];
         checks.into_iter().find(|check| !check.0()).map(|check| check.1)
     }

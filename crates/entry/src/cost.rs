@@ -25,7 +25,7 @@ struct Sensors {
 }
 
 /// It holds from `first_step` on, and no longer at `end_step`.
-#[derive(Clone, Deserialize, Tsify)]
+#[derive(Clone, Default, Deserialize, Tsify)]
 #[serde(rename_all = "camelCase")]
 struct StateBound {
     vertices: Indices,
@@ -43,7 +43,7 @@ struct StateBound {
 }
 
 /// Limits on Σ factor·control at each step, or on its sum over the steps.
-#[derive(Clone, Deserialize, Tsify)]
+#[derive(Clone, Default, Deserialize, Tsify)]
 struct ControlRule {
     controls: Indices,
     factors: Floats,
@@ -65,6 +65,7 @@ pub(crate) struct Cost {
     repeat: Option<usize>,
     #[tsify(optional)]
     sensors: Option<Sensors>,
+    #[cfg_attr(small_module, serde(deserialize_with = "counted"))]
     state_bounds: Vec<StateBound>,
     /// For each entry of `controls`, 0 or else the number from 1 of the table that replaces it.
     #[tsify(optional)]
@@ -73,10 +74,23 @@ pub(crate) struct Cost {
     #[tsify(optional)]
     ramps: Option<Floats>,
     #[tsify(optional)]
+    #[cfg_attr(small_module, serde(default, deserialize_with = "counted_if_given"))]
     rules: Option<Vec<ControlRule>>,
     /// Lists with one value a step.
     #[tsify(optional)]
     tables: Option<Vec<Floats>>,
+}
+
+/// The small module only needs to know whether there are rows, so it has no code to read them.
+#[cfg(small_module)]
+fn counted_if_given<'de, D: serde::Deserializer<'de>, T: Default>(from: D) -> Result<Option<Vec<T>>, D::Error> {
+    let given = Option::<Vec<serde::de::IgnoredAny>>::deserialize(from)?;
+    Ok(given.map(|entries| entries.iter().map(|_| T::default()).collect()))
+}
+
+#[cfg(small_module)]
+fn counted<'de, D: serde::Deserializer<'de>, T: Default>(from: D) -> Result<Vec<T>, D::Error> {
+    counted_if_given(from).map(Option::unwrap_or_default)
 }
 
 struct Tables(Vec<Series>);

@@ -59,6 +59,7 @@ impl Optimiser<dyn Plant + '_> {
 
     /// Among the hard rows that are missed by more than a certificate would allow.
     fn worst_miss(&mut self, x: &[f64]) -> Option<(Row, f64)> {
+        (!cfg!(small_module)).then_some(())?;
         let (rows, values) = (self.exact.rows.clone(), self.exact.row_values(&self.exact.unknowns.spread(x)));
         let sizes = largest_over_steps(&values, rows.count());
         let counts = |&(row, excess): &(Row, f64)| {

@@ -286,6 +286,13 @@ impl ControlSolution {
         history: Vec<f64>,
         answer: Answer,
     ) -> Self {
+        // The small module has no rows, and so needs no code to describe them.
+        let solution = match cfg!(small_module) {
+            true => {
+                control::Solution { binding: Vec::new(), twins: Vec::new(), farkas: None, worst_miss: None, ..solution }
+            }
+            false => solution,
+        };
         Self {
             status: solution.status.into(),
             reason: solution.reason.map(Into::into),
