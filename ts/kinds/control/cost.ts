@@ -2,13 +2,13 @@
 import type { Wasm } from "../../../pkg/core.js";
 import { invalid, show } from "../../common/errors.js";
 import { LIMITS, checkLimit } from "../../common/limits.js";
-import { type FlatGraph, requireEdges } from "../../graph/flat.js";
+import type { FlatGraph } from "../../graph/flat.js";
 import { type Sampled, sampleSeries, sampledAt } from "../../problem/sampling.js";
 import type { Id } from "../../problem/types.js";
 import type { Held } from "./controls.js";
 import { type Timing, constraintsOf, holdTime, leadingStep, onlyTerms, rampsOf, timingOf } from "./rules.js";
 import { controlKeysShape } from "./schema.js";
-import { type Sites, stateBoundsOf } from "./state-bounds.js";
+import { type Sites, connected, stateBoundsOf } from "./state-bounds.js";
 import { Tables, inStep, valuesOf } from "./tables.js";
 import type { ControlProblem, Sensor, WithSeries } from "./types.js";
 
@@ -151,12 +151,9 @@ function sensorsOf(sensors: readonly Sensor<WithSeries>[], graph: FlatGraph, tab
   const { steps = 1 } = tables.grid;
   checkLimit("sensors", sensors.length * steps, LIMITS.readings, "readings", "Use fewer sensors or steps.");
   const paths = sensors.map((_, s) => `sensors[${String(s)}]`);
-  const vertices = Uint32Array.from(sensors, ({ vertex }, s) =>
-    graph.vertices.require(vertex, `${paths[s]}.vertex`, "vertex"),
-  );
-  requireEdges(
+  const vertices = connected(
     graph,
-    paths.map((path, s) => [vertices[s], `${path}.vertex`]),
+    sensors.map(({ vertex }, s) => [vertex, `${paths[s]}.vertex`]),
   );
   const targets = new Float64Array(sensors.length * steps);
   sensors.forEach(({ target }, s) => {

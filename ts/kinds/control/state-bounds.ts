@@ -17,7 +17,8 @@ export interface Sites {
   taps?: Uint32Array;
 }
 
-function connected(graph: FlatGraph, named: [Id, string][]): Uint32Array {
+/** The positions of these ids, each with the key that names it. Each must have an edge. */
+export function connected(graph: FlatGraph, named: [Id, string][]): Uint32Array {
   const found = named.map(([id, path]): [number, string] => [graph.vertices.require(id, path, "vertex"), path]);
   requireEdges(graph, found);
   return Uint32Array.from(found, ([v]) => v);
