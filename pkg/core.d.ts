@@ -35,6 +35,10 @@ export declare namespace Wasm {
     export interface Miss {
         limit: Limit;
         by: number;
+        /**
+         * What the controls must do there, plus the most that they do.
+         */
+        size: number;
         steps: number;
     }
 
@@ -58,6 +62,10 @@ export declare namespace Wasm {
         horizon: number;
         steps: number;
         controls: Indices;
+        /**
+         * Without them, a pipe starts with the concentration at its head.
+         */
+        contents?: Contents;
     }
 
     /**
@@ -141,11 +149,18 @@ export declare namespace Wasm {
     }
 
     /**
-     * Asks for the best set of so many controls.
+     * Asks for the best set of controls.
      */
     export interface PlaceRequest {
         cost: Cost;
-        size: number;
+        /**
+         * Without it, a set has any number of the controls with a fixed cost, and all others.
+         */
+        size?: number;
+        /**
+         * For each control, that cost over the length of a step, or NaN.
+         */
+        fixedCosts?: Floats;
         limits: Limits;
     }
 
@@ -177,6 +192,10 @@ export declare namespace Wasm {
          * Leaves the whole state for a call of its own.
          */
         state?: Postponed;
+        /**
+         * Controls to start from, step after step.
+         */
+        start?: Floats;
     }
 
     /**
@@ -202,7 +221,7 @@ export declare namespace Wasm {
     /**
      * Indices are those of the request's own lists.
      */
-    export type Failure = { failure: "invalid"; message: string } | { failure: "overflow" } | { failure: "unanchored"; vertex: number } | { failure: "outOfRange"; field: FieldName; edge: number; value: number } | { failure: "varies"; field: FieldName; edge: number } | { failure: "crossed"; source: number; step: number } | { failure: "noWindow"; arc: number } | { failure: "pays"; arcs: number[]; step: number; source: number | undefined } | { failure: "tooLarge"; field: FieldName | undefined; count: number } | { failure: "unbounded"; control: number; side: Side } | { failure: "noRoom"; count: number } | { failure: "needsHighs" } | { failure: "needsCore" } | { failure: "notForSaddle"; field: FieldName } | { failure: "unbalanced"; vertex: number; step: number; excess: number } | { failure: "fewerModes"; count: number } | { failure: "tooManyModes" };
+    export type Failure = { failure: "invalid"; message: string } | { failure: "overflow" } | { failure: "unanchored"; vertex: number } | { failure: "outOfRange"; field: FieldName; edge: number; value: number } | { failure: "varies"; field: FieldName; edge: number } | { failure: "crossed"; source: number; step: number } | { failure: "noWindow"; arc: number } | { failure: "pays"; arcs: number[]; step: number; source: number | undefined } | { failure: "tooLarge"; field: FieldName | undefined; count: number } | { failure: "unbounded"; control: number; side: Side } | { failure: "noRoom"; count: number } | { failure: "needsHighs" } | { failure: "needsCore" } | { failure: "notForSaddle"; field: FieldName } | { failure: "unbalanced"; vertex: number; step: number; excess: number } | { failure: "fewerModes"; count: number } | { failure: "tooManyModes" } | { failure: "inScenario"; scenario: number; cause: Failure };
 
     /**
      * It holds from `first_step` on, and no longer at `end_step`.
@@ -251,6 +270,10 @@ export declare namespace Wasm {
          */
         controls: [number, Side, number][];
         miss: number;
+        /**
+         * Whether the controls miss the state bounds by the least sum.
+         */
+        hasLeastMiss: boolean;
         /**
          * For transport, the limits that are broken where no control reaches.
          */
@@ -301,6 +324,16 @@ export declare namespace Wasm {
      * One step of a formula. Operands are the positions of earlier instructions.
      */
     export type Instruction = { number: number } | { variable: Variable } | { unary: [Unary, number] } | { binary: [Binary, number, number] } | { select: [number, number, number] };
+
+    /**
+     * Problems that share their controls, each with its probability.
+     */
+    export type Scenarios = [Operator, Data, number][];
+
+    /**
+     * Problems that share their doses, each with its probability.
+     */
+    export type FlowScenarios = [FlowNetwork, Substance, number][];
 
     /**
      * Reactions at the pipes' walls.
@@ -389,6 +422,11 @@ export declare namespace Wasm {
          * Absent where no state was asked for, or where it is that of the session's last answer with a state.
          */
         discretisation: Discretisation | undefined;
+        /**
+         * Where there are several and a state was asked for, the answer in each with its state at the vertices. The host
+         * then gets no state.
+         */
+        scenarios: [Answer, Floats][] | undefined;
     }
 
     /**
@@ -487,6 +525,18 @@ export declare namespace Wasm {
     }
 
     /**
+     * The stretches of water in each pipe from its tail on, pipe after pipe.
+     */
+    export interface Contents {
+        /**
+         * How many each pipe has.
+         */
+        counts: Indices;
+        shares: Floats;
+        values: Floats;
+    }
+
+    /**
      * The time grid of a problem, which the caller must check against its limits before it asks for more.
      */
     export interface Survey {
@@ -530,6 +580,18 @@ export declare namespace Wasm {
     }
 
     /**
+     * The water's way up to the end of some step.
+     */
+    export interface Trace {
+        /**
+         * For each step and pipe, the mass flow towards its head: at its tail, and at its head.
+         */
+        fluxes: Floats;
+        contents: Contents;
+        tankVolumes: Floats;
+    }
+
+    /**
      * Values that are constant within each period, period after period. The last period lasts for ever.
      */
     export interface Series {
@@ -550,6 +612,10 @@ export declare namespace Wasm {
          * That of a state bound.
          */
         vertex: number;
+        /**
+         * That of a state bound too. The vertex has this scenario's number.
+         */
+        scenario: number;
     }
 
     /**
@@ -579,6 +645,14 @@ export declare namespace Wasm {
      * What found the controls.
      */
     export type MethodName = "cg" | "minres" | "gmres" | "active-set" | "simplex" | "interior-point";
+
+    /**
+     * What given controls miss.
+     */
+    export interface Judgement {
+        penalty: number;
+        misses: Miss[];
+    }
 
     /**
      * What it takes to read an answer, and to compute more of it later.
@@ -624,6 +698,14 @@ export declare namespace Wasm {
          * Lists with one value a step.
          */
         tables?: Floats[];
+        /**
+         * Whether a ramp also holds from the last step to the first.
+         */
+        periodic?: boolean;
+        /**
+         * Those of the scenarios after the first. They have the same costs and rules for the controls.
+         */
+        others?: Cost[];
     }
 
     /**
@@ -764,6 +846,7 @@ export declare namespace Wasm {
         horizon: number;
         steps: number;
         secondOrder: boolean;
+        periodic: boolean;
     }
 
     export interface TrackingTerm {
@@ -789,7 +872,7 @@ export declare namespace Wasm {
 
     export type SourceKind = "mass" | "added" | "inflow";
 
-    export type Streamed = "state" | "adjoint";
+    export type Streamed = "state" | "adjoint" | "flux";
 
     export type Subject = "inflow" | "upperInflow" | "capacity" | "demand" | "maintenance";
 
@@ -812,13 +895,21 @@ export declare namespace Wasm {
          */
         evaluate(request: EvaluateRequest, host: Host): Answer;
         /**
-         * Replaces the data.
+         * What given controls miss on a given mesh.
          */
-        load(data: Data): void;
+        judge(request: EvaluateRequest, host: Host): Judgement;
+        /**
+         * Replaces the data of a scenario.
+         */
+        load(data: Data, scenario: number): void;
         /**
          * Checks the problem.
          */
         constructor(operator: Operator, data: Data);
+        /**
+         * The constructor for several scenarios.
+         */
+        static over(scenarios: Scenarios): Session;
         /**
          * Chooses among the controls.
          */
@@ -851,13 +942,17 @@ export declare namespace Wasm {
          */
         evaluate(request: EvaluateRequest, host: Host): Answer;
         /**
-         * Replaces the start and the sources.
+         * What given doses miss.
          */
-        load(substance: Substance): void;
+        judge(request: EvaluateRequest): Judgement;
+        /**
+         * Replaces the start and the sources of a scenario.
+         */
+        load(substance: Substance, scenario: number): void;
         /**
          * Checks the problem, and records the moves.
          */
-        constructor(network: FlowNetwork, substance: Substance);
+        constructor(scenarios: FlowScenarios);
         /**
          * Chooses among the controls.
          */
@@ -912,6 +1007,11 @@ export declare namespace Wasm {
      * Chooses the time grid.
      */
     export function surveySupply(input: SupplyInput): Survey;
+
+    /**
+     * Follows the doses `u` through so many of the steps.
+     */
+    export function traceWater(network: FlowNetwork, substance: Substance, u: Float64Array | number[], steps: number): Trace;
 
 }
 export function createBindings(): typeof Wasm & {

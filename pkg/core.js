@@ -11,6 +11,12 @@ let wasm_bindgen = (function(exports) {
      * Holds one problem, with its factorisations, until it is freed.
      */
     class Session {
+        static __wrap(ptr) {
+            const obj = Object.create(Session.prototype);
+            obj.__wbg_ptr = ptr;
+            SessionFinalization.register(obj, obj.__wbg_ptr, obj);
+            return obj;
+        }
         __destroy_into_raw() {
             const ptr = this.__wbg_ptr;
             this.__wbg_ptr = 0;
@@ -47,11 +53,25 @@ let wasm_bindgen = (function(exports) {
             return takeFromExternrefTable0(ret[0]);
         }
         /**
-         * Replaces the data.
-         * @param {Data} data
+         * What given controls miss on a given mesh.
+         * @param {EvaluateRequest} request
+         * @param {Host} host
+         * @returns {Judgement}
          */
-        load(data) {
-            const ret = wasm.session_load(this.__wbg_ptr, data);
+        judge(request, host) {
+            const ret = wasm.session_judge(this.__wbg_ptr, request, host);
+            if (ret[2]) {
+                throw takeFromExternrefTable0(ret[1]);
+            }
+            return takeFromExternrefTable0(ret[0]);
+        }
+        /**
+         * Replaces the data of a scenario.
+         * @param {Data} data
+         * @param {number} scenario
+         */
+        load(data, scenario) {
+            const ret = wasm.session_load(this.__wbg_ptr, data, scenario);
             if (ret[1]) {
                 throw takeFromExternrefTable0(ret[0]);
             }
@@ -69,6 +89,18 @@ let wasm_bindgen = (function(exports) {
             this.__wbg_ptr = ret[0];
             SessionFinalization.register(this, this.__wbg_ptr, this);
             return this;
+        }
+        /**
+         * The constructor for several scenarios.
+         * @param {Scenarios} scenarios
+         * @returns {Session}
+         */
+        static over(scenarios) {
+            const ret = wasm.session_over(scenarios);
+            if (ret[2]) {
+                throw takeFromExternrefTable0(ret[1]);
+            }
+            return Session.__wrap(ret[0]);
         }
         /**
          * Chooses among the controls.
@@ -180,22 +212,34 @@ let wasm_bindgen = (function(exports) {
             return takeFromExternrefTable0(ret[0]);
         }
         /**
-         * Replaces the start and the sources.
-         * @param {Substance} substance
+         * What given doses miss.
+         * @param {EvaluateRequest} request
+         * @returns {Judgement}
          */
-        load(substance) {
-            const ret = wasm.transportsession_load(this.__wbg_ptr, substance);
+        judge(request) {
+            const ret = wasm.transportsession_judge(this.__wbg_ptr, request);
+            if (ret[2]) {
+                throw takeFromExternrefTable0(ret[1]);
+            }
+            return takeFromExternrefTable0(ret[0]);
+        }
+        /**
+         * Replaces the start and the sources of a scenario.
+         * @param {Substance} substance
+         * @param {number} scenario
+         */
+        load(substance, scenario) {
+            const ret = wasm.transportsession_load(this.__wbg_ptr, substance, scenario);
             if (ret[1]) {
                 throw takeFromExternrefTable0(ret[0]);
             }
         }
         /**
          * Checks the problem, and records the moves.
-         * @param {FlowNetwork} network
-         * @param {Substance} substance
+         * @param {FlowScenarios} scenarios
          */
-        constructor(network, substance) {
-            const ret = wasm.transportsession_new(network, substance);
+        constructor(scenarios) {
+            const ret = wasm.transportsession_new(scenarios);
             if (ret[2]) {
                 throw takeFromExternrefTable0(ret[1]);
             }
@@ -378,6 +422,26 @@ let wasm_bindgen = (function(exports) {
         return takeFromExternrefTable0(ret[0]);
     }
     exports.surveySupply = surveySupply;
+
+    /**
+     * Follows the doses `u` through so many of the steps.
+     * @param {FlowNetwork} network
+     * @param {Substance} substance
+     * @param {Float64Array | number[]} u
+     * @param {number} steps
+     * @returns {Trace}
+     */
+    function traceWater(network, substance, u, steps) {
+        const val2 = +steps;
+        const ptr0 = passArrayF64ToWasm0(u, wasm.__wbindgen_malloc);
+        const len0 = WASM_VECTOR_LEN;
+        const ret = wasm.traceWater(network, substance, ptr0, len0, val2);
+        if (ret[2]) {
+            throw takeFromExternrefTable0(ret[1]);
+        }
+        return takeFromExternrefTable0(ret[0]);
+    }
+    exports.traceWater = traceWater;
     function __wbg_get_imports() {
         const import0 = {
             __proto__: null,

@@ -35,6 +35,10 @@ export declare namespace Wasm {
     export interface Miss {
         limit: Limit;
         by: number;
+        /**
+         * What the controls must do there, plus the most that they do.
+         */
+        size: number;
         steps: number;
     }
 
@@ -58,6 +62,10 @@ export declare namespace Wasm {
         horizon: number;
         steps: number;
         controls: Indices;
+        /**
+         * Without them, a pipe starts with the concentration at its head.
+         */
+        contents?: Contents;
     }
 
     /**
@@ -141,11 +149,18 @@ export declare namespace Wasm {
     }
 
     /**
-     * Asks for the best set of so many controls.
+     * Asks for the best set of controls.
      */
     export interface PlaceRequest {
         cost: Cost;
-        size: number;
+        /**
+         * Without it, a set has any number of the controls with a fixed cost, and all others.
+         */
+        size?: number;
+        /**
+         * For each control, that cost over the length of a step, or NaN.
+         */
+        fixedCosts?: Floats;
         limits: Limits;
     }
 
@@ -177,6 +192,10 @@ export declare namespace Wasm {
          * Leaves the whole state for a call of its own.
          */
         state?: Postponed;
+        /**
+         * Controls to start from, step after step.
+         */
+        start?: Floats;
     }
 
     /**
@@ -252,6 +271,10 @@ export declare namespace Wasm {
         controls: [number, Side, number][];
         miss: number;
         /**
+         * Whether the controls miss the state bounds by the least sum.
+         */
+        hasLeastMiss: boolean;
+        /**
          * For transport, the limits that are broken where no control reaches.
          */
         unreached: Limit[];
@@ -301,6 +324,16 @@ export declare namespace Wasm {
      * One step of a formula. Operands are the positions of earlier instructions.
      */
     export type Instruction = { number: number } | { variable: Variable } | { unary: [Unary, number] } | { binary: [Binary, number, number] } | { select: [number, number, number] };
+
+    /**
+     * Problems that share their controls, each with its probability.
+     */
+    export type Scenarios = [Operator, Data, number][];
+
+    /**
+     * Problems that share their doses, each with its probability.
+     */
+    export type FlowScenarios = [FlowNetwork, Substance, number][];
 
     /**
      * Reactions at the pipes' walls.
@@ -487,6 +520,18 @@ export declare namespace Wasm {
     }
 
     /**
+     * The stretches of water in each pipe from its tail on, pipe after pipe.
+     */
+    export interface Contents {
+        /**
+         * How many each pipe has.
+         */
+        counts: Indices;
+        shares: Floats;
+        values: Floats;
+    }
+
+    /**
      * The time grid of a problem, which the caller must check against its limits before it asks for more.
      */
     export interface Survey {
@@ -530,6 +575,18 @@ export declare namespace Wasm {
     }
 
     /**
+     * The water's way up to the end of some step.
+     */
+    export interface Trace {
+        /**
+         * For each step and pipe, the mass flow towards its head: at its tail, and at its head.
+         */
+        fluxes: Floats;
+        contents: Contents;
+        tankVolumes: Floats;
+    }
+
+    /**
      * Values that are constant within each period, period after period. The last period lasts for ever.
      */
     export interface Series {
@@ -550,6 +607,10 @@ export declare namespace Wasm {
          * That of a state bound.
          */
         vertex: number;
+        /**
+         * That of a state bound too. The vertex has this scenario's number.
+         */
+        scenario: number;
     }
 
     /**
@@ -579,6 +640,14 @@ export declare namespace Wasm {
      * What found the controls.
      */
     export type MethodName = "cg" | "minres" | "gmres" | "active-set" | "simplex" | "interior-point";
+
+    /**
+     * What given controls miss.
+     */
+    export interface Judgement {
+        penalty: number;
+        misses: Miss[];
+    }
 
     /**
      * What it takes to read an answer, and to compute more of it later.
@@ -764,6 +833,7 @@ export declare namespace Wasm {
         horizon: number;
         steps: number;
         secondOrder: boolean;
+        periodic: boolean;
     }
 
     export interface TrackingTerm {
@@ -789,7 +859,7 @@ export declare namespace Wasm {
 
     export type SourceKind = "mass" | "added" | "inflow";
 
-    export type Streamed = "state" | "adjoint";
+    export type Streamed = "state" | "adjoint" | "flux";
 
     export type Subject = "inflow" | "upperInflow" | "capacity" | "demand" | "maintenance";
 
@@ -808,9 +878,9 @@ export declare namespace Wasm {
          */
         evaluate(request: EvaluateRequest, host: Host): Answer;
         /**
-         * Replaces the data.
+         * Replaces the data of a scenario.
          */
-        load(data: Data): void;
+        load(data: Data, scenario: number): void;
         /**
          * Checks the problem.
          */

@@ -35,11 +35,12 @@ let wasm_bindgen = (function(exports) {
             return takeFromExternrefTable0(ret[0]);
         }
         /**
-         * Replaces the data.
+         * Replaces the data of a scenario.
          * @param {Data} data
+         * @param {number} scenario
          */
-        load(data) {
-            const ret = wasm.session_load(this.__wbg_ptr, data);
+        load(data, scenario) {
+            const ret = wasm.session_load(this.__wbg_ptr, data, scenario);
             if (ret[1]) {
                 throw takeFromExternrefTable0(ret[0]);
             }

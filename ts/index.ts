@@ -13,12 +13,13 @@ export { init, wasmMemory } from "./runtime/modules.js";
 
 export type { GradientOptions } from "./api/functions.js";
 export type { ProblemName, Result, SavedResult } from "./api/types.js";
-export type { ControlValues } from "./kinds/control/operations.js";
+export type { ControlValues } from "./kinds/control/types.js";
 export type { CsrMatrix, Matrices } from "./kinds/diffusion/matrices.js";
 export type { Changes, Prepared } from "./api/types.js";
 export type {
   ControlMethod,
   DiffusionGradient,
+  ScenarioOutcome,
   SensorReading,
   SteadyControl,
   TransientControl,
@@ -27,6 +28,8 @@ export type { DiffusionSimulation } from "./api/types.js";
 export type { EllipticResult, ParabolicResult } from "./kinds/diffusion/results.js";
 export type { TransportResult } from "./kinds/transport/results.js";
 export type { EdgeProfile, Place } from "./kinds/control/places.js";
+export type { Snapshot } from "./kinds/control/snapshot.js";
+export type { FinerSteps } from "./kinds/control/finer-steps.js";
 export type { Modes } from "./kinds/diffusion/modes.js";
 export type { Alternative } from "./kinds/control/verdicts.js";
 export type { BindingBound, BindingRule, Conflict, Miss, RuleLimit, StateLimit } from "./kinds/control/limits.js";

@@ -42,34 +42,50 @@ function fits(type: ts.Type, properties: [string, Schema][]): boolean {
   });
 }
 
-function describe(schema: Schema, type: ts.Type, path: string): void {
-  for (const own of [...(schema.anyOf ?? []), ...(schema.oneOf ?? [])]) describe(own, type, path);
+/** `types` are all that the value may have. */
+function describe(schema: Schema, types: ts.Type[], path: string): void {
+  for (const own of [...(schema.anyOf ?? []), ...(schema.oneOf ?? [])]) describe(own, types, path);
   for (const [part, index] of [
     [schema.items, ts.IndexKind.Number],
     [schema.additionalProperties, ts.IndexKind.String],
-  ] as const) {
-    const inner = alternatives(type).flatMap((own) => checker.getIndexTypeOfType(own, index) ?? []);
-    const objects = inner.filter((own) =>
-      alternatives(own).some(({ flags }) => flags & (ts.TypeFlags.Object | ts.TypeFlags.Intersection)),
-    );
-    if (isSchema(part) && objects.length > 0) describe(part, objects[objects.length - 1], `${path}[]`);
-  }
+  ] as const)
+    if (isSchema(part))
+      describe(
+        part,
+        types.flatMap(alternatives).flatMap((own) => checker.getIndexTypeOfType(own, index) ?? []),
+        `${path}[]`,
+      );
   const properties = Object.entries(schema.properties ?? {}) as [string, Schema][];
-  const owner = alternatives(type).find((own) => fits(own, properties));
+  const owners = types.flatMap(alternatives).filter((own) => fits(own, properties));
   for (const [key, part] of properties) {
-    const property = owner?.getProperty(key);
+    const all = owners.flatMap((own) => own.getProperty(key) ?? []);
+    const property = all.at(0);
     const comment = ts.displayPartsToString(property?.getDocumentationComment(checker)).replaceAll("\n", " ");
     if (path.endsWith(".columns"))
       part.description = `The name of the column that holds ${key}, or its position from 1. By default it is recognised by its name.`;
     else if (property && comment)
-      describe(Object.assign(part, { description: comment }), checker.getTypeOfSymbol(property), `${path}.${key}`);
+      describe(
+        Object.assign(part, { description: comment }),
+        all.map((own) => checker.getTypeOfSymbol(own)),
+        `${path}.${key}`,
+      );
     else throw new Error(`${path}.${key} has no doc comment.`);
   }
+}
+
+/** Each series may be a column of a table, as a sensor's target may. */
+function withColumns(schema: Schema): Schema {
+  const unions: Schema[][] = [];
+  JSON.stringify(schema, (key, part: unknown) => (key === "anyOf" && unions.push(part as Schema[]), part));
+  const column = unions.flat().find(({ properties }) => properties?.column);
+  for (const union of unions)
+    if (union.some(({ properties }) => properties?.every)) union.push({ $ref: "#/definitions/column" });
+  return { ...schema, definitions: { column } };
 }
 
 const [exported] = checker
   .getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(TYPES) as ts.Node) as ts.Symbol)
   .filter(({ name }) => name === "ProblemFile");
 const schema = rules();
-describe(schema, checker.getDeclaredTypeOfSymbol(exported), "problem");
-writeFileSync("dist/schema.json", `${JSON.stringify({ title: "netpde problem", ...schema }, null, 1)}\n`);
+describe(schema, [checker.getDeclaredTypeOfSymbol(exported)], "problem");
+writeFileSync("dist/schema.json", `${JSON.stringify({ title: "netpde problem", ...withColumns(schema) }, null, 1)}\n`);

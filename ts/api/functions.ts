@@ -1,7 +1,8 @@
 // The functions that take a problem. Each reads all of the problem before it first pauses, so it may be changed at once.
 import { invalid, show } from "../common/errors.js";
-import type { ControlValues } from "../kinds/control/operations.js";
+import type { ControlValues } from "../kinds/control/types.js";
 import type { ControlKind, DiffusionGradient } from "../kinds/control/results.js";
+import { withSnapshots } from "../kinds/control/snapshot.js";
 import { loadedModel } from "../kinds/diffusion/kind.js";
 import { type Matrices, assembleModel } from "../kinds/diffusion/matrices.js";
 import { refuseExact } from "../kinds/diffusion/model.js";
@@ -114,7 +115,7 @@ export async function modes(problem: DiffusionStatement, count: number): Promise
   checkCount(count);
   // The method is for solves, and only they need a mesh over time.
   const mesh = problem.mesh === "exact" ? undefined : problem.mesh;
-  return findModes(await loadedModel({ ...problem, mesh, solver: undefined }, true), count);
+  return findModes(await loadedModel({ ...withSnapshots(problem), mesh, solver: undefined }, true), count);
 }
 
 /**
@@ -126,7 +127,7 @@ export async function modes(problem: DiffusionStatement, count: number): Promise
 export async function assemble(problem: DiffusionStatement): Promise<Matrices> {
   checkDiffusion(problem, "assemble");
   refuseExact(problem, "assemble");
-  return assembleModel(await loadedModel(problem, true));
+  return assembleModel(await loadedModel(withSnapshots(problem), true));
 }
 
 /**

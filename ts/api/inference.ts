@@ -4,7 +4,7 @@
 // `Kind` is inferred from the problem's `kind`. The two supply models share that, so `Goal` is inferred from the kind of
 // the objective. It is `string` only where the function is taken as a value, as by `ReturnType`, and the function then has
 // the type that it was released with.
-import type { ControlValues } from "../kinds/control/operations.js";
+import type { ControlValues } from "../kinds/control/types.js";
 import type { DiffusionStatement } from "../kinds/diffusion/types.js";
 import type { PlannedDecisions, PlannedProblem } from "../kinds/planned/types.js";
 import type { Objective, SupplyProblem } from "../kinds/supply/types.js";

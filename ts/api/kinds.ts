@@ -62,3 +62,5 @@ export function nameOfResult(result: unknown): ProblemName {
 }
 
 export const kindOfResult = (result: unknown): Kind<EveryProblem> => KINDS[nameOfResult(result)];
+
+export { withSnapshots } from "../kinds/control/snapshot.js";

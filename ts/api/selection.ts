@@ -55,7 +55,9 @@ export function selectFrom(result: Solved, select: readonly string[], asSaved: b
   let saved: Json | undefined;
   for (const member of select) {
     if (!COMMON.includes(member) && !members.includes(member)) continue;
-    const isInFile = !(member in result) ? ONLY_SAVED.includes(member) : asSaved && member === "arcs";
+    const isInFile = !(member in result)
+      ? ONLY_SAVED.includes(member)
+      : member === "scenarios" || (asSaved && member === "arcs");
     const value = isInFile ? (saved ??= result.toJSON() as Json)[member] : (result as unknown as Json)[member];
     if (value !== undefined) selected[member] = asSaved && value instanceof Float64Array ? toList(value) : value;
   }

@@ -1,5 +1,5 @@
 // The types that span the kinds. A released type keeps its members, so new kinds and wider keys go into the `Every` types.
-import type { ControlValues } from "../kinds/control/operations.js";
+import type { ControlValues } from "../kinds/control/types.js";
 import type {
   ControlKind,
   ControlSimulation,

@@ -1,4 +1,5 @@
 // Workers that stay, for a service or a page.
+import { withSnapshots } from "../api/kinds.js";
 import type { Entry, NoGoal, Stated } from "../api/inference.js";
 import { type ResultMember, type Selected, checkedSelection } from "../api/selection.js";
 import type { AnyKind, EveryProblem, EveryResult, ProblemName, Results, SavedResult } from "../api/types.js";
@@ -65,7 +66,7 @@ export function createPool(options?: PoolOptions): Pool {
     checkSolveOptions(given, "select");
     const delivery = { asText: false, select: checkedSelection(given?.select) };
     const [result] = await Promise.all([
-      workers.run({ item, base, delivery }, given),
+      workers.run({ item: withSnapshots(item), base, delivery }, given),
       delivery.select ? undefined : loadForResults(),
     ]);
     return result as never;

@@ -28,7 +28,12 @@ export class RemoteWorker {
       for (const progress of (event as MessageEvent<Partial<Notice>>).data.progress ?? []) this.#hear(progress);
     });
     const { port1, port2 } = new MessageChannel();
-    expose((index: number) => BINARIES[index].compile(), (this.#toWorker = port1));
+    // The methods of a result that needed the core need it on this thread too.
+    const compile = async (index: number): Promise<WebAssembly.Module> => {
+      if (BINARIES[index] === core && !choice.alwaysCore) await core.load();
+      return BINARIES[index].compile();
+    };
+    expose(compile, (this.#toWorker = port1));
     // In Node, only a busy worker should keep the process alive.
     (port1 as { unref?: () => void }).unref?.();
     void this.#runner.start(transfer(port2, [port2]), core.maxMemory, choice.alwaysCore);

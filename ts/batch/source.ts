@@ -5,6 +5,7 @@ import type { EveryProblem } from "../api/types.js";
 import { invalid } from "../common/errors.js";
 import { isObject } from "../common/objects.js";
 import { checkCallbacks } from "../problem/validate.js";
+import { withSnapshots } from "../api/kinds.js";
 import { copyOf } from "./copy.js";
 import type { Delivery } from "./messages.js";
 import type { Batch } from "./stream.js";
@@ -17,7 +18,7 @@ function isMany(value: unknown): value is Many<unknown> {
 /** A checked copy of the problem that variations apply to. */
 export function baseOf(problem: unknown): EveryProblem {
   checkedKind(problem);
-  return copyOf(problem as EveryProblem);
+  return copyOf(withSnapshots(problem as EveryProblem));
 }
 
 function openSource(source: unknown): { items: Many<unknown>; base?: EveryProblem } {
@@ -36,5 +37,5 @@ export function statedBatch(
   const [{ items, base }, { signal, onProgress }] = [openSource(source), options];
   checkCallbacks(options);
   const delivery = { asText, select: checkedSelection(options.select) };
-  return { items, taskOf: (item) => ({ item, base, delivery }), signal, onProgress, delivery };
+  return { items, taskOf: (item) => ({ item: withSnapshots(item), base, delivery }), signal, onProgress, delivery };
 }

@@ -1,6 +1,7 @@
 import { statSync } from "node:fs";
 import { dirname } from "node:path";
 import { Presets, SingleBar } from "cli-progress";
+import { nameOfProblem } from "../api/kinds.js";
 import type { EveryProblem } from "../api/types.js";
 import type { Delivery, SavedText, Task } from "../batch/messages.js";
 import { borrowWorkers } from "../batch/resting.js";
@@ -9,9 +10,11 @@ import type { BatchItem } from "../batch/types.js";
 import { NetpdeError, asNetpdeError } from "../common/errors.js";
 import { isObject } from "../common/objects.js";
 import { openerIn } from "../documents/disk.js";
+import { FILES } from "../documents/kinds.js";
 import { resolveFiles } from "../documents/problems.js";
 import { parseStrictJson } from "../formats/text/json.js";
-import { namesReadings, resolveReadings } from "../kinds/control/sensor-files.js";
+import { Reading } from "../kinds/files.js";
+import type { Json } from "../kinds/kind.js";
 import type { Status } from "../problem/types.js";
 import { type BatchLog, type Marks, openLog, statusIn } from "./batch-log.js";
 import { Marker } from "./batch-marks.js";
@@ -46,11 +49,14 @@ function taskMaker(path: string, base: EveryProblem | undefined, delivery: Deliv
     if (text.includes("\ufffd"))
       throw new NetpdeError("invalid-file", "This line is not valid UTF-8. Save the file as UTF-8.");
     const json = parseStrictJson(text, number);
-    if (base && !(isObject(json) && namesReadings(json))) return { item: json, base, delivery };
+    if (base && (base.kind === "supply" || !isObject(json) || !text.includes('"file"')))
+      return { item: json, base, delivery };
     if (base && isObject(json)) {
-      const { sensors, warnings } = await resolveReadings(json.sensors, { ...base, ...json }, open);
-      warnings.forEach(warnOnce);
-      return { item: { ...json, sensors }, base, delivery };
+      // Tables are read at the steps of the varied problem.
+      const [reading, { horizon, steps }] = [new Reading(open), base as unknown as Json];
+      const resolved = await FILES[nameOfProblem(base)].resolve({ horizon, steps, ...json }, reading);
+      reading.warnings.forEach(warnOnce);
+      return { item: Object.fromEntries(Object.keys(json).map((key) => [key, resolved[key]])), base, delivery };
     }
     const { problem, warnings } = await resolveFiles(json, open);
     warnings.forEach(warnOnce);

@@ -11,11 +11,13 @@ const HELP = `Usage:
     --select MEMBER,...            With --json, only these members
     --out FILE                     Write it as .json, .csv or .geojson, or doses as .inp
     --report FILE.html             Write a page with pictures
+    --snapshot FILE.json           Write the last state, for another problem to start from
     --lp FILE.lp                   Write the mixed-integer model
     --tolerance X  --max-iterations N  --time-limit SECONDS
 
   netpde simulate PROBLEM.json   Compute the state for given controls
     --controls FILE                A result, a list of the controls' values, or a plan as .csv
+    --snapshot FILE.json           Write the last state, for another problem to start from
     --json  --out FILE
 
   netpde modes PROBLEM.json      Find the slowest modes

@@ -2,6 +2,8 @@
 import { accessSync, constants, fstatSync, realpathSync, statSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { inFile } from "../common/file-errors.js";
+import type { EveryProblem } from "../api/types.js";
+import { jsonLine } from "../documents/result-files.js";
 import { writeWhole } from "../documents/whole-file.js";
 import type { report } from "../plot/report.js";
 import { onFile, printable, usageError } from "./terminal.js";
@@ -80,6 +82,15 @@ export async function checkOutputs(
 
 export function save(path: string, pieces: Iterable<string>): Promise<void> {
   return inFile(path, () => writeWhole(path, pieces));
+}
+
+export function checkSnapshotFlag(path: string | undefined, { kind }: EveryProblem): void {
+  if (path !== undefined && kind === "supply") throw usageError("--snapshot is for diffusion and transport.");
+}
+
+/** The state at the last step. */
+export async function saveSnapshot(path: string | undefined, of: object): Promise<void> {
+  if (path !== undefined) await save(path, jsonLine((of as { snapshot(): object }).snapshot()));
 }
 
 /** The page takes its title from the problem file. */

@@ -9,7 +9,7 @@ import { FILES } from "../documents/kinds.js";
 import { jsonLine, readJsonFile, writerFor } from "../documents/result-files.js";
 import { decode } from "../formats/text/decode.js";
 import type { Simulated } from "../kinds/kind.js";
-import { checkOutputs, deliver, print, save, summary } from "./output.js";
+import { checkOutputs, checkSnapshotFlag, deliver, print, save, saveSnapshot, summary } from "./output.js";
 import { openProblem } from "./problem-file.js";
 import { EXIT, readArguments, usageError, warn } from "./terminal.js";
 
@@ -27,9 +27,14 @@ function describe(simulation: Simulated): string {
 }
 
 export async function run(args: string[]): Promise<number> {
-  const options = { controls: { type: "string" }, json: { type: "boolean" }, out: { type: "string" } } as const;
+  const options = {
+    controls: { type: "string" },
+    json: { type: "boolean" },
+    out: { type: "string" },
+    snapshot: { type: "string" },
+  } as const;
   const {
-    flags: { controls, json, out },
+    flags: { controls, json, out, snapshot },
     path,
   } = readArguments(args, options, "problem file");
   if (out !== undefined && !writerFor(out)) throw usageError("--out must end in .json, .csv or .geojson.");
@@ -37,7 +42,8 @@ export async function run(args: string[]): Promise<number> {
   const aboutPlan: string[] = [];
   const given =
     controls === undefined ? undefined : await inFile(controls, () => readGiven(controls, problem, aboutPlan));
-  await checkOutputs({ out }, controls === undefined ? files : [...files, controls]);
+  checkSnapshotFlag(snapshot, problem);
+  await checkOutputs({ out, snapshot }, controls === undefined ? files : [...files, controls]);
   const kind = KINDS[nameOfProblem(problem)];
   const simulation = await inFile(path, () => kind.replay(problem, given));
   simulation.warnings.unshift(...aboutPlan);
@@ -50,6 +56,7 @@ export async function run(args: string[]): Promise<number> {
   await deliver(
     print(json ? jsonLine(kind.summary.saved(simulation)) : describe(simulation)),
     ...(out === undefined ? [] : [save(out, written(out))]),
+    saveSnapshot(snapshot, simulation),
   );
   return EXIT.solved;
 }

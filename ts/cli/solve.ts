@@ -6,7 +6,7 @@ import { inFile } from "../common/file-errors.js";
 import { withoutUndefined } from "../common/objects.js";
 import { jsonLine, writerFor } from "../documents/result-files.js";
 import { toEpanet } from "../kinds/transport/epanet-plan.js";
-import { checkOutputs, deliver, print, save, saveReport, summary } from "./output.js";
+import { checkOutputs, checkSnapshotFlag, deliver, print, save, saveReport, saveSnapshot, summary } from "./output.js";
 import { openProblem } from "./problem-file.js";
 import { selectFlag } from "./select.js";
 import { exitFor, numberFlag, readArguments, usageError, warn } from "./terminal.js";
@@ -35,6 +35,7 @@ export async function run(args: string[]): Promise<number> {
     out: text,
     report: text,
     lp: text,
+    snapshot: text,
     tolerance: text,
     "max-iterations": text,
     "time-limit": text,
@@ -53,7 +54,8 @@ export async function run(args: string[]): Promise<number> {
   const { problem: read, warnings: aboutFiles, files } = await openProblem(path);
   if (isEpanet(flags.out) && !(read.kind === "transport" && "inp" in read.graph))
     throw usageError("--out can end in .inp only for a transport problem on an EPANET model.");
-  await checkOutputs({ out: flags.out, report: flags.report, lp: flags.lp }, files);
+  checkSnapshotFlag(flags.snapshot, read);
+  await checkOutputs({ out: flags.out, report: flags.report, lp: flags.lp, snapshot: flags.snapshot }, files);
   const solver: Record<string, unknown> = { ...read.solver, ...overrides };
   // The file's settings for its own method do not stand in the way of another.
   if (flags.method !== undefined && flags.method !== "gmres") delete solver.restart;
@@ -69,6 +71,7 @@ export async function run(args: string[]): Promise<number> {
   await deliver(
     print(flags.json ? jsonLine(select ? selectFrom(result, select, true) : result) : summary(figures, tables)),
     saveFiles(problem, result, flags, path),
+    saveSnapshot(flags.snapshot, result),
   );
   return exitFor(result.status);
 }

@@ -17,6 +17,7 @@ export const LIMITS = {
   controlSteps: 50_000_000,
   /** Control values, where a price, a nominal value or a bound of a control is a series. */
   varyingControlValues: 5_000_000,
+  scenarios: 1000,
   modes: 1000,
   /** Arcs × steps × cells. */
   arcSteps: 20_000_000,

@@ -8,6 +8,8 @@ import type { Schedule, Series } from "./types.js";
 export interface TimeGrid {
   horizon?: number;
   steps?: number;
+  /** The steps that the problem states are each cut into so many of `steps`. */
+  split?: number;
 }
 
 /** One value for all steps, or one for each. */
@@ -89,11 +91,11 @@ function distortion(
 /** The series at `share` of the way through each step. A piece that the steps miss or distort gives a warning. */
 export function sampleSeries(given: Series, path: string, grid: TimeGrid, warnings: string[], share = 1): Sampled {
   if (typeof given === "number") return given;
-  const { horizon = 1, steps = 1 } = grid;
+  const { horizon = 1, steps = 1, split = 1 } = grid;
   const isRepeating = "pieces" in given;
   if (!isRepeating && (given.length === 0 || !Array.from<unknown>(given).every((entry) => typeof entry === "object"))) {
-    const values = checkedSteps(Array.from<unknown>(given), path, steps);
-    return steps === 1 ? values[0] : Float64Array.from(values);
+    const values = checkedSteps(Array.from<unknown>(given), path, steps / split);
+    return steps === 1 ? values[0] : new Float64Array(steps).map((_, k) => values[Math.floor(k / split)]);
   }
   if (grid.steps === undefined) throw invalid(path, "is a schedule, but the problem is steady. Give one number.");
   const [stated, every] = isRepeating ? [given.pieces, given.every] : [given as Pieces, horizon];

@@ -29,6 +29,14 @@ impl Series {
         }
     }
 
+    /// With each value changed.
+    pub fn map(&self, change: impl Fn(f64) -> f64) -> Self {
+        match self {
+            Self::Constant(value) => Self::Constant(change(*value)),
+            Self::PerStep(values) => Self::PerStep(values.iter().map(|&value| change(value)).collect()),
+        }
+    }
+
     /// Whether it has a value for each of so many steps, and no others.
     pub fn fits(&self, steps: usize) -> bool {
         !matches!(self, Self::PerStep(values) if values.len() != steps)

@@ -134,7 +134,8 @@ fn complementarity(exact: &mut Exact, x: &[f64], multipliers: &[(Row, f64)]) -> 
     if violations.is_empty() && multipliers.is_empty() {
         return Some((0.0, 0.0));
     }
-    let allowed = exact.allowance(&values);
+    let allowance = exact.allowance(&values);
+    let allowed = |row: Row| allowance(row)[1];
     let mut cancelled = |row: Row| {
         let normal = exact.normal(row.constraint, row.step);
         ROW_ROUND_OFF * normal.iter().map(|&(i, entry)| (entry * x[i as usize]).abs()).sum::<f64>()

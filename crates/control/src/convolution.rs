@@ -20,12 +20,19 @@ pub(crate) struct Convolution {
     spectra: Vec<Spectrum>,
     controls: usize,
     probes: usize,
+    /// A cyclic convolution is a causal one over two periods, of which one is kept.
+    periods: usize,
+}
+
+fn periods(structure: Structure) -> usize {
+    1 + usize::from(structure.is_periodic && !cfg!(small_module))
 }
 
 impl Convolution {
     /// Those of one product.
-    pub fn operations(Structure { controls, steps, .. }: Structure, probes: usize) -> f64 {
-        steps as f64 * (OPERATIONS[0] * (controls + probes) as f64 + OPERATIONS[1] * controls as f64 * probes as f64)
+    pub fn operations(structure @ Structure { controls, steps, .. }: Structure, probes: usize) -> f64 {
+        (periods(structure) * steps) as f64
+            * (OPERATIONS[0] * (controls + probes) as f64 + OPERATIONS[1] * controls as f64 * probes as f64)
     }
 
     /// Whether it applies, and is much faster than the model.
@@ -36,15 +43,24 @@ impl Convolution {
             && 3.0 * Self::operations(structure, probes) < structure.operations
     }
 
-    pub fn new(responses: &[ImpulseResponse], Structure { controls, steps, .. }: Structure) -> Self {
-        let fourier = Fourier::new(steps);
+    pub fn new(responses: &[ImpulseResponse], structure @ Structure { controls, steps, .. }: Structure) -> Self {
+        let fourier = Fourier::new(periods(structure) * steps);
         let series = responses.iter().flat_map(|response| response.chunks_exact(steps));
         let spectra = series.map(|series| fourier.forward(series.iter().step_by(1))).collect();
-        Self { fourier, spectra, controls, probes: responses.len() }
+        Self { fourier, spectra, controls, probes: responses.len(), periods: periods(structure) }
     }
 
     /// The readings for the controls `input`, or else the transposed map. Both go step after step.
     pub fn apply(&self, input: &[f64], transposed: bool) -> Vec<f64> {
+        if self.periods == 1 || cfg!(small_module) {
+            return self.apply_causally(input, transposed);
+        }
+        let mut first = self.apply_causally(&input.repeat(2), transposed);
+        let second = first.split_off(first.len() / 2);
+        if transposed { first } else { second }
+    }
+
+    fn apply_causally(&self, input: &[f64], transposed: bool) -> Vec<f64> {
         let (inputs, outputs) = if transposed { (self.probes, self.controls) } else { (self.controls, self.probes) };
         let series: Vec<Spectrum> =
             (0..inputs).map(|i| self.fourier.forward(input[i..].iter().step_by(inputs))).collect();

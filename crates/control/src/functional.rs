@@ -278,8 +278,10 @@ impl<M: Model + ?Sized> Functional<M> {
             return derivative.clone();
         }
         let (mut by_step, shift) = (vec![0.0; unknowns.controls * unknowns.steps], (known - step) * unknowns.controls);
-        for &(i, entry) in &derivative[derivative.partition_point(|entry| (entry.0 as usize) < shift)..] {
-            by_step[i as usize - shift] = entry;
+        let (earlier, later) = derivative.split_at(derivative.partition_point(|entry| (entry.0 as usize) < shift));
+        later.iter().for_each(|&(i, entry)| by_step[i as usize - shift] = entry);
+        if self.structure.is_periodic {
+            earlier.iter().for_each(|&(i, entry)| by_step[(step + 1) * unknowns.controls + i as usize] = entry);
         }
         compress(unknowns.gather(by_step)).into()
     }

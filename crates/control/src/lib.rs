@@ -4,6 +4,7 @@
 //! picks a method for it. Methods may use surrogates, but only a certificate on the exact model sets a status other than
 //! `Stopped`. [`select`] chooses among the controls. Controls are listed step after step, and costs are sums over the steps.
 
+mod appraisal;
 mod certificate;
 mod convolution;
 mod costs;
@@ -14,9 +15,11 @@ mod misses;
 mod optimiser;
 mod problem;
 mod rows;
+mod scenarios;
 mod selection;
 mod solution;
 
+pub use appraisal::{Appraisal, appraise};
 pub use costs::{ControlCost, CostSeries};
 pub use error::Error;
 pub use functional::Sensed;
@@ -25,5 +28,5 @@ pub use misses::Miss;
 pub use optimiser::{Optimiser, Surrogates};
 pub use problem::{Constraint, Problem, Sensor, Side, Term, Variable};
 pub use rows::{Row, largest_over_steps};
-pub use selection::{Assessment, Candidates, Cut, Effort, Injections, Selection, select};
+pub use selection::{Assessment, Candidates, Cut, Effort, Injections, Opening, Selection, select};
 pub use solution::{Binding, Farkas, Method, Solution};

@@ -77,6 +77,8 @@ pub struct Problem {
     pub sensors: Rc<[Sensor]>,
     /// Beside the controls' own bounds.
     pub constraints: Rc<[Constraint]>,
+    /// Empty, or for each control what using it costs once, if it may be left out. Only a selection reads them.
+    pub fixed_costs: Vec<Option<f64>>,
 }
 
 impl Side {
@@ -121,7 +123,8 @@ impl Constraint {
 impl Problem {
     /// The costs of the controls alone.
     pub fn of(controls: Vec<ControlCost>) -> Self {
-        Self { controls, series: Vec::new(), hold: 1, repeat: None, sensors: Rc::new([]), constraints: Rc::new([]) }
+        let (series, fixed_costs) = Default::default();
+        Self { controls, series, hold: 1, repeat: None, sensors: Rc::new([]), constraints: Rc::new([]), fixed_costs }
     }
 
     /// Its unknowns on a model with so many steps.

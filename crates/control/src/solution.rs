@@ -28,6 +28,8 @@ pub struct Farkas {
     pub miss: f64,
     /// That miss over the size of the values there.
     pub relative_miss: f64,
+    /// Whether the solution's controls are those that miss the rows by the least sum.
+    pub has_least_miss: bool,
 }
 
 /// A row that the optimum just keeps.

@@ -21,5 +21,5 @@ pub use model::{
 };
 pub use modes::{Modes, modes};
 pub use saddle::{Krylov, Schur};
-pub use solver::{Evaluation, Method, Quantity, Solver, Warning};
+pub use solver::{Evaluation, Method, Outcome, Quantity, Scenario, Solver, Warning};
 pub use space::{Matrices, Sink, interpolate};

@@ -79,6 +79,30 @@ pub(crate) struct Cost {
     /// Lists with one value a step.
     #[tsify(optional)]
     tables: Option<Vec<Floats>>,
+    /// Whether a ramp also holds from the last step to the first.
+    #[tsify(optional)]
+    #[cfg_attr(small_module, serde(skip))]
+    periodic: Option<bool>,
+    /// Those of the scenarios after the first. They have the same costs and rules for the controls.
+    #[tsify(optional)]
+    #[cfg_attr(small_module, serde(skip))]
+    others: Option<Vec<Cost>>,
+}
+
+/// A cost as the optimiser takes it.
+pub(crate) struct Costs {
+    pub problem: core::Problem,
+    pub origins: Origins,
+    /// That of each scenario alone, if there are several.
+    pub each: Vec<(core::Problem, Origins)>,
+}
+
+/// What a cost must fit.
+pub(crate) struct Sizes {
+    pub steps: usize,
+    pub vertices: usize,
+    /// One for each scenario.
+    pub probabilities: Vec<f64>,
 }
 
 /// The small module only needs to know whether there are rows, so it has no code to read them.
@@ -165,6 +189,13 @@ fn ramp(control: usize, most: f64, hold: usize, steps: std::ops::Range<usize>, a
     }
 }
 
+/// The row at the last step for the change from there to the first.
+fn wrapped_ramp(control: usize, most: f64, steps: usize) -> Constraint {
+    let mut constraint = ramp(control, most, 1, steps - 1..steps, steps);
+    (constraint.terms[0].lag, constraint.terms[1].lag) = (steps - 1, 0);
+    constraint
+}
+
 impl Cost {
     /// The small module for web pages has no code for rows. It can only compute the state of a problem that has some.
     pub fn check_module(&self) -> Result<(), Failure> {
@@ -172,10 +203,25 @@ impl Cost {
         if cfg!(small_module) && has_rows { Err(Failure::NeedsCore) } else { Ok(()) }
     }
 
-    /// For a model with so many steps. Each vertex of a state bound becomes a constraint, and so does each rule and ramp.
     /// Unless the controls `are_solved_for`, they need not keep `hold` and `repeat`, so a ramp holds at every step.
-    pub fn into_problem(self, steps: usize, are_solved_for: bool) -> (core::Problem, Origins) {
-        let Self { controls, hold, repeat, sensors, state_bounds, tabled, ramps, rules, tables } = self;
+    pub fn into_costs(mut self, sizes: &Sizes, are_solved_for: bool) -> Costs {
+        let Some(others) =
+            self.others.take().filter(|others| !cfg!(small_module) && others.len() + 1 == sizes.probabilities.len())
+        else {
+            let (problem, origins) = self.into_problem(sizes.steps, are_solved_for);
+            return Costs { problem, origins, each: Vec::new() };
+        };
+        let each: Vec<_> =
+            [self].into_iter().chain(others).map(|own| own.into_problem(sizes.steps, are_solved_for)).collect();
+        let weighted: Vec<_> = each.iter().map(|own| &own.0).zip(sizes.probabilities.iter().copied()).collect();
+        let (problem, places) = core::Problem::over_scenarios(&weighted, sizes.vertices);
+        let origins = Origins(places.into_iter().map(|(s, j)| each[s].1.0[j].within(s)).collect());
+        Costs { problem, origins, each }
+    }
+
+    /// Each vertex of a state bound becomes a constraint, and so does each rule and ramp.
+    fn into_problem(self, steps: usize, are_solved_for: bool) -> (core::Problem, Origins) {
+        let Self { controls, hold, repeat, sensors, state_bounds, tabled, ramps, rules, tables, periodic, .. } = self;
         let (state_bounds, ramps, rules) =
             if cfg!(small_module) { Default::default() } else { (state_bounds, ramps, rules) };
         let tables = Tables(tables.into_iter().flatten().map(|table| table.0.into()).collect());
@@ -196,7 +242,10 @@ impl Cost {
         // After the step into the second period, the rows of a ramp only repeat.
         let end = repeat.filter(|_| are_solved_for).map_or(steps, |repeat| steps.min(repeat + 1));
         for (c, &most) in ramps.iter().flat_map(|ramps| ramps.0.iter().enumerate()).filter(|ramp| ramp.1.is_finite()) {
-            rows.push((ramp(c, most, if are_solved_for { hold } else { 1 }, 1..end, steps), Origin::ramp(c)));
+            rows.push((ramp(c, most, if are_solved_for { hold } else { 1 }, 1..end, steps), Origin::ramp(c, false)));
+            rows.extend(
+                (periodic == Some(true) && steps > 1).then(|| (wrapped_ramp(c, most, steps), Origin::ramp(c, true))),
+            );
         }
         let (constraints, origins): (Vec<_>, _) = rows.into_iter().unzip();
         let controls: Vec<_> = controls.0.as_chunks().0.iter().map(control).collect();
@@ -206,7 +255,14 @@ impl Cost {
             .map(|(&cost, tabled)| tables.of_control(cost, tabled))
             .collect();
         (
-            core::Problem { controls, series, hold, repeat, sensors: read.into(), constraints: constraints.into() },
+            core::Problem {
+                series,
+                hold,
+                repeat,
+                sensors: read.into(),
+                constraints: constraints.into(),
+                ..core::Problem::of(controls)
+            },
             Origins(origins),
         )
     }

@@ -123,9 +123,26 @@ pub enum Failure {
     },
     /// The search for the modes would take too much memory.
     TooManyModes,
+    /// The fault of a scenario after the first.
+    #[cfg_attr(small_module, serde(skip))]
+    InScenario {
+        /// Its position.
+        scenario: usize,
+        /// Its own indices count.
+        cause: Box<Failure>,
+    },
 }
 
 impl Failure {
+    /// Says which scenario it belongs to, if it has indices or a field.
+    pub(crate) fn within(self, scenario: usize) -> Self {
+        match self {
+            Self::Invalid { .. } | Self::Overflow => self,
+            _ if cfg!(small_module) => self,
+            cause => Self::InScenario { scenario, cause: cause.into() },
+        }
+    }
+
     /// For anything that has no variant of its own.
     pub fn invalid(reason: impl ToString) -> Self {
         Self::Invalid { message: reason.to_string() }

@@ -40,6 +40,8 @@ pub struct Structure {
     pub has_tracking_cost: bool,
     /// Whether a control has the same effect at whichever step it acts.
     pub is_time_invariant: bool,
+    /// Whether the last step leads into the first, so that a control also acts on the steps before it.
+    pub is_periodic: bool,
     /// About the operations of one solve of the state equation, counted from the sizes of its loops.
     pub operations: f64,
 }

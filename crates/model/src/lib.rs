@@ -7,11 +7,14 @@
 //! their deviation from [`Model::origins`], and readings as theirs from [`Model::level`], so that a small signal on a
 //! large offset keeps its digits. A *probe* is a place where the state can be read.
 
+mod borrowed;
 pub mod checks;
 mod exact;
 mod parametrisation;
 mod plant;
+mod scenarios;
 
 pub use exact::{AdjointSource, Linearisation, Model, Structure, weigh};
 pub use parametrisation::Parametrisation;
 pub use plant::{Conditioning, Plant, Surrogate};
+pub use scenarios::{Scenario, Scenarios};

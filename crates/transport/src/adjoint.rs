@@ -7,6 +7,7 @@ use crate::program::Program;
 const UNREACHED: u32 = 0;
 const DOSED: u32 = 1;
 
+#[derive(Clone)]
 pub(crate) struct Adjoint {
     /// Sums are numbered through all steps. This has the first number of each step, and one past the last.
     firsts: Vec<u32>,

@@ -13,8 +13,10 @@ mod plant;
 mod program;
 mod record;
 mod solver;
+mod trace;
 mod wall;
 
-pub use model::{Data, Error, Network, Pipe, Series, Source, SourceKind, Tank};
-pub use solver::{Evaluation, Solver};
+pub use model::{Data, Error, Network, Pipe, Series, Slug, Source, SourceKind, Tank};
+pub use solver::{Evaluation, Scenario, Solver};
+pub use trace::{Trace, trace};
 pub use wall::Wall;

@@ -22,10 +22,13 @@ pub enum Error {
     /// The optimiser's own reasons.
     #[error(transparent)]
     Optimiser(#[from] netpde_control::Error),
+    /// The fault of the scenario at this position.
+    #[error("scenario {0}: {1}")]
+    InScenario(usize, Box<Self>),
 }
 
 /// Some quantities that are constant within each period of time. The last period lasts for ever.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Series {
     /// When each period ends, in rising order.
     pub ends: Vec<f64>,
@@ -34,9 +37,9 @@ pub struct Series {
 }
 
 /// A link. A pump or a valve is a pipe without volume.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Pipe {
-    /// A positive flow runs from the first to the second. The pipe starts with the second one's concentration.
+    /// A positive flow runs from the first to the second. Without contents, the pipe starts with the second one's concentration.
     pub ends: [u32; 2],
     /// At least 0.
     pub volume: f64,
@@ -47,7 +50,7 @@ pub struct Pipe {
 }
 
 /// A vertex that holds water.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Tank {
     /// Where it is.
     pub vertex: u32,
@@ -60,7 +63,7 @@ pub struct Tank {
 }
 
 /// All that the moves of the parcels depend on, and where the doses enter.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Network {
     /// How many there are. Those that are no tank and no reservoir are junctions.
     pub vertices: usize,
@@ -86,6 +89,17 @@ pub struct Network {
     pub steps: usize,
     /// The vertices where a mass flow is added to the water that leaves.
     pub controls: Vec<u32>,
+    /// Empty, or for each pipe the water that it starts with.
+    pub contents: Vec<Vec<Slug>>,
+}
+
+/// A stretch of water with one concentration. Those of a pipe go from its first end to its second.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Slug {
+    /// Of the pipe's volume. The shares in a pipe sum to 1.
+    pub share: f64,
+    /// In mg/L.
+    pub concentration: f64,
 }
 
 /// What the values of a source mean.
@@ -166,6 +180,7 @@ impl Network {
         require(self.pipes.iter().all(|pipe| exist(&pipe.ends) && pipe.volume >= 0.0), "pipes")?;
         require(self.tanks.iter().all(|tank| exist(&[tank.vertex]) && tank.volume >= 0.0), "tanks")?;
         require(exist(&self.reservoirs) && exist(&self.consumers) && exist(&self.controls), "vertices")?;
+        require([0, self.pipes.len()].contains(&self.contents.len()), "contents")?;
         require(self.flows.fits(self.pipes.len()) && self.demands.fits(self.consumers.len()), "flows")?;
         let slots = (self.vertices + self.tanks.len()) as f64 * (self.steps as f64 + 1.0);
         require(self.steps > 0 && self.horizon > 0.0 && slots < f64::from(u32::MAX), "time")

@@ -1,5 +1,6 @@
 //! The water in one pipe, as parcels that remember where they came from.
 
+use crate::model::Slug;
 use std::collections::VecDeque;
 
 /// A parcel counts as gone once no more than this share of the step's flow is left of it.
@@ -29,6 +30,25 @@ impl Parcels {
             parcels: (volume > 0.0).then_some(Parcel { volume, slot, gain: 1.0 }).into_iter().collect(),
             survival: 1.0,
         }
+    }
+
+    /// The water of `slugs`, as multiples of a slot that holds 1.
+    pub fn filled(volume: f64, slugs: &[Slug], unit: u32) -> Self {
+        let parcel = |slug: &Slug| Parcel { volume: slug.share * volume, slot: unit, gain: slug.concentration };
+        Self { parcels: slugs.iter().map(parcel).filter(|parcel| parcel.volume > 0.0).collect(), survival: 1.0 }
+    }
+
+    /// The reverse of `filled`, where the slots have the values `y`.
+    pub fn slugs(&self, y: &[f64]) -> Vec<Slug> {
+        let (whole, mut slugs) = (self.parcels.iter().map(|parcel| parcel.volume).sum::<f64>(), Vec::<Slug>::new());
+        for parcel in &self.parcels {
+            let (share, concentration) = (parcel.volume / whole, parcel.gain * self.survival * y[parcel.slot as usize]);
+            match slugs.last_mut().filter(|last| last.concentration == concentration) {
+                Some(last) => last.share += share,
+                None => slugs.push(Slug { share, concentration }),
+            }
+        }
+        slugs
     }
 
     pub fn decay(&mut self, factor: f64) {

@@ -4,18 +4,22 @@ use crate::adjoint::Adjoint;
 use crate::model::{Data, Error, Network, Series, SourceKind};
 use crate::record::{Recording, Role, record};
 use netpde_model::{AdjointSource, Conditioning, Linearisation, Model, Parametrisation, Structure};
+use std::rc::Rc;
 
+/// Its copies share the recording.
+#[derive(Clone)]
 pub(crate) struct Plant {
     /// Without its flows, which only the recording needed.
-    pub network: Network,
-    recording: Recording,
+    pub network: Rc<Network>,
+    pub recording: Rc<Recording>,
     /// What the start and the sources put into the slots.
     given: Vec<(usize, f64)>,
     operations: f64,
     /// For each step and control, the slot that a dose enters and what one unit adds to it.
-    pub doses: Vec<(usize, f64)>,
+    doses: Vec<(usize, f64)>,
     zeros: Vec<f64>,
-    y: Vec<f64>,
+    /// The slots of the kept state.
+    pub y: Vec<f64>,
     /// Made when a gradient is first asked for.
     adjoint: Option<Adjoint>,
     /// All 0 between two rows.
@@ -40,14 +44,15 @@ impl Plant {
             row_sums: Vec::new(),
             given: Vec::new(),
             operations: 2.0 * recording.steps.iter().map(|step| step.terms() + 10).sum::<usize>() as f64,
-            network,
-            recording,
+            network: network.into(),
+            recording: recording.into(),
         })
     }
 
     pub fn load(&mut self, data: &Data) {
         let (Self { network, recording, .. }, mut demands) = (&*self, vec![0.0; self.network.consumers.len()]);
         let mut given: Vec<(usize, f64)> = data.initial.iter().copied().enumerate().collect();
+        given.extend((!network.contents.is_empty()).then_some((recording.width - 1, 1.0)));
         for step in 0..network.steps {
             network.over_step(&network.demands, step, &mut demands);
             for source in &data.sources {
@@ -67,6 +72,15 @@ impl Plant {
         }
         given.retain(|own| own.1 != 0.0);
         self.given = given;
+    }
+
+    /// For each control, the mass of the doses `u` that came while no water passed.
+    pub fn lost(&self, u: &[f64]) -> Vec<f64> {
+        let mut lost = vec![0.0; self.zeros.len()];
+        for (i, (_, u)) in self.doses.iter().zip(u).enumerate().filter(|(_, (dose, _))| dose.1 == 0.0) {
+            lost[i % self.zeros.len()] += self.network.step_length() * u.abs();
+        }
+        lost
     }
 
     /// The vertices' part of the kept state, step after step.
@@ -104,7 +118,14 @@ impl Plant {
 impl Linearisation for Plant {
     fn structure(&self) -> Structure {
         let (controls, steps, operations) = (self.zeros.len(), self.network.steps, self.operations);
-        Structure { controls, steps, has_tracking_cost: false, is_time_invariant: false, operations }
+        Structure {
+            controls,
+            steps,
+            has_tracking_cost: false,
+            is_time_invariant: false,
+            is_periodic: false,
+            operations,
+        }
     }
 
     fn product(&mut self, change: &[f64], probes: &[u32]) -> Vec<f64> {

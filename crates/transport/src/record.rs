@@ -1,11 +1,12 @@
 //! Moves the parcels through all steps, and records what each concentration is made of.
 //!
 //! A *slot* is the concentration at one vertex in one step. The start has a row of slots, and so has each step: the
-//! vertices, then the outlet of each tank, where a dose joins the water that leaves it. In a step, all water first decays
+//! vertices, then the outlet of each tank, where a dose joins the water that leaves it. Where the pipes have
+//! contents, a last slot holds 1 at the start. In a step, all water first decays
 //! and then moves by the step's mean flows.
 
 use crate::loops::Equations;
-use crate::model::{Error, Network};
+use crate::model::{Error, Network, Pipe};
 use crate::parcels::Parcels;
 use crate::program::Program;
 
@@ -36,15 +37,15 @@ impl Recording {
     }
 }
 
-struct Recorder<'a> {
+pub(crate) struct Recorder<'a> {
     network: &'a Network,
     recording: Recording,
-    pipes: Vec<Parcels>,
+    pub pipes: Vec<Parcels>,
     /// For each pipe, the flow at which its factor of decay was last computed, and that factor.
     factors: Vec<(f64, f64)>,
-    tank_volumes: Vec<f64>,
+    pub tank_volumes: Vec<f64>,
     /// The step's mean flows: in each pipe, and into and out of each vertex.
-    flows: Vec<f64>,
+    pub flows: Vec<f64>,
     inflow: Vec<f64>,
     outflow: Vec<f64>,
     /// For each vertex, the factor that turns the mass that arrives into a concentration.
@@ -53,31 +54,9 @@ struct Recorder<'a> {
 }
 
 pub(crate) fn record(network: &Network) -> Result<Recording, Error> {
-    let (mut roles, zeros) = (vec![Role::Junction; network.vertices], vec![0.0; network.vertices]);
-    network.tanks.iter().enumerate().for_each(|(i, tank)| roles[tank.vertex as usize] = Role::Tank(i));
-    network.reservoirs.iter().for_each(|&v| roles[v as usize] = Role::Reservoir);
-    let (width, dilutions) =
-        (network.vertices + network.tanks.len(), Vec::with_capacity(network.vertices * network.steps));
-    let mut recorder = Recorder {
-        network,
-        recording: Recording { width, roles, steps: Vec::new(), dilutions },
-        pipes: network.pipes.iter().map(|pipe| Parcels::new(pipe.volume, pipe.ends[1])).collect(),
-        factors: vec![(f64::NAN, 1.0); network.pipes.len()],
-        tank_volumes: network.tanks.iter().map(|tank| tank.volume).collect(),
-        flows: vec![0.0; network.pipes.len()],
-        inflow: zeros.clone(),
-        outflow: zeros.clone(),
-        mixing: zeros,
-        equations: Equations::default(),
-    };
-    let mut program = Program::default();
+    let (mut recorder, mut program) = (Recorder::new(network), Program::default());
     for step in 0..network.steps {
-        recorder.equations.reset(((step + 1) * width) as u32, width);
-        recorder.sum_flows(step);
-        recorder.decay();
-        recorder.mix(step)?;
-        recorder.show_still_water();
-        recorder.shift();
+        recorder.advance(step, |_, _, _| ())?;
         program.clear();
         recorder.equations.solve(&mut program);
         recorder.recording.steps.push(program.clone());
@@ -85,7 +64,43 @@ pub(crate) fn record(network: &Network) -> Result<Recording, Error> {
     Ok(recorder.recording)
 }
 
-impl Recorder<'_> {
+impl<'a> Recorder<'a> {
+    pub fn new(network: &'a Network) -> Self {
+        let (mut roles, zeros) = (vec![Role::Junction; network.vertices], vec![0.0; network.vertices]);
+        network.tanks.iter().enumerate().for_each(|(i, tank)| roles[tank.vertex as usize] = Role::Tank(i));
+        network.reservoirs.iter().for_each(|&v| roles[v as usize] = Role::Reservoir);
+        let width = network.vertices + network.tanks.len() + usize::from(!network.contents.is_empty());
+        let parcels = |(e, pipe): (usize, &Pipe)| match network.contents.get(e).filter(|slugs| !slugs.is_empty()) {
+            Some(slugs) => Parcels::filled(pipe.volume, slugs, width as u32 - 1),
+            None => Parcels::new(pipe.volume, pipe.ends[1]),
+        };
+        let dilutions = Vec::with_capacity(network.vertices * network.steps);
+        Self {
+            network,
+            recording: Recording { width, roles, steps: Vec::new(), dilutions },
+            pipes: network.pipes.iter().enumerate().map(parcels).collect(),
+            factors: vec![(f64::NAN, 1.0); network.pipes.len()],
+            tank_volumes: network.tanks.iter().map(|tank| tank.volume).collect(),
+            flows: vec![0.0; network.pipes.len()],
+            inflow: zeros.clone(),
+            outflow: zeros.clone(),
+            mixing: zeros,
+            equations: Equations::default(),
+        }
+    }
+
+    /// Moves the water through one step. `leaves` gets each part that leaves a pipe: the pipe, a slot and a volume.
+    pub fn advance(&mut self, step: usize, leaves: impl FnMut(usize, u32, f64)) -> Result<(), Error> {
+        let width = self.recording.width;
+        self.equations.reset(((step + 1) * width) as u32, width);
+        self.sum_flows(step);
+        self.decay();
+        self.mix(step)?;
+        self.show_still_water();
+        self.shift(leaves);
+        Ok(())
+    }
+
     fn sum_flows(&mut self, step: usize) {
         let (network, mut demands) = (self.network, vec![0.0; self.network.consumers.len()]);
         network.over_step(&network.flows, step, &mut self.flows);
@@ -161,15 +176,17 @@ impl Recorder<'_> {
         }
     }
 
-    fn shift(&mut self) {
+    fn shift(&mut self, mut leaves: impl FnMut(usize, u32, f64)) {
         let (length, Equations { first, terms, .. }) = (self.network.step_length(), &mut self.equations);
-        for ((pipe, parcels), &flow) in self.network.pipes.iter().zip(&mut self.pipes).zip(&self.flows) {
+        for (e, ((pipe, parcels), &flow)) in self.network.pipes.iter().zip(&mut self.pipes).zip(&self.flows).enumerate()
+        {
             if flow == 0.0 {
                 continue;
             }
             let (from, to) = (pipe.ends[usize::from(flow < 0.0)], pipe.ends[usize::from(flow > 0.0)] as usize);
             let (terms, mixing) = (&mut terms[to], self.mixing[to]);
             parcels.shift(length * flow, *first + self.recording.outlet(from) as u32, |slot, volume| {
+                leaves(e, slot, volume);
                 if mixing > 0.0 {
                     terms.push((slot, mixing * volume));
                 }

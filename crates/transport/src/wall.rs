@@ -7,7 +7,7 @@ use std::f64::consts::PI;
 const REGIMES: [f64; 2] = [1.0, 2300.0];
 
 /// The wall of one pipe, and the water in it.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Wall {
     /// The speed of the reaction. Below 0, it is one of growth.
     pub speed: f64,

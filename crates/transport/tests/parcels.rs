@@ -13,6 +13,7 @@ fn network(pipes: Vec<Pipe>, flows: &[Vec<f64>], demands: &[Vec<f64>]) -> Networ
     let series =
         |rows: &[Vec<f64>]| Series { ends: (1..=rows.len()).map(|k| k as f64).collect(), values: rows.concat() };
     Network {
+        contents: Vec::new(),
         vertices: demands[0].len(),
         pipes,
         tanks: Vec::new(),
@@ -137,7 +138,7 @@ fn all_that_is_dosed_leaves_again() {
             (network.tanks[0].volume, Data { initial: vec![0.0; network.vertices], sources: Vec::new() });
         let u: Vec<f64> = (0..FLUSHED).map(|k| f64::from(k < DOSED) * rng.f64()).collect();
         let mut solver = Solver::new(network, &data).unwrap();
-        let lost = solver.evaluate(&u, &Problem::of(vec![ControlCost::plain(0.0)])).unwrap().lost[0];
+        let lost = solver.lost(0, &u)[0];
         let rows: Vec<&[f64]> = solver.state(&u).collect();
         let left = rows
             .iter()

@@ -20,9 +20,15 @@ impl Session {
         entry(|| diffusion::Session::new(read(operator)?, read(data)?).map(Self))
     }
 
-    /// Replaces the data.
-    pub fn load(&mut self, data: Ts<Data>) -> Result<(), JsValue> {
-        entry(|| self.0.load(read(data)?))
+    /// The constructor for several scenarios.
+    #[cfg(feature = "core")]
+    pub fn over(scenarios: Ts<diffusion::Scenarios>) -> Result<Self, JsValue> {
+        entry(|| diffusion::Session::over(read(scenarios)?).map(Self))
+    }
+
+    /// Replaces the data of a scenario.
+    pub fn load(&mut self, data: Ts<Data>, scenario: usize) -> Result<(), JsValue> {
+        entry(|| self.0.load(read(data)?, scenario))
     }
 
     /// Factorises now.
@@ -54,6 +60,12 @@ impl Session {
     /// The costs of given controls.
     pub fn evaluate(&mut self, request: Ts<EvaluateRequest>, host: &Host) -> Result<Ts<Answer>, JsValue> {
         entry(|| write(self.0.evaluate(read(request)?, host)?))
+    }
+
+    /// What given controls miss on a given mesh.
+    #[cfg(feature = "core")]
+    pub fn judge(&mut self, request: Ts<EvaluateRequest>, host: &Host) -> Result<Ts<diffusion::Judgement>, JsValue> {
+        entry(|| write(self.0.judge(read(request)?, host)?))
     }
 
     /// The target without its schedule, at `shares` of the way along `edges`, step after step.

@@ -26,7 +26,7 @@ const FAR = [0.1, 1];
 const copied = (series?: Series): Series | undefined => (typeof series === "object" ? structuredClone(series) : series);
 
 export function resolveHeld(
-  problem: Pick<ControlProblem, "controls" | "fixed" | "horizon" | "steps">,
+  problem: Pick<ControlProblem, "controls" | "fixed" | "horizon" | "steps" | "split">,
   graph: FlatGraph,
 ): Held {
   const { vertices } = graph;
@@ -68,7 +68,7 @@ export function resolveHeld(
     settings.push(own);
   };
   for (const [entry, { control, path, named }] of entries.entries()) {
-    const { kind, lower, upper, beta, nominal, price, ramp } = control as ControlSettings<WithSeries>;
+    const { kind, lower, upper, beta, nominal, price, ramp, fixedCost } = control as ControlSettings<WithSeries>;
 
     // The user may change a series after the problem was read.
     const own = {
@@ -79,6 +79,7 @@ export function resolveHeld(
       nominal: copied(nominal),
       price: copied(price),
       ramp,
+      fixedCost,
       entry,
       path,
     };

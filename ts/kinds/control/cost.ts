@@ -6,7 +6,7 @@ import type { FlatGraph } from "../../graph/flat.js";
 import { type Sampled, sampleSeries, sampledAt } from "../../problem/sampling.js";
 import type { Id } from "../../problem/types.js";
 import type { Held } from "./controls.js";
-import { type Timing, constraintsOf, holdTime, leadingStep, onlyTerms, rampsOf, timingOf } from "./rules.js";
+import { type Timing, constraintsOf, leadingStep, onlyTerms, rampsOf, timingOf } from "./rules.js";
 import { controlKeysShape } from "./schema.js";
 import { type Sites, connected, stateBoundsOf } from "./state-bounds.js";
 import { Tables, inStep, valuesOf } from "./tables.js";
@@ -18,10 +18,14 @@ export interface Cost {
   sensorIds: Id[];
   /** For each state bound, the ids that it lists. Empty for "all" and "taps". */
   boundIds: Id[][];
-  /** For each control, its `ramp`. The message has that times `holdTime`. */
+  /** For each control, its `ramp`. The message has that times the time between two values. */
   ramps?: number[];
-  holdTime: number;
+
   choose?: number;
+  /** For each control, its `fixedCost`, or NaN. Absent where none has one. */
+  fixedCosts?: number[];
+  /** The length of a step. */
+  step: number;
   /** A key that only a solve needs. */
   missing?: { key: string; complaint: string };
   warnings: string[];
@@ -62,7 +66,13 @@ export function onlyCosts(cost: Cost, kept: readonly number[]): Cost {
     ramps: ramps && new Float64Array(pick(ramps, 1)),
     rules: rules?.map((rule) => onlyTerms(rule, kept)),
   };
-  return { ...cost, message, ramps: cost.ramps && pick(cost.ramps, 1), choose: undefined };
+  return {
+    ...cost,
+    message,
+    ramps: cost.ramps && pick(cost.ramps, 1),
+    fixedCosts: cost.fixedCosts && pick(cost.fixedCosts, 1),
+    choose: undefined,
+  };
 }
 
 /** The keys whose change takes no pass over the network. */
@@ -127,6 +137,23 @@ function controlCosts(
   return costs;
 }
 
+function fixedCostsOf(
+  problem: ControlProblem,
+  { settings, controlIds }: Held,
+  costs: ControlCosts,
+): number[] | undefined {
+  if (problem.fixedCost === undefined && settings.every(({ fixedCost }) => fixedCost === undefined)) return undefined;
+  return settings.map(({ fixedCost, path }, c) => {
+    const open = [3, 4].find((term) => !Number.isFinite(sampledAt(termOf(costs, c, term), 0)));
+    if (open !== undefined && (fixedCost ?? problem.fixedCost) !== undefined)
+      throw invalid(
+        fixedCost === undefined ? "fixedCost" : `${path}.fixedCost`,
+        `needs finite bounds, but the control at vertex ${show(controlIds[c])} has no ${TERMS[open]}. Give it one.`,
+      );
+    return fixedCost ?? problem.fixedCost ?? NaN;
+  });
+}
+
 function missingKey({ controls, beta }: ControlProblem, { settings, controlIds }: Held): Cost["missing"] {
   if (controls === undefined)
     return { key: "controls", complaint: "is missing. List the vertices to control, or simulate the problem instead." };
@@ -172,16 +199,16 @@ export function buildCost(problem: ControlProblem, sites: Sites): Cost {
       "choose",
       `is ${String(choose)}, but only ${String(held.controls.length)} controls are listed. List more, or choose fewer.`,
     );
-  const { controls, tabled } = controlCosts(problem, held, timing, tables);
-  const [ramps, time] = [rampsOf(problem, held), holdTime(problem)];
+  const costs = controlCosts(problem, held, timing, tables);
+  const [ramps, step] = [rampsOf(problem, held), (problem.horizon ?? 1) / (problem.steps ?? 1)];
   const message: Wasm.Cost = {
-    controls,
-    tabled,
+    ...costs,
+    periodic: problem.periodic,
     hold: timing.hold,
     repeat: timing.repeat,
     sensors: sensors.length > 0 ? sensorsOf(sensors, graph, tables) : undefined,
     stateBounds: stateBoundsOf(problem, sites, tables),
-    ramps: ramps && Float64Array.from(ramps, (ramp) => ramp * time),
+    ramps: ramps && Float64Array.from(ramps, (ramp) => ramp * timing.hold * step),
     rules: constraintsOf(problem, sites, tables),
     tables: tables.tables.length > 0 ? tables.tables : undefined,
   };
@@ -190,7 +217,8 @@ export function buildCost(problem: ControlProblem, sites: Sites): Cost {
     sensorIds: sensors.map(({ vertex }) => vertex),
     boundIds: stateBounds.map(({ vertices }) => (typeof vertices === "string" ? [] : [...vertices])),
     ramps,
-    holdTime: time,
+    step,
+    fixedCosts: fixedCostsOf(problem, held, costs),
     choose,
     missing: missingKey(problem, held),
     warnings: tables.warnings,

@@ -82,7 +82,8 @@ export function tightSteps(
   const { binding = [], conflict } = result;
   const limits: StateLimit[] = conflict ? [...conflict.stateBounds, ...(conflict.unreached ?? [])] : binding;
   const found = new Map<number, number[]>();
-  for (const { vertex, step = 0 } of limits) {
+  // Pictures draw the first scenario.
+  for (const { vertex, step = 0 } of limits.filter(({ scenario = 0 }) => scenario === 0)) {
     const v = result.vertexIndex(vertex);
     if (!found.get(v)?.push(step)) found.set(v, [step]);
   }

@@ -4,13 +4,16 @@ import { invalid, show } from "../../common/errors.js";
 import { isObject } from "../../common/objects.js";
 import { lazily, object } from "../../problem/schema-parts.js";
 import { check, checkProtoEntry, refuseFiles } from "../../problem/validate.js";
-import { loadForDiffusion, withModules } from "../../runtime/modules.js";
+import { loadForDiffusion } from "../../runtime/modules.js";
 import type { Json, Kind } from "../kind.js";
 import { nominalOf } from "./cost.js";
 import type { ControlModel, Equation } from "./model.js";
-import { type ControlValues, differentiateModel, simulateModel, solveModel } from "./operations.js";
+import { differentiateModel, simulateModel, solveAndReplay } from "./operations.js";
 import { packResult, unpackResult } from "./packing.js";
-import { PreparedControl, type Revisable } from "./prepared.js";
+import { PreparedControl } from "./prepared.js";
+import { type Reader, type Revisable, revisableOf } from "./revisable.js";
+import { withSnapshots } from "./snapshot.js";
+import type { ControlValues, ScenarioLabel } from "./types.js";
 import type { ControlKind, ControlResult, ControlSimulation } from "./results.js";
 import { withoutLongLists } from "./schema.js";
 import { once } from "./session.js";
@@ -24,9 +27,12 @@ export interface ControlParts<Problem> {
   /** The schemas of the entries of its records by vertex id. */
   records: Record<string, z.ZodMiniType>;
   equation: Equation;
-  /** The model, with its module loaded. */
-  build(problem: Problem, isForSolve: boolean): Promise<ControlModel>;
-  revisable(problem: Problem): Promise<Revisable>;
+  /** For so many scenarios. Its models come with their module loaded. */
+  reader: (count: number) => Reader<Problem>;
+  /** A quicker way to a model without scenarios that is not to be revised. */
+  build?(problem: Problem): Promise<ControlModel>;
+  /** Hears of a solve before its model is built. */
+  anticipate?(problem: Problem): void;
 }
 
 const MEMBERS = [
@@ -41,6 +47,8 @@ const MEMBERS = [
     "misses",
     "conflict",
     "alternatives",
+    "scenarios",
+    "finerSteps",
   ],
   ...["vertices", "state", "nodes", "graph"],
 ];
@@ -53,7 +61,7 @@ function atNominal(model: ControlModel): ControlSimulation<ControlKind> {
   return simulation;
 }
 
-export function controlKind<Problem>(
+export function controlKind<Problem extends { scenarios?: readonly ScenarioLabel[]; stateBounds?: unknown }>(
   parts: ControlParts<Problem>,
 ): Kind<Problem, ControlSimulation<ControlKind>, ControlResult<ControlKind>> {
   const { kind, schema, operatorKeys, records, equation } = parts;
@@ -62,7 +70,8 @@ export function controlKind<Problem>(
     z.partial(object(Object.fromEntries(Object.entries(schema().shape).filter(([key]) => canChange(key))))),
   );
   const checkRecords = (problem: Json): void => {
-    for (const name in records) checkProtoEntry(problem[name], records[name], name);
+    for (const own of [problem, ...((problem.scenarios ?? []) as Json[])])
+      for (const name in records) checkProtoEntry(own[name], records[name], name);
   };
   const checkChanges = (changes: unknown): void => {
     if (!isObject(changes)) throw invalid("changes", `must be an object, but is ${show(changes)}.`);
@@ -73,8 +82,11 @@ export function controlKind<Problem>(
     check<unknown>(changesSchema(), changes);
     checkRecords(changes);
   };
+  const revisable = (problem: Problem): Promise<Revisable> => revisableOf(withSnapshots(problem), parts.reader);
+  const build = async (problem: Problem): Promise<ControlModel> =>
+    parts.build && !problem.scenarios ? parts.build(withSnapshots(problem)) : (await revisable(problem)).model;
   const simulate = async (problem: Problem, given: unknown): Promise<ControlSimulation<ControlKind>> => {
-    const model = await parts.build(problem, false);
+    const model = await build(problem);
     return once((session) => simulateModel(session, model, (given ?? []) as ControlValues));
   };
   return {
@@ -85,23 +97,25 @@ export function controlKind<Problem>(
     summary: controlSummary,
     validate(problem) {
       refuseFiles(problem);
-      check<unknown>(schema(), withoutLongLists(problem));
+      check<unknown>(schema(), withoutLongLists(withSnapshots(problem, false)));
       checkRecords(problem);
     },
     async solve(problem, options) {
-      const model = await parts.build(problem, true);
-      return withModules(() => solveModel(model, options));
+      parts.anticipate?.(problem);
+      if (!problem.stateBounds) return solveAndReplay(await build(problem), options);
+      const { model, rebuild } = await revisable(problem);
+      return solveAndReplay(model, options, rebuild);
     },
     simulate,
     replay: (problem, saved) =>
       saved === undefined
-        ? parts.build(problem, false).then(atNominal)
+        ? build(problem).then(atNominal)
         : simulate(problem, isObject(saved) ? saved.controls : saved),
     async gradient(problem, given) {
-      const model = await parts.build(problem, false);
+      const model = await build(problem);
       return once((session) => differentiateModel(session, model, given as ControlValues));
     },
-    prepare: async (problem) => new PreparedControl(await parts.revisable(problem), checkChanges),
+    prepare: async (problem) => new PreparedControl(await revisable(problem), checkChanges),
     canChange,
     pack: packResult,
     unpack: (packed, onCompute) => unpackResult(packed, equation, onCompute),

@@ -3,7 +3,7 @@ import type { Wasm } from "../../../pkg/core.js";
 import { sampledAt } from "../../problem/sampling.js";
 import type { Id } from "../../problem/types.js";
 import { boundsOf } from "./cost.js";
-import type { ControlModel } from "./model.js";
+import { type ControlModel, membersOf } from "./model.js";
 import { leadingStep } from "./rules.js";
 import { valuesOf } from "./tables.js";
 
@@ -19,6 +19,8 @@ export interface StateLimit {
   limit: number;
   /** Counted from 0, for a problem over time. */
   step?: number;
+  /** With `scenarios`, the position of the one in which it holds. */
+  scenario?: number;
 }
 
 /** One limit of any rule of a problem, at one step. */
@@ -35,6 +37,8 @@ export interface RuleLimit {
   limit: number;
   /** Counted from 0. A steady problem and a total have none. */
   step?: number;
+  /** With `scenarios`, the position of the one in which a state bound holds. */
+  scenario?: number;
 }
 
 interface ShadowPrice {
@@ -80,15 +84,22 @@ const ROUND_OFF = 1e-12;
 
 const isOnState = ({ origin }: Wasm.Limit): boolean => origin.key === "stateBounds";
 
-function stateNamer({ isSteady, graph, cost: { message, boundIds } }: ControlModel): (limit: Wasm.Limit) => StateLimit {
-  const written = boundIds.map((ids, b) => new Map(ids.map((id, i) => [message.stateBounds[b].vertices[i], id])));
-  return ({ origin: { index, vertex }, side, step }) => ({
-    index,
-    vertex: written[index].get(vertex) ?? graph.vertices.ids[vertex],
-    side,
-    limit: sampledAt(valuesOf(message, message.stateBounds[index][side] ?? NaN), step),
-    ...(!isSteady && { step }),
-  });
+function stateNamer(model: ControlModel): (limit: Wasm.Limit) => StateLimit {
+  const members = membersOf(model);
+  const written = members.map(({ cost: { message, boundIds } }) =>
+    boundIds.map((ids, b) => new Map(ids.map((id, i) => [message.stateBounds[b].vertices[i], id]))),
+  );
+  return ({ origin: { index, vertex, scenario }, side, step }) => {
+    const { graph, cost } = members[scenario];
+    return {
+      index,
+      vertex: written[scenario][index].get(vertex) ?? graph.vertices.ids[vertex],
+      side,
+      limit: sampledAt(valuesOf(cost.message, cost.message.stateBounds[index][side] ?? NaN), step),
+      ...(!model.isSteady && { step }),
+      ...(model.scenarios && { scenario }),
+    };
+  };
 }
 
 export function ruleNamer(model: ControlModel): (limit: Wasm.Limit) => RuleLimit {
@@ -116,7 +127,7 @@ export function ruleNamer(model: ControlModel): (limit: Wasm.Limit) => RuleLimit
 
 /** What one unit of a limit is in the optimiser's row for it. */
 export const unitOf = ({ cost }: ControlModel, { origin }: Wasm.Limit): number =>
-  origin.key === "ramp" ? cost.holdTime : 1;
+  origin.key === "ramp" ? cost.message.hold * cost.step : 1;
 
 export function describeConflict(model: ControlModel, { limits, controls, miss, unreached }: Wasm.Conflict): Conflict {
   const rules = limits.filter((limit) => !isOnState(limit)).map(ruleNamer(model));

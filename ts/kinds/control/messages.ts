@@ -2,10 +2,23 @@
 import type { Wasm } from "../../../pkg/core.js";
 import { NetpdeError, invalid, show } from "../../common/errors.js";
 import { grouped } from "../../common/words.js";
-import type { ControlModel } from "./model.js";
+import type { ControlModel, ScenarioModel } from "./model.js";
+
+/** An error of the scenario at position `s`, with the key that is at fault there. */
+export function inScenario<Thrown>(
+  error: Thrown,
+  s: number,
+  { keys }: Pick<ScenarioModel, "keys">,
+): Thrown | NetpdeError {
+  if (!(error instanceof NetpdeError)) return error;
+  const [{ code, message, path = "", line }, place] = [error, `scenarios[${String(s)}]`];
+  return keys.includes(path.replace(/\W.*/, ""))
+    ? new NetpdeError(code, `${place}.${message}`, { path: `${place}.${path}`, line })
+    : new NetpdeError(code, `${message} This is in ${place}.`, { path: error.path, line });
+}
 
 export function explainFailure(failure: Wasm.Failure, model: ControlModel): NetpdeError | undefined {
-  const { held, steps } = model;
+  const { held, steps, scenarios } = model;
   if (failure.failure === "unbounded")
     return invalid(
       held.settings[failure.control].path,
@@ -18,10 +31,12 @@ export function explainFailure(failure: Wasm.Failure, model: ControlModel): Netp
     const message = `${path}: ${grouped(failure.count)} control values take too much memory where state bounds bind or beta is 0. ${advice}`;
     return new NetpdeError("limit", message, { path });
   }
-  return model.equation.explain(failure, model);
+  if (!scenarios) return model.equation.explain(failure, model);
+  const { scenario, cause } = failure.failure === "inScenario" ? failure : { scenario: 0, cause: failure };
+  return inScenario(model.equation.explain(cause, scenarios[scenario].model), scenario, scenarios[scenario]);
 }
 
 export function wordWarnings(model: ControlModel, warnings: readonly Wasm.ControlWarning[]): string[] {
   const worded = warnings.flatMap((warning) => model.equation.wordWarning(warning, model));
-  return [...model.warnings, ...model.cost.warnings, ...worded];
+  return [...model.warnings, ...(model.scenarios ? [] : model.cost.warnings), ...worded];
 }

@@ -6,6 +6,8 @@ import type { Id, Units } from "../../problem/types.js";
 import { type Held, onlyControls } from "./controls.js";
 import { type Cost, onlyCosts } from "./cost.js";
 import type { EdgePoint, EdgeProfile } from "./places.js";
+import type { EdgeSnapshot } from "./snapshot.js";
+import type { WarmStart } from "./types.js";
 import type { ControlKind } from "./results.js";
 
 /** A checked problem in the parts that Rust takes. It shares nothing mutable with the user's problem. */
@@ -22,19 +24,31 @@ export interface ControlModel {
   /** About how the problem was read. */
   warnings: readonly string[];
   cost: Cost;
-  solver: Wasm.MethodChoice & Wasm.Limits;
+  solver: Wasm.MethodChoice & Wasm.Limits & WarmStart;
   units: Units;
   /** What a session in Rust is built on, and what it can replace. */
   operator: object;
   data: object;
+  /** The time of the snapshot that it starts from. */
+  began?: number;
+  /** Where the problem has them. All else is then the first one's, but for the warnings. */
+  scenarios?: readonly ScenarioModel[];
+}
+
+export interface ScenarioModel {
+  name?: string;
+  probability: number;
+  /** Those that it replaces. */
+  keys: string[];
+  model: ControlModel;
 }
 
 /** One operator in Rust. */
 export interface RawSession
   extends
-    Pick<Wasm.Session, "solve" | "place" | "evaluate" | "free">,
+    Pick<Wasm.Session, "solve" | "place" | "evaluate" | "judge" | "free">,
     Partial<Pick<Wasm.Session, "prepare" | "sendState">> {
-  load(data: object): void;
+  load(data: object, scenario: number): void;
 }
 
 /** What pictures call things. */
@@ -51,16 +65,33 @@ export interface Vocabulary {
 
 /** The state of one answer beyond its vertices. */
 export interface Interior {
-  /** `values` gives the step in question, in the order of `state`. */
-  at(field: StateField, point: EdgePoint, values: (field: StateField) => Float64Array): number;
-  along(field: StateField, edge: Id, values: (field: StateField) => Float64Array): EdgeProfile;
+  at(field: StateField, point: EdgePoint, values: Values): number;
+  along(field: StateField, edge: Id, values: Values): EdgeProfile;
   /** The state at `shares` of the way along the edge at position `e`. */
-  sample(e: number, shares: Float64Array, values: (field: StateField) => Float64Array): Float64Array;
+  sample(e: number, shares: Float64Array, values: Values): Float64Array;
   /** The whole field for the controls `u`, anew. */
   compute(field: StateField, u: Float64Array): Float64Array;
+  /** The same for the fluxes. */
+  fluxes(u: Float64Array): Fluxes;
+  /** The state along each edge at the end of a step, and the water in the tanks by their vertices. */
+  contents(
+    u: Float64Array,
+    step: number,
+    values: Values,
+  ): { edges: Pick<EdgeSnapshot, "shares" | "values">[]; volumes?: Map<number, number> };
 }
 
 export type StateField = "state" | "adjoint";
+/** Gives one step of a field, in the order of `state`. */
+export type Values = (field: StateField) => Float64Array;
+
+/** An edge's flux counts from its tail to its head. */
+export interface Fluxes {
+  /** What enters the network at the fixed vertex at this position among them. */
+  atFixed(place: number, step: number): number;
+  at(point: EdgePoint, step: number): number;
+  along(edge: Id, step: number): EdgeProfile;
+}
 
 /** All that differs between the kinds that share the optimiser. */
 export interface Equation<Model = ControlModel, Raw extends RawSession = RawSession> {
@@ -75,6 +106,13 @@ export interface Equation<Model = ControlModel, Raw extends RawSession = RawSess
   /** What only this kind says of a solve. */
   wordSolution?(solution: Wasm.ControlSolution, model: Model): string[];
   interior(model: Model, discretisation: Wasm.Discretisation): Interior;
+  /** For a replay on finer steps. */
+  readonly finer: {
+    /** Into how many parts each step is best cut, and how many of them the limits of size allow. */
+    split(model: Model, discretisation: Wasm.Discretisation): [wanted: number, most: number];
+    /** The finer model on the mesh of the answer. */
+    onMesh?(model: Model, mesh: Wasm.Mesh): Model;
+  };
   /** Where the cost has a target along the edges. */
   readonly target?: {
     /** The positions of the edges on which it counts. */
@@ -87,12 +125,38 @@ export interface Equation<Model = ControlModel, Raw extends RawSession = RawSess
   restore?(model: Model): Model;
 }
 
+/** The models that a session holds. */
+export const membersOf = <Model extends ControlModel>(model: Model): Model[] =>
+  model.scenarios?.map((own) => own.model as Model) ?? [model];
+
+/** As Rust takes several of them. */
+export const statedScenarios = <Model extends ControlModel>(
+  model: Model,
+): [Model["operator"], Model["data"], number][] =>
+  membersOf(model).map(({ operator, data }, s) => [operator, data, model.scenarios?.[s].probability ?? 1]);
+
+export function withMembers(
+  model: ControlModel,
+  change: (member: ControlModel, s: number) => ControlModel,
+): ControlModel {
+  const scenarios = model.scenarios?.map((own, s) => ({ ...own, model: change(own.model, s) }));
+  return scenarios ? { ...scenarios[0].model, warnings: model.warnings, scenarios } : change(model, 0);
+}
+
 /** The model in which only the controls at these positions are listed. */
-export function withControls(model: ControlModel, kept: readonly number[]): ControlModel {
-  const [held, cost] = [onlyControls(model.held, kept), onlyCosts(model.cost, kept)];
-  return { ...model, held, candidates: model.held, cost, operator: model.equation.withControls(model, held) };
+export function withControls(all: ControlModel, kept: readonly number[]): ControlModel {
+  return withMembers(all, (model) => {
+    const [held, cost] = [onlyControls(model.held, kept), onlyCosts(model.cost, kept)];
+    return { ...model, held, candidates: model.held, cost, operator: model.equation.withControls(model, held) };
+  });
+}
+
+export function costMessage({ cost, scenarios }: ControlModel): Wasm.Cost {
+  return scenarios
+    ? { ...cost.message, others: scenarios.slice(1).map(({ model }) => model.cost.message) }
+    : cost.message;
 }
 
 export function solveRequest(model: ControlModel): Wasm.SolveRequest {
-  return { cost: model.cost.message, method: model.solver, limits: model.solver };
+  return { cost: costMessage(model), method: model.solver, limits: model.solver };
 }

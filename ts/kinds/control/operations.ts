@@ -1,12 +1,16 @@
 // Solving, simulating and differentiating a model, through a one-off call or a prepared session.
 import type { Wasm } from "../../../pkg/core.js";
-import { invalid, show } from "../../common/errors.js";
+import { invalid } from "../../common/errors.js";
 import { LIMITS, checkLimit } from "../../common/limits.js";
-import { isList, isObject } from "../../common/objects.js";
-import type { Id, SolveOptions } from "../../problem/types.js";
+import type { SolveOptions } from "../../problem/types.js";
+import { withModules } from "../../runtime/modules.js";
 import { type SolveContext, WITHOUT_STATE } from "../kind.js";
+import { hasRows } from "./cost.js";
+import type { KeptReplay } from "./finer-steps.js";
+import { flatControls, givenSet } from "./given-controls.js";
+import { missesOfControls } from "./limits.js";
 import { wordWarnings } from "./messages.js";
-import { type ControlModel, solveRequest, withControls } from "./model.js";
+import { type ControlModel, costMessage, solveRequest, withControls } from "./model.js";
 import {
   type ControlKind,
   ControlResult,
@@ -15,57 +19,14 @@ import {
   type Origin,
   byControl,
 } from "./results.js";
+import type { Revisable } from "./revisable.js";
 import { Session, keepForState, once } from "./session.js";
-import { type Solution, wordOutcome } from "./verdicts.js";
 import { objectiveOf } from "./state.js";
-import { hasRows } from "./cost.js";
-import { missesOfControls } from "./limits.js";
-
-/**
- * One entry for each control, in the problem's order: a number (held at every step), a list with one value a step, or
- * an entry of a result's `controls`.
- */
-export type ControlValues = ArrayLike<
-  number | ArrayLike<number> | { vertex?: Id; value: number } | { vertex?: Id; values: ArrayLike<number> }
->;
-
-function flatControls(model: ControlModel, given: ControlValues): Float64Array {
-  const [{ controls, controlIds }, steps] = [model.held, model.steps];
-  if (!isList(given) || given.length !== controls.length) {
-    throw invalid(
-      "controls",
-      `must be a list with one entry for each of the problem's ${String(controls.length)} controls.`,
-    );
-  }
-  const u = new Float64Array(controls.length * steps);
-  for (let c = 0; c < controls.length; c++) {
-    const entry: unknown = given[c];
-    const path = `controls[${String(c)}]`;
-    const named = isObject(entry) && !isList(entry);
-    if (
-      named &&
-      entry.vertex !== undefined &&
-      model.graph.vertices.require(entry.vertex, path, "vertex") !== controls[c]
-    ) {
-      throw invalid(
-        path,
-        `is for vertex ${show(entry.vertex)}, but the problem's control there is ${show(controlIds[c])}. Keep the problem's order.`,
-      );
-    }
-    const values = named ? (entry.values ?? entry.value) : entry;
-    if (isList(values) && values.length !== steps)
-      throw invalid(path, `must have ${String(steps)} values, one a step, but has ${String(values.length)}.`);
-    for (let k = 0; k < steps; k++) {
-      const value = isList(values) ? values[k] : values;
-      if (!Number.isFinite(value)) throw invalid(path, `must hold finite numbers, but has ${show(value)}.`);
-      u[k * controls.length + c] = value as number;
-    }
-  }
-  return u;
-}
+import type { ControlValues } from "./types.js";
+import { type Solution, wordOutcome } from "./verdicts.js";
 
 /** Without a `prepared` session, it opens one of its own. */
-function solveOnce(model: ControlModel, options?: SolveContext, prepared?: Session): Origin {
+function solveOnce(model: ControlModel, start?: Float64Array, options?: SolveContext, prepared?: Session): Origin {
   const session = prepared ?? new Session();
   let isKept = prepared !== undefined;
   try {
@@ -73,14 +34,16 @@ function solveOnce(model: ControlModel, options?: SolveContext, prepared?: Sessi
       model,
       (raw, caller) => {
         const solution = raw.solve(
-          { ...solveRequest(model), state: options?.[WITHOUT_STATE] ? "later" : "vertices" },
+          { ...solveRequest(model), start, state: options?.[WITHOUT_STATE] ? "later" : "vertices" },
           caller,
         );
-        return { solution, outcome: session.outcome(solution.answer, caller) };
+        const outcome = session.outcome(solution.answer, caller);
+        solution.answer = outcome.answer;
+        return { solution, outcome };
       },
       options,
     );
-    if (outcome.state.length < outcome.discretisation.nodes * model.steps) {
+    if (!outcome.answer.scenarios && outcome.state.length < outcome.discretisation.nodes * model.steps) {
       outcome.fetchState = keepForState(session, model, !prepared);
       isKept = true;
     }
@@ -102,8 +65,10 @@ function statusOfChoice(placement: Wasm.Placement, solution: Solution): Pick<Sol
 }
 
 /** The chosen controls are solved for on their own, so that the result is that of a problem which lists only them. */
-function solveChosen(all: ControlModel, size: number, options?: SolveOptions, prepared?: Session): Origin {
-  const [request, began] = [{ cost: all.cost.message, size, limits: all.solver }, performance.now()];
+function solveChosen(all: ControlModel, options?: SolveOptions, prepared?: Session): Origin {
+  const [{ choose: size, fixedCosts: given, step }, began] = [all.cost, performance.now()];
+  const fixedCosts = given && Float64Array.from(given, (cost) => cost / step);
+  const request = { cost: costMessage(all), size, fixedCosts, limits: all.solver };
   const place = (session: Session): Wasm.Placement =>
     session.run(all, (raw, caller) => raw.place(request, caller), options);
   const placement = prepared ? place(prepared) : once(place);
@@ -113,10 +78,11 @@ function solveChosen(all: ControlModel, size: number, options?: SolveOptions, pr
   const last = { ...model, solver: { ...model.solver, timeLimit: left } };
   const { solution, outcome } = solveOnce(
     last,
+    undefined,
     placement.reason === "interrupted" ? { signal: options?.signal } : options,
   );
   const { status, reason } = statusOfChoice(placement, solution);
-  const objective = solution.status === "optimal" ? objectiveOf(solution.answer) : Infinity;
+  const objective = solution.status === "optimal" ? objectiveOf(model, solution.answer) : Infinity;
   const bound =
     status === "optimal" ? objective : placement.bound === undefined ? undefined : Math.min(placement.bound, objective);
   const alternatives = placement.alternatives.map(([set, cost], rank) => ({
@@ -125,7 +91,11 @@ function solveChosen(all: ControlModel, size: number, options?: SolveOptions, pr
     objective: objective === Infinity ? cost : rank === 0 ? objective : Math.max(cost, objective),
   }));
   const candidates = all.held.controls.length;
-  return { model, outcome, solution: { ...solution, status, reason, bound, candidates, alternatives } };
+  return {
+    model,
+    outcome,
+    solution: { ...solution, status, reason, bound, candidates, isAnySize: size === undefined, alternatives },
+  };
 }
 
 function checkSize({ held, steps, cost }: ControlModel): void {
@@ -135,23 +105,57 @@ function checkSize({ held, steps, cost }: ControlModel): void {
   checkLimit("hold", count * blocks, LIMITS.controlValues, "control values", advice);
 }
 
-export function solveModel(
+function solveModel(model: ControlModel, options?: SolveOptions, prepared?: Session): Origin {
+  const [{ choose, fixedCosts, missing }, { start }, { controlIds }] = [model.cost, model.solver, model.held];
+  if (missing) throw invalid(missing.key, missing.complaint);
+  checkSize(model);
+  if (choose === undefined ? fixedCosts : choose < controlIds.length) {
+    if (start)
+      throw invalid(
+        "solver.start",
+        "cannot be used while choose or a fixedCost leaves the set of controls open. Remove it.",
+      );
+    return solveChosen(model, options, prepared);
+  }
+  const origin = solveOnce(model, start && flatControls(model, start, "solver.start"), options, prepared);
+  const { solution } = origin;
+  if (choose !== undefined)
+    solution.alternatives =
+      solution.status === "optimal"
+        ? [{ vertices: [...controlIds], objective: objectiveOf(model, solution.answer) }]
+        : [];
+  return origin;
+}
+
+/** What a prepared problem lends to a solve. Each is asked for just before its use. */
+export interface Lent {
+  session(): Session;
+  replay(): KeptReplay | undefined;
+}
+
+/** With `rebuild`, a plan over time that has state bounds is replayed on finer steps. */
+export async function solveAndReplay(
   given: ControlModel,
   options?: SolveOptions,
-  prepared?: Session,
-): ControlResult<ControlKind> {
-  const { choose, missing } = given.cost;
-  if (missing) throw invalid(missing.key, missing.complaint);
-  checkSize(given);
-  const { model, solution, outcome } =
-    choose === undefined || choose === given.held.controls.length
-      ? solveOnce(given, options, prepared)
-      : solveChosen(given, choose, options, prepared);
-  if (choose === given.held.controls.length) {
-    const objective = objectiveOf(solution.answer);
-    solution.alternatives = solution.status === "optimal" ? [{ vertices: [...given.held.controlIds], objective }] : [];
-  }
+  rebuild?: Revisable["rebuild"],
+  lent?: Lent,
+): Promise<ControlResult<ControlKind>> {
+  const origin = await withModules(() => solveModel(given, options, lent?.session()));
+  const { model, solution, outcome } = origin;
   const said = wordOutcome(model, solution);
+  if (
+    rebuild &&
+    !model.isSteady &&
+    model.cost.message.stateBounds.length > 0 &&
+    ["optimal", "local"].includes(solution.status)
+  ) {
+    const kept = model.held === given.held ? lent : undefined;
+    const { finerSteps, warnings } = await (
+      await import("./finer-steps.js")
+    ).replayFiner(origin, rebuild, () => kept?.replay());
+    solution.finerSteps = finerSteps;
+    said.push(...warnings);
+  }
   return new ControlResult(
     said.length > 0 ? { ...model, warnings: [...model.warnings, ...said] } : model,
     solution,
@@ -159,29 +163,15 @@ export function solveModel(
   );
 }
 
-/** Runs `use` on the model, or on the controls that `given` names if they are a set that `choose` allows. */
+/** Runs `use` on the model, or on the set of its controls that `given` names. */
 function onGivenSet<Reply>(
   session: Session,
   model: ControlModel,
   given: ControlValues,
   use: (session: Session, model: ControlModel) => Reply,
 ): Reply {
-  const { held, graph, cost } = model;
-  if (!isList(given) || given.length !== cost.choose || given.length === held.controls.length)
-    return use(session, model);
-  const chosen = Array.from(given, (entry: unknown, i) => {
-    const path = `controls[${String(i)}]`;
-    const c =
-      isObject(entry) && entry.vertex !== undefined
-        ? held.controls.indexOf(graph.vertices.require(entry.vertex, path, "vertex"))
-        : -1;
-    if (c < 0)
-      throw invalid(path, "must name the vertex of one of the problem's controls, as the entries of a result do.");
-    return c;
-  });
-  if (new Set(chosen).size < chosen.length)
-    throw invalid("controls", "name one vertex twice. List each chosen control once.");
-  return once((own) => use(own, withControls(model, chosen)));
+  const chosen = givenSet(model, given);
+  return chosen ? once((own) => use(own, withControls(model, chosen))) : use(session, model);
 }
 
 export function simulateModel(
@@ -191,7 +181,7 @@ export function simulateModel(
 ): ControlSimulation<ControlKind> {
   return onGivenSet(session, model, given, (session, model) => {
     const request = {
-      cost: model.cost.message,
+      cost: costMessage(model),
       method: model.solver,
       controls: flatControls(model, given),
       stream: "state",
@@ -208,10 +198,10 @@ export function differentiateModel(
   given: ControlValues,
 ): DiffusionGradient<ControlKind> {
   return onGivenSet(session, model, given, (session, model) => {
-    const request = { cost: model.cost.message, method: model.solver, controls: flatControls(model, given) };
+    const request = { cost: costMessage(model), method: model.solver, controls: flatControls(model, given) };
     const answer = session.run(model, (raw, caller) => raw.evaluate(request, caller));
     return {
-      objective: objectiveOf(answer),
+      objective: objectiveOf(model, answer),
       gradient: byControl<ControlKind>(model, answer.gradient ?? new Float64Array()),
       warnings: wordWarnings(model, answer.warnings),
     };

@@ -3,36 +3,42 @@ import type { Wasm } from "../../../pkg/core.js";
 import type { FlatGraph } from "../../graph/flat.js";
 import { IdIndex } from "../../problem/id-index.js";
 import type { ResultParts } from "../kind.js";
-import type { ControlModel, Equation } from "./model.js";
+import type { ControlModel, Equation, ScenarioModel } from "./model.js";
 import { type ControlKind, ControlResult } from "./results.js";
 import type { Solution } from "./verdicts.js";
 
 type PlainGraph = Omit<FlatGraph, "vertices"> & Pick<IdIndex, "ids" | "aliases">;
 
-interface Shared {
-  model: Omit<ControlModel, "equation" | "graph">;
+interface PlainModel {
+  model: Omit<ControlModel, "equation" | "graph" | "scenarios">;
   graph: PlainGraph;
-  discretisation: Wasm.Discretisation;
+  scenarios?: (Omit<ScenarioModel, "model"> & { model: PlainModel })[];
 }
+
+type Shared = PlainModel & { discretisation: Wasm.Discretisation };
 
 interface Own {
   solution: Solution;
   state: Float64Array;
 }
 
-export function packResult(result: ControlResult<ControlKind>, withState: boolean): ResultParts {
-  const { model: whole, solution, outcome } = result.origin();
-  const {
-    equation,
-    graph: { vertices, ...flat },
-    ...model
-  } = whole;
-  const state = withState && !outcome.answer.deferred ? result.state : outcome.state;
-  const shared: Shared = {
+/** Scenarios with one graph send it once. */
+function packModel(whole: ControlModel, sent = new Map<FlatGraph, PlainGraph>()): PlainModel {
+  const { equation, graph, scenarios, ...model } = whole;
+  const { vertices, ...flat } = graph;
+  const plain = sent.get(graph) ?? { ...flat, ids: vertices.ids, aliases: vertices.aliases };
+  sent.set(graph, plain);
+  return {
     model: { ...model, ...equation.flatten?.(whole) },
-    graph: { ...flat, ids: vertices.ids, aliases: vertices.aliases },
-    discretisation: outcome.discretisation,
+    graph: plain,
+    scenarios: scenarios?.map((own) => ({ ...own, model: packModel(own.model, sent) })),
   };
+}
+
+export function packResult(result: ControlResult<ControlKind>, withState: boolean): ResultParts {
+  const { model, solution, outcome } = result.origin();
+  const state = withState && !outcome.answer.deferred ? result.state : outcome.state;
+  const shared: Shared = { ...packModel(model), discretisation: outcome.discretisation };
   const own: Own = { solution: { ...solution, answer: { ...solution.answer, discretisation: undefined } }, state };
   // An empty state is shared by all results that lack one.
   return { shared, own, movable: state.length > 0 ? [state.buffer] : [] };
@@ -51,22 +57,27 @@ function withIndex({ ids, aliases, ...flat }: PlainGraph): FlatGraph {
   };
 }
 
+function unpackModel({ model: plain, graph: sent, scenarios }: PlainModel, equation: Equation): ControlModel {
+  const graph = restored.get(sent) ?? withIndex(sent);
+  restored.set(sent, graph);
+  const model = {
+    ...plain,
+    equation,
+    graph,
+    scenarios: scenarios?.map((own) => ({ ...own, model: unpackModel(own.model, equation) })),
+  };
+  return equation.restore?.(model) ?? model;
+}
+
 export function unpackResult(
   { shared, own }: ResultParts,
   equation: Equation,
   onCompute: () => void,
 ): ControlResult<ControlKind> {
-  const [{ model: plain, graph: sent, discretisation }, { solution, state }] = [shared as Shared, own as Own];
-  const graph = restored.get(sent) ?? withIndex(sent);
-  restored.set(sent, graph);
-  const model = { ...plain, equation, graph };
+  const [sent, { solution, state }] = [shared as Shared, own as Own];
   const fetchState = (): undefined => {
     onCompute();
   };
-  return new ControlResult(equation.restore?.(model) ?? model, solution, {
-    answer: solution.answer,
-    state,
-    discretisation,
-    fetchState,
-  });
+  const outcome = { answer: solution.answer, state, discretisation: sent.discretisation, fetchState };
+  return new ControlResult(unpackModel(sent, equation), solution, outcome);
 }

@@ -2,32 +2,21 @@
 import { NetpdeError } from "../../common/errors.js";
 import type { SolveOptions } from "../../problem/types.js";
 import { checkSolveOptions } from "../../problem/validate.js";
-import { withModules } from "../../runtime/modules.js";
 import type { PreparedProblem } from "../kind.js";
-import type { ControlModel } from "./model.js";
-import { type ControlValues, differentiateModel, simulateModel, solveModel } from "./operations.js";
+import type { KeptReplay } from "./finer-steps.js";
+import { type ControlModel, membersOf } from "./model.js";
+import { type Lent, differentiateModel, simulateModel, solveAndReplay } from "./operations.js";
 import type { ControlKind, ControlResult, ControlSimulation, DiffusionGradient } from "./results.js";
+import { type Revisable, detach } from "./revisable.js";
 import { Session } from "./session.js";
-
-/** A copy that the user's later edits cannot reach. The graph is not copied, since only its flat form is used again. */
-export function detach<Problem extends object>(problem: Problem): Problem {
-  const copy = ([key, value]: [string, unknown]): [string, unknown] => [
-    key,
-    key === "graph" ? { edges: [] } : typeof value === "function" ? value : structuredClone(value),
-  ];
-  return Object.fromEntries(Object.entries(problem).map(copy)) as Problem;
-}
-
-/** A model, and the way to that of a changed problem. A part that stays is the same object. */
-export interface Revisable {
-  model: ControlModel;
-  revise(changes: object): ControlModel | Promise<ControlModel>;
-}
+import { withSnapshots } from "./snapshot.js";
+import type { ControlValues } from "./types.js";
 
 export class PreparedControl implements PreparedProblem<ControlSimulation<ControlKind>, ControlResult<ControlKind>> {
   readonly #revisable: Revisable;
   readonly #model: ControlModel;
   readonly #checkChanges: (changes: unknown) => void;
+  readonly #replay: KeptReplay = {};
   #session?: Session;
   #disposed = false;
 
@@ -45,14 +34,22 @@ export class PreparedControl implements PreparedProblem<ControlSimulation<Contro
   async solve(changes: object = {}, options?: SolveOptions): Promise<ControlResult<ControlKind>> {
     this.#checkAlive();
     checkSolveOptions(options);
-    this.#checkChanges(changes);
-    const given = Object.entries(changes).filter(
-      ([key, value]) => value !== undefined || (key !== "beta" && key !== "controls"),
+    const plain = withSnapshots(changes);
+    this.#checkChanges(plain);
+    const given = Object.fromEntries(
+      Object.entries(plain).filter(([key, value]) => value !== undefined || (key !== "beta" && key !== "controls")),
     );
-    const revised = this.#revisable.revise(Object.fromEntries(given));
-    const model = revised instanceof Promise ? await revised : revised;
-    return withModules(() =>
-      solveModel(model, options, model.operator === this.#model.operator ? this.#open() : undefined),
+    const revised = this.#revisable.revise(given);
+    const mayReplay = this.#model.cost.message.stateBounds.length > 0 || "stateBounds" in given;
+    const copied = mayReplay ? detach(given) : {};
+    const [model, prepared] = [revised instanceof Promise ? await revised : revised, membersOf(this.#model)];
+    const lent: Lent = { session: () => this.#open(), replay: () => (this.#disposed ? undefined : this.#replay) };
+    const stays = membersOf(model).every(({ operator }, s) => operator === prepared[s].operator);
+    return solveAndReplay(
+      model,
+      options,
+      (finer) => this.#revisable.rebuild({ ...copied, ...finer }),
+      stays ? lent : undefined,
     );
   }
 
@@ -66,6 +63,7 @@ export class PreparedControl implements PreparedProblem<ControlSimulation<Contro
 
   dispose(): void {
     this.#session?.free();
+    this.#replay.session?.free();
     this.#session = undefined;
     this.#disposed = true;
   }

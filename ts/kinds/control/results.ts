@@ -1,10 +1,12 @@
 // What solving and simulating a problem with controls at vertices return.
 import { invalid } from "../../common/errors.js";
 import { toList } from "../../common/lists.js";
+import { withoutUndefined } from "../../common/objects.js";
 import type { Id, Status, StopReason } from "../../problem/types.js";
 import { boundsOf, hasRows } from "./cost.js";
 import type { ControlModel } from "./model.js";
-import type { Outcome } from "./session.js";
+import type { FinerSteps } from "./finer-steps.js";
+import { type Outcome, outcomeIn } from "./session.js";
 import { ControlState } from "./state.js";
 import type { Alternative, Solution } from "./verdicts.js";
 import {
@@ -91,8 +93,29 @@ export interface SavedControlResult<Kind extends ControlKind> {
   conflict?: Conflict;
   bound?: number;
   alternatives?: Alternative[];
+  finerSteps?: FinerSteps;
+  scenarios?: SavedScenario<Kind>[];
   vertices: { id: Id; state: ValueOf<Kind> }[];
 }
+
+interface ScenarioTraits {
+  /** As in the problem. */
+  readonly name?: string;
+  /** As in the problem, or the equal share. */
+  readonly probability: number;
+  /** In a result, whether a state bound binds or is part of the conflict in this scenario. */
+  readonly binds?: boolean;
+}
+
+/** What the controls lead to in one scenario. Its `objective` is their cost if this scenario comes true. */
+export type ScenarioOutcome<Kind extends ControlKind> = ControlSimulation<Kind> & ScenarioTraits;
+
+/** The same in a result file. */
+export type SavedScenario<Kind extends ControlKind> = ScenarioTraits &
+  Pick<SavedControlResult<Kind>, "objective" | "cost" | "sensors" | "misses" | "vertices"> & {
+    /** For each control, what flows into the network there. */
+    flux: ValueOf<Kind>[];
+  };
 
 /** Entry `i` of each step of a table whose steps have `width` entries. */
 export function overTime(model: ControlModel, table: Float64Array, width: number, i: number): number | number[] {
@@ -145,7 +168,24 @@ export function savedVertices<Kind extends ControlKind>(
   return model.graph.vertices.ids.map((id, v) => ({ id, state: overTime(model, values, width, v) }));
 }
 
-/** The state for given controls. */
+export function savedScenarios<Kind extends ControlKind>({
+  scenarios,
+}: ControlSimulation<Kind>): SavedScenario<Kind>[] | undefined {
+  return scenarios?.map((own) => {
+    const { name, probability, binds, objective, cost, sensors, misses, controls } = own;
+    const traits = withoutUndefined({ name, binds, sensors, misses });
+    return {
+      ...traits,
+      probability,
+      objective,
+      cost,
+      flux: controls.map(({ flux }) => flux),
+      vertices: savedVertices(own),
+    };
+  });
+}
+
+/** The state for given controls. With scenarios, its costs are expected values and its state is the first one's. */
 export class ControlSimulation<Kind extends ControlKind> extends ControlState {
   /** As in the problem. */
   readonly kind: Kind;
@@ -157,6 +197,8 @@ export class ControlSimulation<Kind extends ControlKind> extends ControlState {
   declare readonly sensors?: SensorReading<Kind>[];
   /** The limits that these controls or their state do not keep, soft ones included. Absent where all are kept. */
   declare readonly misses?: Miss[];
+  /** In the problem's order. Absent without scenarios. */
+  declare readonly scenarios?: ScenarioOutcome<Kind>[];
 
   /** @internal `ofControls` are the misses that Rust does not look for. */
   constructor(model: ControlModel, u: Float64Array, outcome: Outcome, ofControls?: Miss[]) {
@@ -168,6 +210,15 @@ export class ControlSimulation<Kind extends ControlKind> extends ControlState {
     const { misses } = outcome.answer;
     if (misses?.length || ofControls?.length)
       this.misses = [...describeMisses(model, misses ?? []), ...(ofControls ?? [])];
+    const { scenarios: answers } = outcome.answer;
+    if (model.scenarios)
+      this.scenarios = model.scenarios.map(({ name, probability, model: member }, s) =>
+        Object.assign(
+          new ControlSimulation<Kind>(member, u, answers ? outcomeIn(answers[s]) : outcome, ofControls),
+          withoutUndefined({ name }),
+          { probability },
+        ),
+      );
   }
 }
 
@@ -198,9 +249,11 @@ export class ControlResult<Kind extends ControlKind> extends ControlSimulation<K
   declare readonly bindingRules?: BindingRule[];
   /** For `infeasible`, the limits that cannot all hold. */
   declare readonly conflict?: Conflict;
-  /** With `choose`, an objective that no set of controls is below. Absent where nothing is known. */
+  /** With `stateBounds` over time, how they fare when these controls run on finer steps. */
+  declare readonly finerSteps?: FinerSteps;
+  /** With `choose` or a `fixedCost`, an objective that no set of controls is below. Absent where nothing is known. */
   declare readonly bound?: number;
-  /** With `choose`, the best sets that were tried: up to ten, best first. */
+  /** With `choose` or a `fixedCost`, the best sets that were tried: up to ten, best first. */
   declare readonly alternatives?: Alternative[];
   readonly #origin: Origin;
 
@@ -216,6 +269,12 @@ export class ControlResult<Kind extends ControlKind> extends ControlSimulation<K
     if (hasRows(model.cost)) Object.assign(this, describeLimits(model, solution));
     if (solution.bound !== undefined) this.bound = solution.bound;
     if (solution.alternatives) this.alternatives = solution.alternatives;
+    if (solution.finerSteps) this.finerSteps = solution.finerSteps;
+    this.scenarios?.forEach((own, s) =>
+      Object.assign(own, {
+        binds: (this.conflict?.stateBounds ?? this.binding ?? []).some(({ scenario }) => scenario === s),
+      }),
+    );
     this.#origin = { model, solution, outcome };
   }
 
@@ -227,7 +286,7 @@ export class ControlResult<Kind extends ControlKind> extends ControlSimulation<K
   /** Everything but the state at the edges' interior nodes. */
   toJSON(): SavedControlResult<Kind> {
     const { kind, status, warnings, method, objective, cost, iterations, residual, history, times, controls } = this;
-    const { sensors, binding, bindingRules, misses, conflict, bound, reason, alternatives } = this;
+    const { sensors, binding, bindingRules, misses, conflict, bound, reason, alternatives, finerSteps } = this;
     return {
       version: 1,
       kind,
@@ -249,6 +308,8 @@ export class ControlResult<Kind extends ControlKind> extends ControlSimulation<K
       ...(misses && { misses }),
       ...(conflict && { conflict }),
       ...(alternatives && { alternatives }),
+      ...(finerSteps && { finerSteps }),
+      ...(this.scenarios && { scenarios: savedScenarios(this) }),
       vertices: savedVertices(this),
     };
   }

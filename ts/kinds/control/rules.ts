@@ -33,9 +33,6 @@ export function leadingStep({ hold, repeat = Infinity }: Timing, step: number): 
   return within - (within % hold);
 }
 
-/** The time between two successive values of a control. */
-export const holdTime = ({ horizon = 1, steps = 1, hold = 1 }: ControlProblem): number => (hold * horizon) / steps;
-
 const checkRows = (path: string, count: number): void => {
   checkLimit(path, count, LIMITS.readings, "terms × steps", "Use fewer controls or steps.");
 };

@@ -25,10 +25,12 @@ import type {
   ControlConstraint,
   ControlKeys,
   ControlSettings,
+  ControlValues,
   Sensor,
   StateBound,
   WithSeries,
 } from "./types.js";
+import type { Start } from "./snapshot.js";
 import type { Series } from "../../problem/types.js";
 
 const bound = (open: number): z.ZodMiniType<Series> => seriesOr(z.custom<number>((value) => value === open));
@@ -43,6 +45,7 @@ const costs = {
   nominal: z.optional(series),
   price: z.optional(series),
   ramp: z.optional(nonNegative),
+  fixedCost: z.optional(nonNegative),
 };
 
 export const controlSettings = {
@@ -96,10 +99,31 @@ export const controlKeysShape = {
   choose: z.optional(count),
 } satisfies ShapeOf<ControlKeys<WithSeries>>;
 
+/** Their entries are checked where they are read. */
+export const startSchema = z.record(text, z.unknown()) as z.ZodMiniType as z.ZodMiniType<Start>;
+export const warmStart = { start: z.optional(list(z.unknown()) as z.ZodMiniType as z.ZodMiniType<ControlValues>) };
+
+/** For scenarios that may replace these keys of `shape`. */
+export function scenariosOf<Scenario>(
+  shape: z.core.$ZodLooseShape,
+  keys: readonly string[],
+): z.ZodMiniOptional<z.ZodMiniType<Scenario[]>> {
+  const replaced = Object.fromEntries(Object.entries(shape).filter(([key]) => keys.includes(key)));
+  const scenario = z.partial(object({ name: text, probability: nonNegative, ...replaced }));
+  return z.optional(filledList(scenario) as z.ZodMiniType as z.ZodMiniType<Scenario[]>);
+}
+
 /** `flattenGraph` checks the graph's entries as it reads them, and plain ids take the schema longer than the solver. */
 export function withoutLongLists(problem: Json): Json {
-  const { graph, controls } = problem;
+  const { graph, controls, scenarios } = problem;
   if (!isObject(graph)) return problem;
   const areIds = Array.isArray(controls) && controls.findIndex((control) => !isId(control)) < 0;
-  return { ...problem, graph: withoutEntries(graph), ...(areIds && { controls: [] }) };
+  return {
+    ...problem,
+    graph: withoutEntries(graph),
+    ...(areIds && { controls: [] }),
+    ...(Array.isArray(scenarios) && {
+      scenarios: scenarios.map((own: unknown) => (isObject(own) ? withoutLongLists(own) : own)),
+    }),
+  };
 }

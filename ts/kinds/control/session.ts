@@ -5,7 +5,7 @@ import type { Caller } from "../../runtime/caller.js";
 import { type CallContext, type Instance, beforeNextCall } from "../../runtime/instance.js";
 import { core, diffusionInstance } from "../../runtime/modules.js";
 import { explainFailure } from "./messages.js";
-import type { ControlModel, RawSession } from "./model.js";
+import { type ControlModel, type RawSession, membersOf } from "./model.js";
 
 /** A reply with as much of its state as was sent, and what it takes to read that. */
 export interface Outcome {
@@ -15,6 +15,11 @@ export interface Outcome {
   discretisation: Wasm.Discretisation;
   /** Is asked first for a state that is not whole. It has none once Rust has gone on to other work. */
   fetchState?: () => Float64Array | undefined;
+}
+
+/** That of one scenario. */
+export function outcomeIn([answer, state]: [Wasm.Answer, Float64Array]): Outcome {
+  return { answer, state, discretisation: answer.discretisation as Wasm.Discretisation };
 }
 
 /** How Rust reaches a model's functions, and how its failures are worded. */
@@ -32,8 +37,8 @@ export class Session {
   readonly #instance = diffusionInstance() as Instance<ReturnType<typeof createBindings>>;
   readonly #isSmall = !core.isLoaded;
   #raw?: RawSession;
-  /** The data that Rust holds now. */
-  #loaded?: object;
+  /** The data that Rust holds now, for each scenario. */
+  #loaded: object[] = [];
   /** Rust sends it only when it changes. */
   #discretisation?: Wasm.Discretisation;
   #running = false;
@@ -58,9 +63,12 @@ export class Session {
     try {
       return this.#instance.call(
         (wasm, caller) => {
-          if (!this.#raw) this.#raw = model.equation.open(wasm, model);
-          else if (this.#loaded !== model.data) this.#raw.load(model.data);
-          this.#loaded = model.data;
+          const held = this.#raw;
+          this.#raw ??= model.equation.open(wasm, model);
+          membersOf(model).forEach(({ data }, s) => {
+            if (this.#loaded[s] !== data) held?.load(data, s);
+            this.#loaded[s] = data;
+          });
           return action(this.#raw as RawOf<Model>, caller);
         },
         { options, ...callbacksFor(model) },
@@ -72,6 +80,19 @@ export class Session {
 
   /** Call this within `run`, on each answer that comes with a state. */
   outcome(answer: Wasm.Answer, caller: Caller): Outcome {
+    if (answer.scenarios) {
+      const { answer: first, state, discretisation } = outcomeIn(answer.scenarios[0]);
+      const misses = answer.scenarios.flatMap(([own], scenario) =>
+        (own.misses ?? [])
+          .filter(({ limit }) => scenario === 0 || limit.origin.key === "stateBounds")
+          .map((miss) => ({ ...miss, limit: { ...miss.limit, origin: { ...miss.limit.origin, scenario } } })),
+      );
+      return {
+        answer: { ...answer, flux: first.flux, readings: first.readings, misses },
+        state: state.slice(),
+        discretisation,
+      };
+    }
     const discretisation = (this.#discretisation = answer.discretisation ?? this.#discretisation);
     if (!discretisation) throw new Error("an answer came without its mesh");
     return { answer, state: caller.streamed, discretisation };

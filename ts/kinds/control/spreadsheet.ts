@@ -6,24 +6,39 @@ import type { BindingBound } from "./limits.js";
 /** What only some problems have: a column for the sensors' targets, and two for the state bounds that bind. */
 export function addedColumns(
   result: Controlled & { binding?: BindingBound[] },
+  { all = result.binding, scenario = 0, hasTargets = Boolean(result.sensors) } = {},
 ): { name: string; at: (v: number, step: number) => Cell }[] {
   const targets = new Map(result.sensors?.map(({ vertex, target }) => [result.vertexIndex(vertex), [target].flat()]));
   const binding = new Map(
-    result.binding?.map((own) => [result.nodes * (own.step ?? 0) + result.vertexIndex(own.vertex), own]),
+    all
+      ?.filter((own) => (own.scenario ?? 0) === scenario)
+      .map((own) => [result.nodes * (own.step ?? 0) + result.vertexIndex(own.vertex), own]),
   );
   return [
-    ...(result.sensors ? [{ name: "target", at: (v: number, k: number) => targets.get(v)?.[k] }] : []),
-    ...(result.binding ? (["side", "cost"] as const) : []).map((key) => ({
+    ...(hasTargets ? [{ name: "target", at: (v: number, k: number) => targets.get(v)?.[k] }] : []),
+    ...(all ? (["side", "cost"] as const) : []).map((key) => ({
       name: key === "side" ? "binding" : "bindingCost",
       at: (v: number, k: number) => binding.get(result.nodes * k + v)?.[key],
     })),
   ];
 }
 
-export function* vertexRows(result: Controlled): Generator<Cell[]> {
+/** With scenarios, a first column names each, and their rows follow each other. */
+export function* vertexRows(result: Controlled & { binding?: BindingBound[] }): Generator<Cell[]> {
+  if (!result.scenarios) return yield* rowsOf(result);
+  const hasTargets = result.scenarios.some(({ sensors }) => sensors);
+  for (const [s, own] of result.scenarios.entries()) {
+    const rows = rowsOf(own as Controlled, { all: result.binding, scenario: s, hasTargets });
+    const header = rows.next().value as Cell[];
+    if (s === 0) yield ["scenario", ...header];
+    for (const row of rows) yield [own.name ?? s, ...row];
+  }
+}
+
+function* rowsOf(result: Controlled, within?: Parameters<typeof addedColumns>[1]): Generator<Cell[]> {
   const vertices = result.graph.vertices ?? [];
   const controls = new Map(result.controls.map((control) => [result.vertexIndex(control.vertex), control]));
-  const [added, [states, width]] = [addedColumns(result), result.atVertices()];
+  const [added, [states, width]] = [addedColumns(result, within), result.atVertices()];
   yield [
     "vertex",
     ...(result.times ? ["time"] : []),

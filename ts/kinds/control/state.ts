@@ -1,16 +1,21 @@
 // A state on the graph, with the ways to look at it.
 import type { Wasm } from "../../../pkg/core.js";
+import { invalid, show } from "../../common/errors.js";
 import { isObject } from "../../common/objects.js";
 import { unflatten } from "../../graph/flat.js";
 import type { EdgePosition, Graph } from "../../graph/types.js";
 import type { Id } from "../../problem/types.js";
 import { wordWarnings } from "./messages.js";
-import type { ControlModel, Interior, StateField } from "./model.js";
+import { type ControlModel, type Fluxes, type Interior, type Values, membersOf } from "./model.js";
+import { type Snapshot, own } from "./snapshot.js";
 import { type EdgeId, type EdgeProfile, type Place, checkedIndex } from "./places.js";
 import type { Outcome } from "./session.js";
 
-export const objectiveOf = ({ tracking, controlCost, penalty }: Wasm.Answer): number =>
-  tracking + controlCost + penalty;
+const fixedCostOf = ({ cost }: ControlModel): number =>
+  cost.fixedCosts?.reduce((sum, cost) => sum + (cost || 0), 0) ?? 0;
+
+export const objectiveOf = (model: ControlModel, { tracking, controlCost, penalty }: Wasm.Answer): number =>
+  tracking + controlCost + penalty + fixedCostOf(model);
 
 /** `step` counts from 0, like a control's `values`, and defaults to the last. */
 export class ControlState {
@@ -18,8 +23,8 @@ export class ControlState {
   readonly objective: number;
   /** Sentences about whatever may make this answer less than it seems. */
   readonly warnings: string[];
-  /** The parts of the objective. Only a problem with soft state bounds has a `penalty`. */
-  readonly cost: { tracking: number; control: number; penalty?: number };
+  /** The parts of the objective. Only a problem with soft state bounds has a `penalty`, and only one with a `fixedCost` has `fixed`. */
+  readonly cost: { tracking: number; control: number; penalty?: number; fixed?: number };
   /**
    * The vertices, then each edge's interior nodes; step after step. Transport and the exact solution have only the vertices.
    * A solve computes this when it is first read.
@@ -34,23 +39,25 @@ export class ControlState {
   #adjoint?: Float64Array;
   #graph?: Graph;
   #interior?: Interior;
+  #fluxes?: Fluxes;
 
   /** One function for all results keeps them quick to make. */
   static readonly #stateWhenRead = function (this: ControlState): Float64Array {
-    return (this.#whole ??= this.#outcome.fetchState?.() ?? this.#inside.compute("state", this.#u));
+    return (this.#whole ??= own(this.#outcome.fetchState?.() ?? this.#inside.compute("state", this.#u), this));
   };
 
   /** @internal */
   constructor(model: ControlModel, u: Float64Array, outcome: Outcome) {
     const { answer, state, discretisation } = outcome;
-    this.objective = objectiveOf(answer);
+    this.objective = objectiveOf(model, answer);
     this.warnings = wordWarnings(model, answer.warnings);
     this.cost = { tracking: answer.tracking, control: answer.controlCost };
     if (model.cost.message.stateBounds.some(({ penalty }) => penalty !== undefined)) this.cost.penalty = answer.penalty;
-    if (state.length === discretisation.nodes * model.steps) this.state = this.#whole = state;
+    if (model.cost.fixedCosts) this.cost.fixed = fixedCostOf(model);
+    this.nodes = discretisation.nodes;
+    if (state.length === this.nodes * model.steps) this.state = this.#whole = own(state, this);
     // A state that would take far longer than its solve stays out of copies and listings.
     else Object.defineProperty(this, "state", { enumerable: !answer.deferred, get: ControlState.#stateWhenRead });
-    this.nodes = discretisation.nodes;
     this.#model = model;
     this.#u = u;
     this.#outcome = outcome;
@@ -105,6 +112,41 @@ export class ControlState {
     return this.#inside.along("adjoint", edge, this.#valuesAt(step));
   }
 
+  /**
+   * What enters the network at a control or a fixed vertex, or what flows through a point of an edge towards its `to` end.
+   * The first call computes all fluxes.
+   */
+  fluxAt(place: Id | { edge: EdgeId; x: number }, step?: number): number {
+    const [k, { controls, fixed }] = [this.#checkedStep(step), this.#model.held];
+    if (isObject(place)) return this.#allFluxes.at(place, k);
+    const v = this.vertexIndex(place);
+    if (fixed.includes(v)) return this.#allFluxes.atFixed(fixed.indexOf(v), k);
+    if (controls.includes(v)) return this.#outcome.answer.flux[k * controls.length + controls.indexOf(v)];
+    throw invalid("vertex", `${show(place)} is neither a control nor fixed. Ask for the flux along one of its edges.`);
+  }
+
+  /** The flux towards an edge's `to` end, at the places of `stateAlong`. Transport has it at the two ends. */
+  fluxAlong(edge: EdgeId, step?: number): EdgeProfile {
+    return this.#allFluxes.along(edge, this.#checkedStep(step));
+  }
+
+  /** The whole state at the end of a step, as plain data. Another problem takes it as its `initial`. */
+  snapshot(step?: number): Snapshot {
+    const [k, { kind, graph, began = 0 }] = [this.#checkedStep(step), this.#model];
+    const [{ edges, volumes }, { ids }] = [this.#inside.contents(this.#u, k, this.#valuesAt(k)), graph.vertices];
+    return {
+      version: 1,
+      kind,
+      time: began + (this.#outcome.discretisation.times?.[k] ?? 0),
+      vertices: ids.map((id, v) => ({
+        id,
+        state: this.state[k * this.nodes + v],
+        ...(volumes?.has(v) && { volume: volumes.get(v) }),
+      })),
+      edges: edges.map((edge, e) => ({ from: ids[graph.tail[e]], to: ids[graph.head[e]], ...edge })),
+    };
+  }
+
   /** The place of a vertex within one step of `state`. */
   vertexIndex(vertex: Id): number {
     return this.#model.graph.vertices.require(vertex, "vertex", "vertex");
@@ -127,14 +169,18 @@ export class ControlState {
   }
 
   get #inside(): Interior {
-    return (this.#interior ??= this.#model.equation.interior(this.#model, this.#outcome.discretisation));
+    return (this.#interior ??= this.#model.equation.interior(membersOf(this.#model)[0], this.#outcome.discretisation));
+  }
+
+  get #allFluxes(): Fluxes {
+    return (this.#fluxes ??= this.#inside.fluxes(this.#u));
   }
 
   #checkedStep(step: number = this.#model.steps - 1): number {
     return checkedIndex("step", step, this.#model.steps);
   }
 
-  #valuesAt(step?: number): (field: StateField) => Float64Array {
+  #valuesAt(step?: number): Values {
     const k = this.#checkedStep(step);
     return (field) => this[field].subarray(k * this.nodes, (k + 1) * this.nodes);
   }

@@ -8,6 +8,7 @@ import {
   type ControlSimulation,
   type Controlled,
   requireGraph,
+  savedScenarios,
   savedVertices,
 } from "./results.js";
 import { vertexRows } from "./spreadsheet.js";
@@ -27,9 +28,15 @@ function sensorTable({ sensors = [] }: Controlled): string[][] {
   ];
 }
 
-function placeOf({ rule, index, vertex }: Omit<RuleLimit, "rule"> & Partial<Pick<RuleLimit, "rule">>): string {
+function placeOf({
+  rule,
+  index,
+  vertex,
+  scenario,
+}: Omit<RuleLimit, "rule"> & Partial<Pick<RuleLimit, "rule">>): string {
   if (rule === "constraints") return `constraints[${String(index)}]`;
-  return rule === undefined || rule === "stateBounds" ? String(vertex) : `${rule} of ${String(vertex)}`;
+  const where = scenario === undefined ? "" : ` in scenario ${String(scenario)}`;
+  return rule === undefined || rule === "stateBounds" ? `${String(vertex)}${where}` : `${rule} of ${String(vertex)}`;
 }
 
 /** Over time, a row sums up the steps at which one limit binds. */
@@ -66,8 +73,19 @@ function missTable(misses: readonly Miss[] = []): string[][] {
 }
 
 function alternativeTable(alternatives: readonly Alternative[]): string[][] {
-  const rows = alternatives.map(({ vertices, objective }) => [vertices.join(", "), figure(objective)]);
+  const rows = alternatives.map(({ vertices, objective }) => [vertices.join(", ") || "none", figure(objective)]);
   return [["best sets", "objective"], ...rows];
+}
+
+function scenarioTable({ scenarios = [] }: Controlled): Table {
+  const rows = scenarios.map(({ name = "", probability, objective, misses = [], binds }, s) => [
+    `${String(s)} ${name}`.trim(),
+    figure(probability),
+    figure(objective),
+    figure(misses.reduce((most, { rule, by }) => (rule === "stateBounds" ? Math.max(most, by) : most), 0)),
+    binds ? "yes" : "",
+  ]);
+  return [["scenario", "probability", "objective", "greatest miss", "binds"], ...rows];
 }
 
 function controlTable(result: Controlled): Table {
@@ -89,11 +107,21 @@ function controlTable(result: Controlled): Table {
 }
 
 export const controlSummary: Summary<ControlSimulation<ControlKind>, ControlResult<ControlKind>> = {
-  figures: ({ cost, residual, nodes, times }) => [
+  figures: ({ cost, residual, nodes, times, finerSteps }) => [
     [
       "cost",
-      `${figure(cost.tracking)} tracking + ${figure(cost.control)} control${cost.penalty === undefined ? "" : ` + ${figure(cost.penalty)} penalty`}`,
+      Object.entries<number>(cost)
+        .map(([part, value]) => `${figure(value)} ${part}`)
+        .join(" + "),
     ],
+    ...(finerSteps
+      ? [
+          [
+            `on ${grouped(finerSteps.steps)} steps`,
+            `${figure(100 * finerSteps.share, 2)}% of the bounded values miss, by up to ${figure(finerSteps.miss, 2)}`,
+          ],
+        ]
+      : []),
     ["residual", residual.toExponential(1)],
     ["unknowns", grouped(nodes * (times?.length ?? 1))],
   ],
@@ -101,6 +129,7 @@ export const controlSummary: Summary<ControlSimulation<ControlKind>, ControlResu
     result: Controlled & { binding?: BindingBound[]; bindingRules?: BindingRule[]; alternatives?: Alternative[] },
   ) => [
     controlTable(result),
+    scenarioTable(result),
     sensorTable(result),
     missTable(result.misses),
     bindingTable([...(result.binding ?? []), ...(result.bindingRules ?? [])]),
@@ -128,6 +157,7 @@ export const controlSummary: Summary<ControlSimulation<ControlKind>, ControlResu
       controls,
       sensors,
       misses,
+      scenarios: savedScenarios(simulation),
       vertices: savedVertices(simulation),
     };
   },

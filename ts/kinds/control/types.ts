@@ -1,4 +1,5 @@
 // The keys that every problem with controls at vertices has.
+import type { Start } from "./snapshot.js";
 import type { Id, Schedule, Series, TimeSeries } from "../../problem/types.js";
 
 /** A problem's type takes this argument to allow a series wherever the problem does, as in `ParabolicProblem<WithSeries>`. */
@@ -11,6 +12,8 @@ export interface WithSeries {
   factor: Series;
   /** The names for the vertices of a state bound. */
   group: "all" | "taps";
+  /** What `initial` takes besides. */
+  start: Start;
 }
 
 /** The default argument, with which a program can read bounds and prices as numbers. */
@@ -23,6 +26,8 @@ export interface WithNumbers {
   factor: Schedule;
   /** The names for the vertices of a state bound. */
   group: "all";
+  /** What `initial` takes besides. */
+  start: never;
 }
 
 /** The range that a control or a state must stay in. */
@@ -43,6 +48,14 @@ export interface ControlCost<Forms extends WithSeries = WithNumbers> {
   price?: Forms["value"];
 }
 
+interface Opening {
+  /**
+   * What using a control costs once. The solver then either uses it or leaves it out, and its bounds must be finite. By
+   * default a control takes the problem's, and is always used.
+   */
+  fixedCost?: number;
+}
+
 interface Ramp {
   /**
    * The most that a control may change for each unit of time: two successive values differ by at most ramp × hold × the
@@ -53,7 +66,7 @@ interface Ramp {
 
 /** What a control may say of itself. It takes the problem's bounds and costs where it has none. */
 export interface ControlSettings<Forms extends WithSeries = WithNumbers>
-  extends Bounds<Forms>, ControlCost<Forms>, Ramp {
+  extends Bounds<Forms>, ControlCost<Forms>, Ramp, Opening {
   /** `"value"`, the default, holds the state there. `"flux"` lets that much enter the network there. */
   kind?: "value" | "flux";
 }
@@ -118,7 +131,8 @@ export interface ControlConstraint<Forms extends WithSeries = WithNumbers> exten
 }
 
 /** What the optimiser adds to an equation. */
-export interface ControlKeys<Forms extends WithSeries = WithNumbers> extends Bounds<Forms>, ControlCost<Forms>, Ramp {
+export interface ControlKeys<Forms extends WithSeries = WithNumbers>
+  extends Bounds<Forms>, ControlCost<Forms>, Ramp, Opening {
   /** Vertices with a target of their own. By default there are none. */
   sensors?: readonly Sensor<Forms>[];
   /** Limits that the state must keep at some vertices. By default there are none. */
@@ -133,10 +147,37 @@ export interface ControlKeys<Forms extends WithSeries = WithNumbers> extends Bou
   choose?: number;
 }
 
+/**
+ * One entry for each control, in the problem's order: a number (held at every step), a list with one value a step, or
+ * an entry of a result's `controls`.
+ */
+export type ControlValues = ArrayLike<
+  number | ArrayLike<number> | { vertex?: Id; value: number } | { vertex?: Id; values: ArrayLike<number> }
+>;
+
+/** Where the optimiser begins. */
+export interface WarmStart {
+  /**
+   * Controls to start from, as `simulate` takes them: those of an earlier result, say. They change the time that a solve
+   * takes, and not its optimum. By default it starts from 0.
+   */
+  start?: ControlValues;
+}
+
+/** What tells a scenario from the others, beside the keys that it replaces. */
+export interface ScenarioLabel {
+  /** Results and messages call it this. By default it has none. */
+  name?: string;
+  /** The factor of its tracking cost and its penalties. All sum to 1. By default all are equal. */
+  probability?: number;
+}
+
 /** As much of a problem as the optimiser reads. A steady one has no horizon and no steps. */
 export interface ControlProblem extends ControlKeys<WithSeries> {
   controls?: readonly Control<WithSeries>[];
   fixed?: Readonly<Record<string, Series>>;
   horizon?: number;
   steps?: number;
+  split?: number;
+  periodic?: boolean;
 }

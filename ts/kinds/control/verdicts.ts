@@ -6,6 +6,7 @@ import { adviceOnTime, wordStop } from "../../problem/stopping.js";
 import type { Id, StopReason } from "../../problem/types.js";
 import { highs } from "../../runtime/highs.js";
 import { betaOf } from "./cost.js";
+import type { FinerSteps } from "./finer-steps.js";
 import type { ControlModel } from "./model.js";
 import { type Conflict, type RuleLimit, describeConflict, ruleNamer, unitOf } from "./limits.js";
 
@@ -17,8 +18,14 @@ export interface Alternative {
   objective: number;
 }
 
-/** With `choose`, it has the number of controls that were listed, the bound and the best sets. */
-export type Solution = Wasm.ControlSolution & { candidates?: number; bound?: number; alternatives?: Alternative[] };
+/** With `choose` or a `fixedCost`, it has the number of controls that were listed, the bound and the best sets. */
+export type Solution = Wasm.ControlSolution & {
+  candidates?: number;
+  isAnySize?: boolean;
+  bound?: number;
+  alternatives?: Alternative[];
+  finerSteps?: FinerSteps;
+};
 
 /** So many bounds of a conflict are named in its sentence. */
 const NAMED = 6;
@@ -32,13 +39,14 @@ function wordLimit({
   limit,
   vertex,
   step,
+  scenario,
 }: Omit<RuleLimit, "rule"> & Partial<Pick<RuleLimit, "rule">>): string {
   const what =
     rule === "ramp"
       ? `ramp ${show(Math.abs(limit))} on the ${side === "lower" ? "fall" : "rise"}`
       : `${side} ${show(limit)}`;
   const where = rule === "constraints" ? `of constraints[${String(index)}]` : `at vertex ${show(vertex)}`;
-  return `${what} ${where}${step === undefined ? "" : ` in step ${String(step)}`}`;
+  return `${what} ${where}${step === undefined ? "" : ` in step ${String(step)}`}${scenario === undefined ? "" : ` of scenarios[${String(scenario)}]`}`;
 }
 
 function wordConflict({ stateBounds, controls, rules, miss, unreached = [] }: Conflict): string {
@@ -65,8 +73,11 @@ function wordConflict({ stateBounds, controls, rules, miss, unreached = [] }: Co
   );
 }
 
-function wordChoice({ held, solver, cost }: ControlModel, { status, candidates, conflict }: Solution): string[] {
-  const sets = `${String(held.controls.length)} of the ${String(candidates)} controls`;
+function wordChoice(
+  { held, solver, cost }: ControlModel,
+  { status, candidates, isAnySize, conflict }: Solution,
+): string[] {
+  const sets = `${isAnySize ? "" : `${String(held.controls.length)} of `}the ${String(candidates)} controls`;
   const longer = adviceOnTime(solver.timeLimit !== undefined);
   if (status === "local")
     return [`This is the best set of ${sets} that was found, but it is not proved to be the best. ${longer}`];
@@ -115,6 +126,10 @@ function isLinear(model: ControlModel): boolean {
 export function wordOutcome(model: ControlModel, solution: Solution): string[] {
   const said = solution.candidates === undefined ? [] : wordChoice(model, solution);
   if (solution.conflict) said.push(wordConflict(describeConflict(model, solution.conflict)));
+  if (solution.conflict?.hasLeastMiss === false)
+    said.push(
+      "The search for the controls with the least miss did not finish, so these may miss by more, and break their rules.",
+    );
   if (solution.reason) said.push(...wordStopped(model, solution, solution.reason));
   // Within one entry, neighbours and mirror images often bind as one. Their `shared` says so.
   const overlaps = solution.twins.filter((group) =>

@@ -3,15 +3,14 @@ import * as z from "../../problem/zod.js";
 import { inFile } from "../../common/file-errors.js";
 import { parseGraph } from "../../formats/networks.js";
 import { type GraphOptions, graphOptionsShape, pathSchema } from "../../formats/text/options.js";
-import { graphSchema } from "../../graph/schema.js";
+import type { Graph } from "../../graph/types.js";
 import { object } from "../../problem/schema-parts.js";
 import { check } from "../../problem/validate.js";
-import { type SensorFiles, sensorFilesSchema, withReadings } from "../control/sensor-files.js";
-import { type Files, type NamedFile, type Reading, type With, meansFile } from "../files.js";
-import type { Json, Kind } from "../kind.js";
-import { elliptic, parabolic } from "./kind.js";
+import { type ControlFile, fileSchemaOf, withFiles } from "../control/files.js";
+import type { Path } from "../control/series-files.js";
+import type { Files, NamedFile, Reading } from "../files.js";
 import { ellipticSchema, parabolicSchema } from "./schema.js";
-import type { DiffusionProblem, DiffusionStatement } from "./types.js";
+import { type DiffusionProblem, type DiffusionStatement, SCENARIO_KEYS } from "./types.js";
 import type { WithSeries } from "../control/types.js";
 
 interface GraphFile extends NamedFile, GraphOptions {
@@ -19,28 +18,25 @@ interface GraphFile extends NamedFile, GraphOptions {
   coordinates?: string;
 }
 
-export type DiffusionFile = With<DiffusionProblem<WithSeries>, { graph: GraphFile; sensors: SensorFiles }>;
+export type DiffusionFile = ControlFile<DiffusionProblem<WithSeries>, GraphFile>;
 
 const graphFileSchema = object({ file: pathSchema, coordinates: z.optional(pathSchema), ...graphOptionsShape });
 
-async function withGraph(json: Json, reading: Reading): Promise<Json> {
-  if (!meansFile(json.graph)) return json;
-  const { file, coordinates, ...options } = check(graphFileSchema, json.graph, ["graph"]);
+async function readGraph(given: unknown, path: Path, reading: Reading): Promise<Graph> {
+  const { file, coordinates, ...options } = check(graphFileSchema, given, path);
   const positions = coordinates === undefined ? undefined : await inFile(coordinates, () => reading.open(coordinates));
-  const { graph } = await reading.parse(file, (contents) =>
-    parseGraph(contents, { ...options, name: file, coordinates: positions }),
-  );
-  return { ...json, graph };
+  return (
+    await reading.parse(file, (contents) => parseGraph(contents, { ...options, name: file, coordinates: positions }))
+  ).graph;
 }
 
-function filesOf(kind: Kind<never>, schema: () => z.ZodMiniObject): Files<DiffusionStatement> {
+function filesOf(schema: () => z.ZodMiniObject): Files<DiffusionStatement> {
   return {
-    schema: () =>
-      object({ ...schema().shape, graph: z.union([graphSchema, graphFileSchema]), sensors: sensorFilesSchema() }),
-    resolve: async (json, reading) => withReadings(await withGraph(json, reading), kind, reading),
+    schema: () => fileSchemaOf(schema(), graphFileSchema, SCENARIO_KEYS),
+    resolve: (json, reading) => withFiles(json, reading, (given, path) => readGraph(given, path, reading)),
     links: ({ graph }, json) => (graph === json.graph ? graph.edges : []),
   };
 }
 
-export const ellipticFiles = filesOf(elliptic, ellipticSchema);
-export const parabolicFiles = filesOf(parabolic, parabolicSchema);
+export const ellipticFiles = filesOf(ellipticSchema);
+export const parabolicFiles = filesOf(parabolicSchema);

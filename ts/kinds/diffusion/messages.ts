@@ -8,14 +8,15 @@ import type { DiffusionModel } from "./model.js";
 
 export function explainDiffusion(
   failure: Wasm.Failure,
-  { graph, fields, held, steps, solver }: DiffusionModel,
+  { graph, fields, held, steps, solver, cost }: DiffusionModel,
 ): NetpdeError | undefined {
   switch (failure.failure) {
     case "unanchored":
       return invalid(
-        "graph",
+        cost.message.periodic ? "periodic" : "graph",
         `the component of vertex ${show(graph.vertices.ids[failure.vertex])} has no reaction and no control or fixed ` +
-          "vertex, so its state is not determined. Give it one of these, or keep only the largest component." +
+          `vertex, so ${cost.message.periodic ? "it has no single periodic state" : "its state is not determined"}. ` +
+          "Give it one of these, or keep only the largest component." +
           (held.injects.includes(1) ? " A flux control does not count, since it leaves the level open." : ""),
       );
     case "outOfRange":

@@ -7,6 +7,7 @@ import type { Field } from "../../graph/types.js";
 import { type Held, resolveHeld } from "../control/controls.js";
 import { COST_KEYS, buildCost, hasRows } from "../control/cost.js";
 import type { ControlModel, Equation } from "../control/model.js";
+import { isStart, ownerOf } from "../control/snapshot.js";
 import { diffusionEquation } from "./equation.js";
 import { FieldSpec, NO_FORMULAS, byField, parseFormulas } from "./fields.js";
 import { resolveLumps } from "./lumps.js";
@@ -34,6 +35,8 @@ const BASIC_CYCLES = 5000;
 export function isBasic({ graph, solver, cost }: DiffusionModel): boolean {
   return (
     cost.choose === undefined &&
+    !cost.fixedCosts &&
+    !cost.message.periodic &&
     !hasRows(cost) &&
     !isSaddleMethod(solver) &&
     graph.length.length - graph.vertices.ids.length <= BASIC_CYCLES
@@ -59,6 +62,9 @@ function refuseForSaddle(problem: DiffusionStatement, graph: FlatGraph, held: He
     ramp: problem.ramp !== undefined || held.settings.some(({ ramp }) => ramp !== undefined),
     constraints: Boolean(problem.constraints?.length),
     choose: problem.choose !== undefined,
+    fixedCost: problem.fixedCost !== undefined || held.settings.some(({ fixedCost }) => fixedCost !== undefined),
+    scenarios: problem.scenarios !== undefined,
+    periodic: problem.kind === "parabolic" && problem.periodic === true,
     timeOrder: problem.kind === "parabolic" && problem.timeOrder === 2,
   };
   const key = Object.keys(used).find((own) => used[own]);
@@ -76,12 +82,30 @@ function checkedSolver(problem: DiffusionStatement, graph: FlatGraph, held: Held
   if (problem.kind === "parabolic") refuseExact(problem, "a parabolic problem");
   if (isSaddleMethod(solver)) refuseExact(problem, `the method ${show(solver.method)}`);
   if (isSaddleMethod(solver)) refuseForSaddle(problem, graph, held);
-  return { ...solver };
+  return { ...solver, start: solver.start && structuredClone(solver.start) };
 }
 
 function fieldSpec(problem: DiffusionStatement, graph: FlatGraph, name: FieldName): FieldSpec {
   const field = (problem as Partial<Record<FieldName, Field>>)[name];
-  return new FieldSpec(name, graph, field === undefined ? undefined : snapshot(field));
+  if (ownerOf(field))
+    throw invalid(
+      name,
+      "is the state of a result, but a list holds samples along each edge. Give a function that calls stateAt.",
+    );
+  return new FieldSpec(name, graph, field === undefined || isStart(field) ? undefined : snapshot(field));
+}
+
+/** A copy of a result's state cannot be told from samples, but for its length. */
+function doubtAboutInitial({ mesh }: DiffusionStatement, { everywhere, graph }: FieldSpec): string[] {
+  if (typeof everywhere !== "object" || typeof mesh !== "object" || graph.length.length < 2) return [];
+  const intervals = (length: number): number =>
+    "intervals" in mesh ? mesh.intervals : Math.ceil((length / mesh.maxStep) * (1 - 1e-12));
+  const nodes = graph.length.reduce((sum, length) => sum + intervals(length) - 1, graph.vertices.ids.length);
+  return nodes > graph.vertices.ids.length && everywhere.length % nodes === 0
+    ? [
+        "initial is as long as a result's state, but was read as samples along each edge. To go on from a result, give its snapshot().",
+      ]
+    : [];
 }
 
 /** A step of second order takes its sources at its middle. */
@@ -116,7 +140,12 @@ export async function buildModel(problem: DiffusionStatement, flat?: FlatGraph):
   const { kind } = problem;
   const time =
     kind === "parabolic"
-      ? { horizon: problem.horizon, steps: problem.steps, secondOrder: problem.timeOrder === 2 }
+      ? {
+          horizon: problem.horizon,
+          steps: problem.steps,
+          secondOrder: problem.timeOrder === 2,
+          periodic: problem.periodic === true,
+        }
       : undefined;
   const steps = time?.steps ?? 1;
   checkLimit("steps", steps, LIMITS.steps, "steps", "Use fewer steps.");
@@ -125,6 +154,13 @@ export async function buildModel(problem: DiffusionStatement, flat?: FlatGraph):
   const stray = graph.overrides.initial.findIndex((field) => field !== undefined);
   if (kind === "elliptic" && stray >= 0)
     throw invalid(`graph.edges[${String(stray)}].initial`, 'belongs to the kind "parabolic". Remove it.');
+  const initial = kind === "parabolic" ? problem.initial : undefined;
+  if (time?.periodic && (initial !== undefined || stray >= 0))
+    throw invalid(
+      initial === undefined ? `graph.edges[${String(stray)}].initial` : "initial",
+      "cannot be given with periodic, whose state at time 0 is the one at the horizon. Remove it.",
+    );
+  const start = isStart(initial) ? structuredClone(initial) : undefined;
   const [held, ofSeries] = [resolveHeld(problem, graph), new Array<string>()];
   const lumps = resolveLumps(problem, graph, sourceShare(problem), ofSeries);
   if (held.injects.includes(1))
@@ -142,6 +178,8 @@ export async function buildModel(problem: DiffusionStatement, flat?: FlatGraph):
     schedule(problem, "targetSchedule", ofSeries),
   ];
   const [mesh, units] = [meshChoice(problem), { ...graph.units, ...problem.units }];
+
+  for (const doubt of doubtAboutInitial(problem, fields.initial)) ofSeries.push(doubt);
 
   const formulas = await parseFormulas(Object.values(fields));
   const operator: Wasm.Operator = {
@@ -177,7 +215,7 @@ export async function buildModel(problem: DiffusionStatement, flat?: FlatGraph):
     ...ofSeries,
     ...(formulas.size === 0 ? [] : doubtsAbout(Object.values(fields), formulas, kind)),
   ];
-  return {
+  const model = {
     kind,
     equation: diffusionEquation,
     graph,
@@ -192,6 +230,7 @@ export async function buildModel(problem: DiffusionStatement, flat?: FlatGraph):
     solver,
     units,
   };
+  return start ? (await import("./restart.js")).restarted(model, start) : model;
 }
 
 const sameEntries = (a: ArrayLike<number> = [], b: ArrayLike<number> = []): boolean =>
@@ -213,6 +252,12 @@ function withData(
   const [fields, data] = [{ ...base.fields }, { ...base.data }];
   for (const key of keys) {
     if (key !== "source" && key !== "target" && key !== "initial") return undefined;
+    // An earlier state, a list that may be one and a periodic problem take the checks of a new model.
+    if (
+      key === "initial" &&
+      (typeof (problem as { initial?: unknown }).initial === "object" || base.cost.message.periodic)
+    )
+      return undefined;
     fields[key] = fieldSpec(problem, base.graph, key);
     if (base.data[key].rules || fields[key].rules().size > 0) return undefined;
     data[key] = fields[key].message(NO_FORMULAS);

@@ -10,7 +10,7 @@ import { check } from "../../problem/validate.js";
 import { core } from "../../runtime/modules.js";
 import { type EdgeProfile, type Place, checkedIndex } from "../control/places.js";
 import { callbacksFor } from "../control/session.js";
-import { EdgeMesh } from "./edge-mesh.js";
+import { EdgeMesh } from "../control/edge-mesh.js";
 import type { DiffusionModel } from "./model.js";
 
 /** Without `mesh`, an estimated error above this gives a warning. */

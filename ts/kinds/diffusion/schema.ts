@@ -5,6 +5,7 @@ import {
   type ShapeOf,
   count,
   expecting,
+  flag,
   lazily,
   list,
   nonNegative,
@@ -14,8 +15,23 @@ import {
   text,
 } from "../../problem/schema-parts.js";
 import { series, solverLimits, unitsSchema, versioned } from "../../problem/schema.js";
-import { controlKeysShape, controlSettings, controlWith, fixedSchema } from "../control/schema.js";
-import type { DiffusionSolver, DiffusionStatement, EllipticProblem, Lumped, ParabolicProblem } from "./types.js";
+import {
+  controlKeysShape,
+  controlSettings,
+  controlWith,
+  fixedSchema,
+  scenariosOf,
+  startSchema,
+  warmStart,
+} from "../control/schema.js";
+import {
+  type DiffusionSolver,
+  type DiffusionStatement,
+  type EllipticProblem,
+  type Lumped,
+  type ParabolicProblem,
+  SCENARIO_KEYS,
+} from "./types.js";
 import type { WithSeries } from "../control/types.js";
 
 export const lumpedSchema = object({
@@ -45,25 +61,38 @@ const diffusionShape = lazily(() => ({
       preconditioner: z.optional(oneOf("S1", "S2", "S3", "none")),
       restart: z.optional(count),
       ...solverLimits,
+      ...warmStart,
     } satisfies ShapeOf<DiffusionSolver>),
   ),
 }));
 
 export const ellipticSchema = lazily(() =>
-  object({ kind: oneOf("elliptic"), ...diffusionShape() } satisfies ShapeOf<
-    DiffusionStatement<EllipticProblem<WithSeries>>
-  >),
+  object({
+    kind: oneOf("elliptic"),
+    ...diffusionShape(),
+    scenarios: scenariosOf<never>(diffusionShape(), SCENARIO_KEYS),
+  } satisfies ShapeOf<DiffusionStatement<EllipticProblem<WithSeries>>>),
 );
 
-export const parabolicSchema = lazily(() =>
-  object({
-    kind: oneOf("parabolic"),
+export const parabolicSchema = lazily(() => {
+  const shape = {
     ...diffusionShape(),
-    initial: z.optional(fieldSchema),
+    initial: z.optional(
+      z.union(
+        [fieldSchema, startSchema],
+        expecting("a finite number, a list of samples, a formula, a function or an earlier state"),
+      ),
+    ),
+    periodic: z.optional(flag),
     sourceSchedule: z.optional(series),
     targetSchedule: z.optional(series),
     horizon: positive,
     steps: count,
     timeOrder: z.optional(z.literal([1, 2], expecting("1 or 2"))),
-  } satisfies ShapeOf<DiffusionStatement<ParabolicProblem<WithSeries>>>),
-);
+  };
+  return object({
+    kind: oneOf("parabolic"),
+    ...shape,
+    scenarios: scenariosOf<never>(shape, SCENARIO_KEYS),
+  } satisfies ShapeOf<DiffusionStatement<ParabolicProblem<WithSeries>>>);
+});

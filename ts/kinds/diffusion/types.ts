@@ -1,7 +1,7 @@
 // The problems of diffusion.
 import type { Field, Fields, Graph } from "../../graph/types.js";
 import type { SolverLimits, Units, Versioned } from "../../problem/types.js";
-import type { Control, ControlKeys, WithNumbers, WithSeries } from "../control/types.js";
+import type { Control, ControlKeys, ScenarioLabel, WarmStart, WithNumbers, WithSeries } from "../control/types.js";
 
 /** The terms of the equation at one vertex: a tank, a leak to the outside, a well. Each is 0 by default. */
 export interface Lumped<Forms extends WithSeries = WithNumbers> {
@@ -28,7 +28,7 @@ export type Mesh =
   | "exact";
 
 /** How a diffusion problem is solved. */
-export interface DiffusionSolver extends SolverLimits {
+export interface DiffusionSolver extends SolverLimits, WarmStart {
   /** `auto`, the default, runs `cg`, which is the fastest. `minres` and `gmres` are the first paper's methods. */
   method?: "auto" | "cg" | "minres" | "gmres";
   /** The Schur complement approximation of `minres` and `gmres`. Default `S2`. */
@@ -56,10 +56,32 @@ interface DiffusionBase<Forms extends WithSeries> extends Versioned, Fields, Con
   units?: Units;
 }
 
+/** The keys that a scenario may replace. */
+export const SCENARIO_KEYS = [
+  "graph",
+  "diffusion",
+  "reaction",
+  "storage",
+  "weight",
+  "source",
+  "target",
+  "fixed",
+  "lumped",
+  "sensors",
+  "initial",
+  "sourceSchedule",
+  "targetSchedule",
+] as const;
+
+/** The problem with the keys that it gives replaced. Its graph must have the same vertex ids. */
+type Scenario<Whole> = ScenarioLabel & Partial<Pick<Whole, (typeof SCENARIO_KEYS)[number] & keyof Whole>>;
+
 /** Steady diffusion on a network: which values or fluxes at a few vertices bring the state closest to its target. */
 export interface EllipticProblem<Forms extends WithSeries = WithNumbers> extends DiffusionBase<Forms> {
   /** Selects steady diffusion. */
   kind: "elliptic";
+  /** Variants of the problem that share the controls. By default it has none. */
+  scenarios?: readonly Scenario<EllipticProblem<Forms>>[];
 }
 
 /** Diffusion over time, with controls that may change from step to step. */
@@ -72,8 +94,12 @@ export interface ParabolicProblem<Forms extends WithSeries = WithNumbers> extend
   steps: number;
   /** The order of the steps. 1, the default, is backward Euler. 2 is more accurate, and takes three times the work. */
   timeOrder?: 1 | 2;
-  /** The state at time 0. By default the graph's `rest`, or 0. */
-  initial?: Field;
+  /** The state at time 0: a field, or an earlier result or its snapshot. By default the graph's `rest`, or 0. */
+  initial?: Field | Forms["start"];
+  /** Makes the state at time 0 the one at the horizon, in place of `initial`. Default false. */
+  periodic?: boolean;
+  /** Variants of the problem that share the controls. By default it has none. */
+  scenarios?: readonly Scenario<ParabolicProblem<Forms>>[];
   /** A factor over time that multiplies `source` and the lumped sources. Default 1. */
   sourceSchedule?: Forms["factor"];
   /** A factor over time that multiplies `target`, but no sensor's target. Default 1. */
@@ -105,6 +131,8 @@ export const OPERATOR_KEYS = [
   "timeOrder",
   "horizon",
   "steps",
+  "periodic",
+  "scenarios",
 ] as const;
 
 /** Keys that replace those of a prepared diffusion problem. */

@@ -19,6 +19,11 @@ export async function toEpanet(
   checkResult(result);
   if ((result.kind as string) !== "transport" || !Array.isArray(result.controls))
     throw invalid("result", `is of the kind ${show(result.kind)}, but only "transport" has doses for EPANET.`);
-  const [own, plan] = structuredClone([problem, result.controls] as const);
+  if (typeof problem.initial === "object")
+    throw invalid(
+      "initial",
+      "is an earlier state, but an EPANET file cannot hold the water in its pipes. Write the doses as CSV instead.",
+    );
+  const [own, plan] = structuredClone([{ ...problem, scenarios: undefined }, result.controls] as const);
   return (await import("./export.js")).writePlan(own, plan);
 }

@@ -98,9 +98,9 @@ function readTanks(project: Project, types: number[], metre: number): Wasm.Tank[
   });
 }
 
-function readModel(project: Project, grid: Grid): Omit<Water, "warnings"> & { reached: number } {
+function readModel(project: Project, grid: Grid, demandFactor: number): Omit<Water, "warnings"> & { reached: number } {
   const [nodes, links] = [COUNT.nodes, COUNT.links].map((kind) => project.integer("getcount", kind));
-  checkSize(Math.max(nodes, links), grid.steps);
+  checkSize(Math.max(nodes, links), grid);
   const flowUnit = project.integer("getflowunits");
   const [metre, bore] = flowUnit < US_FLOWS.length ? [FOOT, FOOT / 12] : [1, 1e-3];
   const [types, { follows, isSubstance, unit }] = [
@@ -117,6 +117,7 @@ function readModel(project: Project, grid: Grid): Omit<Water, "warnings"> & { re
     readTanks(project, types, metre),
   ];
   const initial = project.column("node", NODE.initial);
+  project.call("setoption", OPTION.demandFactor, demandFactor * project.real("getoption", OPTION.demandFactor));
   const { reached, taps, ...hydraulics } = solveHydraulics(project, grid, types, FLOWS[flowUnit]);
   const network = {
     ...grid,
@@ -180,10 +181,10 @@ function checkFinite({ network, initial, sources }: Omit<Water, "warnings">, tex
       }
 }
 
-export async function epanetWater(text: string, grid: Grid): Promise<Water> {
+export async function epanetWater(text: string, grid: Grid, demandFactor: number): Promise<Water> {
   checkLimit("graph.inp", text.length, LIMITS.modelBytes, "characters", "Solve a part of the network.");
   checkLimit("horizon", grid.horizon, LIMITS.hydraulicSeconds, "seconds", "Use a shorter horizon.");
-  const [{ reached, ...water }, report] = await withProject(text, (project) => readModel(project, grid));
+  const [{ reached, ...water }, report] = await withProject(text, (project) => readModel(project, grid, demandFactor));
   checkFinite(water, text);
   const warnings = warningsIn(report);
   if (reached < grid.horizon)

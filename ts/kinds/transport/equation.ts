@@ -1,14 +1,13 @@
 // Transport as the optimiser sees it.
 import type { Wasm } from "../../../pkg/core.js";
-import { invalid } from "../../common/errors.js";
-import type { Equation } from "../control/model.js";
+import { LIMITS } from "../../common/limits.js";
+import { type Equation, statedScenarios } from "../control/model.js";
+import { transportInterior } from "./interior.js";
 import { explainTransport, wordDoses, wordTransport } from "./messages.js";
 import type { TransportModel } from "./model.js";
 
-function refuse(asked: "adjoint" | "edge"): never {
-  const advice = asked === "edge" ? "Ask for the state at a vertex." : "Use gradient instead.";
-  throw invalid(asked, `a transport result has only the state at the vertices. ${advice}`);
-}
+/** A replay cuts each step into parts of about so many seconds: at least two, and at most sixteen. */
+const FINE_STEP = 300;
 
 export const transportEquation: Equation<TransportModel, Wasm.TransportSession> = {
   vocabulary: {
@@ -18,19 +17,16 @@ export const transportEquation: Equation<TransportModel, Wasm.TransportSession> 
     bounded: "taps",
     units: { time: "s", state: "mg/L", flux: "g/s" },
   },
-  open: (wasm, { operator, data }) => new wasm.TransportSession(operator, data),
+  open: (wasm, model) => new wasm.TransportSession(statedScenarios(model)),
   withControls: ({ operator }, { controls }) => ({ ...operator, controls }),
   explain: explainTransport,
   wordWarning: wordTransport,
   wordSolution: wordDoses,
-  interior: ({ graph: { tail, head } }) => ({
-    at: () => refuse("edge"),
-    along: () => refuse("edge"),
-    compute: () => refuse("adjoint"),
-    // Pictures blend the two ends of a pipe.
-    sample(e, shares, values) {
-      const state = values("state");
-      return shares.map((share) => (1 - share) * state[tail[e]] + share * state[head[e]]);
-    },
-  }),
+  interior: transportInterior,
+  finer: {
+    split: ({ cost, graph, steps }, { nodes }) => [
+      Math.min(Math.max(Math.ceil(cost.step / FINE_STEP), 2), 16),
+      LIMITS.pipeSteps / (Math.max(nodes, graph.length.length) * steps),
+    ],
+  },
 };

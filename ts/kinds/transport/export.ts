@@ -2,7 +2,7 @@
 import { invalid, show } from "../../common/errors.js";
 import type { Id } from "../../problem/types.js";
 import { DAY, MG_PER_MINUTE } from "./epanet.js";
-import { COUNT, NODE, NODE_TYPE, type Project, TIME, withProject } from "./toolkit.js";
+import { COUNT, NODE, NODE_TYPE, OPTION, type Project, TIME, withProject } from "./toolkit.js";
 import type { TransportStatement } from "./types.js";
 import { sampleSeries, sampledAt } from "../../problem/sampling.js";
 
@@ -58,7 +58,9 @@ function checkDosing(project: Project, ids: string[], { vertex, values }: Dosing
 
 /** The sections that follow the model's own. Of two values for one thing, EPANET takes the later. */
 function additions(project: Project, problem: TransportStatement, plan: readonly Dosing[]): string[] {
-  const { horizon, steps, initial, reaction } = problem;
+  const { horizon, steps, reaction, demandFactor = 1 } = problem;
+  const initial = typeof problem.initial === "number" ? problem.initial : undefined;
+  const multiplier = demandFactor * project.real("getoption", OPTION.demandFactor);
   const [step, { follows, isSubstance, unit }] = [horizon / steps, project.quality()];
   const named = (kind: number, getter: string): string[] =>
     Array.from({ length: project.integer("getcount", kind) }, (_, i) => project.text(getter, i + 1));
@@ -123,7 +125,9 @@ function additions(project: Project, problem: TransportStatement, plan: readonly
     ...(reaction === undefined ? [] : ["[REACTIONS]", `GLOBAL BULK ${String(-reaction * DAY)}`, ""]),
     ...["[TIMES]", `DURATION ${clock(horizon)}`, `PATTERN TIMESTEP ${clock(period)}`, "REPORT START 0"],
     ...[`QUALITY TIMESTEP ${clock(step)}`, `REPORT TIMESTEP ${clock(step)}`, "STATISTIC NONE", ""],
-    ...["[OPTIONS]", ...(follows === "a chemical" ? [] : ["QUALITY Chemical mg/L"]), "TOLERANCE 0.00001", ""],
+    ...["[OPTIONS]", ...(follows === "a chemical" ? [] : ["QUALITY Chemical mg/L"]), "TOLERANCE 0.00001"],
+    ...(demandFactor === 1 ? [] : [`DEMAND MULTIPLIER ${String(multiplier)}`]),
+    "",
   ];
 }
 

@@ -42,7 +42,7 @@ function merged(columns: readonly Pieces[], { horizon }: Grid): Wasm.Series {
 
 export function inlineWater({ edges, vertices = [], geographic, crs }: FlowGraph, grid: Grid): Water {
   if (edges.length === 0) throw invalid("graph.edges", "is empty. Give at least one edge.");
-  checkSize(Math.max(edges.length, vertices.length), grid.steps);
+  checkSize(Math.max(edges.length, vertices.length), grid);
   const pipes = Array.from(edges, (edge, e) => {
     const { volume, flow, ...shape } = check(flowEdgeSchema, edge, ["graph", "edges", e]);
     return { volume, shape, flow: piecesOf(flow, `graph.edges[${String(e)}].flow`, grid) };
@@ -58,7 +58,7 @@ export function inlineWater({ edges, vertices = [], geographic, crs }: FlowGraph
     geographic,
     crs,
   });
-  checkSize(graph.vertices.ids.length, grid.steps);
+  checkSize(graph.vertices.ids.length, grid);
   const consumers = places.filter(({ demand }) => demand);
   const network = {
     ...grid,

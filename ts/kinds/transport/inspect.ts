@@ -2,8 +2,9 @@
 import { unflatten } from "../../graph/flat.js";
 import type { Graph } from "../../graph/types.js";
 import type { Id } from "../../problem/types.js";
-import { detach } from "../control/prepared.js";
-import { buildTransport, waterOf } from "./model.js";
+import { detach } from "../control/revisable.js";
+import { buildTransport } from "./model.js";
+import { Waters } from "./waters.js";
 import { checkTransport } from "./schema.js";
 import type { TransportStatement } from "./types.js";
 
@@ -27,8 +28,8 @@ export interface WaterSummary {
  */
 export async function inspectWater(problem: TransportStatement): Promise<WaterSummary> {
   checkTransport(problem);
-  const stated = detach(problem);
-  const { graph, operator } = buildTransport(stated, await waterOf(problem));
+  const stated = detach({ ...problem, initial: undefined });
+  const { graph, operator } = buildTransport(stated, await new Waters().of(problem)(undefined));
   const { reservoirs, tanks, consumers, demands } = operator;
   const idsOf = (vertices: Iterable<number>): Id[] => Array.from(vertices, (v) => graph.vertices.ids[v]);
   const entering = new Set<number>();

@@ -1,12 +1,12 @@
 // A checked transport problem in the parts that Rust takes.
 import type { Wasm } from "../../../pkg/core.js";
 import { invalid, show } from "../../common/errors.js";
-import { LIMITS, checkLimit } from "../../common/limits.js";
+
 import { type Held, resolveHeld } from "../control/controls.js";
 import { COST_KEYS, buildCost } from "../control/cost.js";
 import type { ControlModel, Equation } from "../control/model.js";
 import { transportEquation } from "./equation.js";
-import { inlineWater } from "./inline.js";
+
 import { substanceOf } from "./substance.js";
 import type { TransportStatement } from "./types.js";
 import { type Water, constant } from "./water.js";
@@ -19,21 +19,14 @@ export interface TransportModel extends ControlModel {
   data: Wasm.Substance;
 }
 
-/** Reads the graph before its first pause. */
-export async function waterOf({ graph, horizon, steps }: TransportStatement): Promise<Water> {
-  checkLimit("steps", steps, LIMITS.steps, "steps", "Use fewer steps.");
-  if (!("inp" in graph)) return inlineWater(graph, { horizon, steps });
-  const { inp } = graph;
-  return (await import("./epanet.js")).epanetWater(inp, { horizon, steps });
-}
-
 /** The concentration that the problem gives each reservoir. */
 function fixedOf(
-  { fixed: given, horizon, steps }: TransportStatement,
+  problem: TransportStatement,
   { isInline, graph, network }: Water,
   said: string[],
 ): Map<number, Wasm.Series> {
-  const { fixed, fixedValues, warnings } = resolveHeld({ fixed: given, horizon, steps }, graph);
+  const { horizon, steps } = problem;
+  const { fixed, fixedValues, warnings } = resolveHeld({ ...problem, controls: [] }, graph);
   for (const warning of warnings) said.push(warning);
   const ends = (values: Float64Array): Float64Array =>
     values.map((_, k) => (k + 1 < steps ? ((k + 1) * horizon) / steps : Infinity));
@@ -58,8 +51,12 @@ function heldOf(
   return { ...resolveHeld({ controls }, graph), fixed: reservoirs };
 }
 
-function networkOf({ reaction }: TransportStatement, { network, oddReactions }: Water, held: Held): Wasm.FlowNetwork {
-  const whole = { ...network, controls: held.controls, reservoirs: held.fixed };
+function networkOf(
+  { reaction, steps }: TransportStatement,
+  { network, oddReactions }: Water,
+  held: Held,
+): Wasm.FlowNetwork {
+  const whole = { ...network, steps, controls: held.controls, reservoirs: held.fixed };
   if (reaction !== undefined) {
     const tanks = network.tanks.map((tank) => ({ ...tank, decay: reaction }));
     return { ...whole, tanks, decay: network.decay.map(() => reaction), walls: undefined };
@@ -84,10 +81,11 @@ export function buildTransport(problem: TransportStatement, water: Water): Trans
     held,
     steps: problem.steps,
     operator: networkOf(problem, water, held),
-    data: substanceOf(problem.initial, water, fixed, warnings),
+    began: water.began,
+    data: substanceOf(typeof problem.initial === "number" ? problem.initial : undefined, water, fixed, warnings),
     warnings,
     cost: buildCost(problem, { graph, held, taps: water.taps }),
-    solver: { ...problem.solver },
+    solver: structuredClone(problem.solver ?? {}),
     units: transportEquation.vocabulary.units,
   };
 }
@@ -103,7 +101,7 @@ export function reviseTransport(
     return {
       ...base,
       cost: buildCost(problem, { graph: base.graph, held: base.held, taps: water.taps }),
-      solver: { ...problem.solver },
+      solver: structuredClone(problem.solver ?? {}),
     };
   const model = buildTransport(problem, water);
   const stays =

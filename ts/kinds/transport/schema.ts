@@ -18,8 +18,18 @@ import {
 } from "../../problem/schema-parts.js";
 import { solverLimits, timeSeries, versioned } from "../../problem/schema.js";
 import { check, checkVersion, refuseFiles } from "../../problem/validate.js";
-import { controlKeysShape, controlSettings, controlWith, fixedSchema, withoutLongLists } from "../control/schema.js";
-import type { FlowEdge, FlowGraph, FlowVertex, TransportStatement } from "./types.js";
+import {
+  controlKeysShape,
+  controlSettings,
+  controlWith,
+  fixedSchema,
+  scenariosOf,
+  startSchema,
+  warmStart,
+  withoutLongLists,
+} from "../control/schema.js";
+import { withSnapshots } from "../control/snapshot.js";
+import { type FlowEdge, type FlowGraph, type FlowVertex, SCENARIO_KEYS, type TransportStatement } from "./types.js";
 
 export const flowEdgeSchema = object({
   ...z.pick(edgeSchema, { from: true, to: true, id: true, length: true, geometry: true }).shape,
@@ -34,8 +44,8 @@ export const flowVertexSchema = object({
   initial: z.optional(number),
 } satisfies ShapeOf<FlowVertex>);
 
-export const transportSchema = lazily(() =>
-  object({
+export const transportSchema = lazily(() => {
+  const shape = {
     kind: oneOf("transport"),
     ...versioned,
     graph: z.union(
@@ -52,14 +62,19 @@ export const transportSchema = lazily(() =>
     ),
     horizon: positive,
     steps: count,
+    demandFactor: z.optional(nonNegative),
     reaction: z.optional(nonNegative),
-    initial: z.optional(number),
+    initial: z.optional(z.union([number, startSchema], expecting("a finite number or an earlier state"))),
     fixed: fixedSchema,
     ...controlKeysShape,
     controls: z.optional(list(controlWith({ ...controlSettings, kind: z.optional(oneOf("flux")) }))),
-    solver: z.optional(object({ method: z.optional(oneOf("auto", "cg")), ...solverLimits })),
-  } satisfies ShapeOf<TransportStatement>),
-);
+    solver: z.optional(object({ method: z.optional(oneOf("auto", "cg")), ...solverLimits, ...warmStart })),
+  };
+  return object({
+    ...shape,
+    scenarios: scenariosOf<never>(shape, SCENARIO_KEYS),
+  } satisfies ShapeOf<TransportStatement>);
+});
 
 /** For the functions that take no other kind. */
 export function checkTransport(problem: unknown): void {
@@ -68,5 +83,5 @@ export function checkTransport(problem: unknown): void {
     throw invalid("kind", `only "transport" has water and doses, but this is ${show(problem.kind)}.`);
   checkVersion(problem.version, "problem");
   refuseFiles(problem);
-  check<unknown>(transportSchema(), withoutLongLists(problem));
+  check<unknown>(transportSchema(), withoutLongLists(withSnapshots(problem, false)));
 }

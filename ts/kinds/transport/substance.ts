@@ -25,7 +25,9 @@ export function substanceOf(
       fixed.get(v)?.values[0] ?? (water.isInline || reservoirs.has(v) ? (own ?? everywhere) : (everywhere ?? own)) ?? 0
     );
   });
-  if (water.oddInitial && (everywhere === undefined || fixed.size < reservoirs.size)) warnings.push(water.oddInitial);
+  water.earlier?.forEach((state, v) => (initial[v] = reservoirs.has(v) ? initial[v] : state));
+  if (water.oddInitial && ((everywhere ?? water.earlier) === undefined || fixed.size < reservoirs.size))
+    warnings.push(water.oddInitial);
 
   const [given, sources] = [
     new Map([...reservoirs].map((v) => [v, fixed.get(v) ?? constant(initial[v])])),

@@ -31,7 +31,15 @@ export const NODE = {
 };
 export const PLAIN_PIPE = 1;
 export const LINK = { diameter: 0, length: 1, bulk: 6, wall: 7, flow: 8 };
-export const OPTION = { viscosity: 13, diffusivity: 18, bulkOrder: 19, wallOrder: 20, tankOrder: 21, limit: 22 };
+export const OPTION = {
+  demandFactor: 4,
+  viscosity: 13,
+  diffusivity: 18,
+  bulkOrder: 19,
+  wallOrder: 20,
+  tankOrder: 21,
+  limit: 22,
+};
 export const TIME = { duration: 0, patternStep: 3, patternStart: 4, reportStep: 5, reportStart: 6 };
 
 const [INPUT, REPORT] = ["model.inp", "model.rpt"];

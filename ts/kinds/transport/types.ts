@@ -1,7 +1,7 @@
 // The problems of transport.
 import type { Edge, Graph, Vertex } from "../../graph/types.js";
 import type { SolverLimits, TimeSeries, Versioned } from "../../problem/types.js";
-import type { Control, ControlKeys, WithNumbers, WithSeries } from "../control/types.js";
+import type { Control, ControlKeys, ScenarioLabel, WarmStart, WithNumbers, WithSeries } from "../control/types.js";
 
 /** A pipe or a reach. */
 export interface FlowEdge extends Pick<Edge, "from" | "to" | "id" | "length" | "geometry"> {
@@ -29,6 +29,13 @@ export interface FlowGraph extends Pick<Graph, "geographic" | "crs"> {
   vertices?: readonly FlowVertex[];
 }
 
+/** The keys that a scenario may replace. */
+export const SCENARIO_KEYS = ["graph", "demandFactor", "reaction", "initial", "fixed", "sensors"] as const;
+
+/** The problem with the keys that it gives replaced. Its graph must have the same vertex ids. */
+type Scenario<Forms extends WithSeries> = ScenarioLabel &
+  Partial<Pick<TransportProblem<Forms>, (typeof SCENARIO_KEYS)[number]>>;
+
 /** A substance that the flows of a network carry. Times are in s, concentrations in mg/L and doses in g/s. */
 export interface TransportProblem<Forms extends WithSeries = WithNumbers> extends Versioned, ControlKeys<Forms> {
   /** Selects transport by given flows. */
@@ -46,8 +53,15 @@ export interface TransportProblem<Forms extends WithSeries = WithNumbers> extend
   steps: number;
   /** The rate of first-order decay, in 1/s. By default an EPANET model's own reactions hold, or none. */
   reaction?: number;
-  /** The concentration at time 0 at all vertices but the reservoirs, in mg/L. By default the model's values, or 0. */
-  initial?: number;
+  /**
+   * The concentration at time 0 at all vertices but the reservoirs, in mg/L, or an earlier result or its snapshot. By default the
+   * model's values, or 0.
+   */
+  initial?: number | Forms["start"];
+  /** Multiplies all demands of an EPANET model. Default 1. */
+  demandFactor?: number;
+  /** Variants of the problem that share the doses. By default it has none. */
+  scenarios?: readonly Scenario<Forms>[];
   /** The concentrations of reservoirs by id, in mg/L. By default the model's values. */
   fixed?: Readonly<Record<string, Forms["value"]>>;
   /**
@@ -56,17 +70,27 @@ export interface TransportProblem<Forms extends WithSeries = WithNumbers> extend
    */
   controls?: readonly Control<Forms>[];
   /** The limits of the solve. The defaults suit most problems. */
-  solver?: SolverLimits & {
-    /** Both names run the same method. Default `"auto"`. */
-    method?: "auto" | "cg";
-  };
+  solver?: SolverLimits &
+    WarmStart & {
+      /** Both names run the same method. Default `"auto"`. */
+      method?: "auto" | "cg";
+    };
 }
 
 /** A transport problem in all the forms that its keys take. */
 export type TransportStatement = TransportProblem<WithSeries>;
 
 /** The keys that a prepared problem cannot change, since its hydraulics depend on them. */
-export const HYDRAULIC_KEYS = ["$schema", "version", "kind", "graph", "horizon", "steps"] as const;
+export const HYDRAULIC_KEYS = [
+  "$schema",
+  "version",
+  "kind",
+  "graph",
+  "horizon",
+  "steps",
+  "demandFactor",
+  "scenarios",
+] as const;
 
 /** Keys that replace those of a prepared transport problem. */
 export type TransportChanges<Forms extends WithSeries> = Partial<

@@ -18,6 +18,9 @@ export interface Water {
   /** A doubt about `initial`, where it is used. */
   oddInitial?: string;
   warnings: string[];
+  /** Where it goes on from an earlier state: the concentration at each vertex then, and the time. */
+  earlier?: number[];
+  began?: number;
 }
 
 /** A source of an EPANET model, with its strength in mg/L or g/s. */
@@ -30,6 +33,8 @@ export interface GivenSource {
 export interface Grid {
   horizon: number;
   steps: number;
+  /** So many scenarios share the limits of size. */
+  scenarios?: number;
 }
 
 export const constant = (value: number): Wasm.Series => ({
@@ -38,6 +43,12 @@ export const constant = (value: number): Wasm.Series => ({
 });
 
 /** `parts` is the number of pipes or of vertices, whichever is greater. */
-export function checkSize(parts: number, steps: number): void {
-  checkLimit("steps", parts * steps, LIMITS.pipeSteps, "pipes × steps", "Use fewer steps or a smaller network.");
+export function checkSize(parts: number, { steps, scenarios = 1 }: Grid): void {
+  checkLimit(
+    "steps",
+    parts * steps * scenarios,
+    LIMITS.pipeSteps,
+    `pipes × steps${scenarios > 1 ? " × scenarios" : ""}`,
+    "Use fewer steps or a smaller network.",
+  );
 }

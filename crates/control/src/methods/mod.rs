@@ -8,6 +8,7 @@ mod attempt;
 mod conjugate_gradients;
 mod generation;
 mod interior;
+mod least_miss;
 mod report;
 mod restoration;
 mod scaled_norm;

@@ -98,6 +98,7 @@ impl Optimiser<dyn Plant + '_> {
             rows: sorted_by(factors, |a, b| a.0.cmp(&b.0)),
             controls: (0..count).flat_map(|c| [(c, Side::Lower), (c, Side::Upper)]).filter_map(first_use).collect(),
             miss,
+            has_least_miss: false,
             relative_miss: miss * total(&|entry| entry.1) / total(&|entry| entry.1 * size(entry)),
         }
     }

@@ -28,6 +28,15 @@ pub struct Cut {
     pub promises: Vec<f64>,
 }
 
+/// A control that may be left out.
+#[derive(Clone, Copy)]
+pub struct Opening {
+    /// What using it costs once.
+    pub cost: f64,
+    /// The greatest magnitude that its bounds allow.
+    pub reach: f64,
+}
+
 /// The controls to choose from.
 pub trait Candidates {
     /// How many there are.
@@ -40,6 +49,8 @@ pub trait Candidates {
     fn noise(&self) -> f64;
     /// For each candidate, the least that it can cost by itself. All other costs are at least 0.
     fn least_costs(&self) -> Vec<f64>;
+    /// For each candidate, `None` if a set of any size must have it.
+    fn openings(&self) -> Vec<Option<Opening>>;
     /// Hears that about so many sets of this size are to come, and gives the operations that it spent to prepare.
     fn expect(&mut self, _sets: f64, _size: usize, _budget: &mut Budget) -> f64 {
         0.0

@@ -1,6 +1,6 @@
 //! Candidates that only add to the equation, so that all sets are parts of one model.
 
-use super::candidates::{Assessment, Candidates, Cut};
+use super::candidates::{Assessment, Candidates, Cut, Opening};
 use super::subset::{Quadratic, Subset, scatter};
 use super::table::{Table, all_probes};
 use crate::costs::ControlCost;
@@ -165,6 +165,10 @@ impl Candidates for Injections<'_, '_> {
         self.problem.least_costs(self.whole.exact.structure.steps)
     }
 
+    fn openings(&self) -> Vec<Option<Opening>> {
+        self.problem.openings(self.whole.exact.structure.steps)
+    }
+
     fn expect(&mut self, sets: f64, size: usize, budget: &mut Budget) -> f64 {
         let (structure, n) = (self.whole.exact.structure, self.whole.exact.unknowns.unknowns());
         let [with_quadratic, without] = [true, false].map(|with_quadratic| {
@@ -219,6 +223,9 @@ impl Candidates for Injections<'_, '_> {
             let is_free = if reduced < 0.0 { cost.upper > 0.0 } else { cost.lower < 0.0 };
             pulls[c] -= f64::from(is_free) * span * reduced * reduced;
         }
+        if !is_feasibility_cut {
+            terms.iter_mut().enumerate().for_each(|(c, term)| *term += self.problem.fixed_cost(c));
+        }
         let promises = if terms.iter().all(|term| term.is_finite()) { terms.clone() } else { pulls };
         let operations = 4.0 * exact.structure.operations + 30.0 * u.len() as f64;
         Some((Cut { constant, terms, is_feasibility_cut, promises }, operations))
@@ -232,7 +239,9 @@ impl Candidates for Injections<'_, '_> {
         let (mut hessian, mut gradient, zeros) = (hessian.clone(), gradient.clone(), vec![0.0; n]);
         hessian.iter_mut().step_by(n + 1).zip(self.problem.curvatures(unknowns)).for_each(|(entry, own)| *entry += own);
         self.problem.add_slopes(unknowns, &zeros, &zeros, &mut gradient);
-        let constants = (0..n).map(|c| self.problem.sum_over(c, unknowns.steps, |cost| cost.value(0.0))).collect();
+        let constant =
+            |c| self.problem.sum_over(c, unknowns.steps, |cost| cost.value(0.0)) + self.problem.fixed_cost(c);
+        let constants = (0..n).map(constant).collect();
         Some((self.idle, [hessian, gradient, constants]))
     }
 }

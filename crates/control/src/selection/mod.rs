@@ -1,10 +1,11 @@
-//! Subset selection: the best set of so many of the controls.
+//! Subset selection: the best set of so many of the controls, or of any number of those with a fixed cost.
 //!
 //! A search tries single sets from its first moment, and keeps the best ones. A greedy choice and exchanges find a good
 //! set. Only then does it work on a bound, and try all other sets. Its effort is counted in operations and not by a
 //! clock, so the same problem has the same answer.
 
 mod candidates;
+mod fixed_charge;
 mod heuristic;
 mod injections;
 mod proof;
@@ -14,7 +15,7 @@ mod sieve;
 mod subset;
 mod table;
 
-pub use candidates::{Assessment, Candidates, Cut};
+pub use candidates::{Assessment, Candidates, Cut, Opening};
 pub use injections::Injections;
 
 use crate::error::Error;
@@ -57,22 +58,23 @@ impl Selection {
     }
 }
 
-/// Chooses `size` of the candidates.
+/// Chooses `size` of the candidates, or else as many as pay for their fixed costs.
 pub fn select(
     candidates: &mut dyn Candidates,
-    size: usize,
+    size: Option<usize>,
     effort: Effort,
     budget: &mut Budget,
 ) -> Result<Selection, Error> {
-    if size > candidates.count() {
+    if size > Some(candidates.count()) {
         return Err(Error::Invalid("choose"));
     }
     let mut search = Search::new(candidates, size, budget)?;
-    if effort != Effort::Guess {
-        search.find_good_set()?;
-    }
-    if effort == Effort::Proof || (effort == Effort::Heuristic && size == 1) {
-        search.prove()?;
+    match (effort, size) {
+        (Effort::Guess, _) => {}
+        (Effort::Heuristic, None) => search.open_and_close()?,
+        (Effort::Proof, None) => search.open_and_close().and_then(|()| search.prove_among_all_sizes())?,
+        (Effort::Heuristic, Some(2..)) => search.find_good_set()?,
+        _ => search.find_good_set().and_then(|()| search.prove())?,
     }
     let (is_proved, Search { best, bound, alternatives, .. }) = (search.is_proved(), search);
     let status = match (is_proved, best.cost.is_finite()) {

@@ -1,6 +1,6 @@
 //! What a search knows: its best sets, its cuts, its bound and its effort.
 
-use super::candidates::{Assessment, Candidates, Cut};
+use super::candidates::{Assessment, Candidates, Cut, Opening};
 use crate::error::Error;
 use netpde_common::budget::Budget;
 use netpde_common::tolerance::SELECTION_GAP;
@@ -31,7 +31,10 @@ pub(super) struct Tried {
 pub(super) struct Search<'a, 'b> {
     pub candidates: &'a mut dyn Candidates,
     pub budget: &'a mut Budget<'b>,
+    /// That of a set, or the greatest.
     pub size: usize,
+    /// Given where a set may have any size.
+    pub openings: Option<Vec<Option<Opening>>>,
     /// All controls, the most promising first.
     pub ranking: Vec<usize>,
     pub best: Tried,
@@ -57,8 +60,14 @@ pub(super) fn ways(among: usize, size: usize) -> f64 {
 
 impl<'a, 'b> Search<'a, 'b> {
     /// Tries the most promising set.
-    pub fn new(candidates: &'a mut dyn Candidates, size: usize, budget: &'a mut Budget<'b>) -> Result<Self, Error> {
+    pub fn new(
+        candidates: &'a mut dyn Candidates,
+        size: Option<usize>,
+        budget: &'a mut Budget<'b>,
+    ) -> Result<Self, Error> {
+        let (openings, size) = (size.is_none().then(|| candidates.openings()), size.unwrap_or(candidates.count()));
         let mut search = Self {
+            openings,
             ranking: (0..candidates.count()).collect(),
             candidates,
             budget,
@@ -74,11 +83,27 @@ impl<'a, 'b> Search<'a, 'b> {
             reported: 0.0,
             allowed: f64::INFINITY,
         };
-        search.bound = sorted_by(&search.candidates.least_costs(), f64::total_cmp)[..size].iter().sum();
+        search.bound = search.least_sum(&search.candidates.least_costs());
         search.ranking = search.newcomers(&[])?;
         let promising = search.ranking[..size].to_vec();
         search.try_set(&promising)?;
         Ok(search)
+    }
+
+    /// Whether a set could be the answer.
+    fn is_admissible(&self, set: &[usize]) -> bool {
+        let Some(openings) = &self.openings else { return set.len() == self.size };
+        set.iter().filter(|&&c| openings[c].is_none()).count() == openings.iter().filter(|own| own.is_none()).count()
+    }
+
+    /// The least sum of an admissible set's terms.
+    fn least_sum(&self, terms: &[f64]) -> f64 {
+        match &self.openings {
+            None => sorted_by(terms, f64::total_cmp)[..self.size].iter().sum(),
+            Some(all) => {
+                terms.iter().zip(all).map(|(&term, own)| if own.is_some() { term.min(0.0) } else { term }).sum()
+            }
+        }
     }
 
     pub fn is_proved(&self) -> bool {
@@ -131,7 +156,9 @@ impl<'a, 'b> Search<'a, 'b> {
         }
         self.latest = [chosen, open].concat();
         match self.budget.aside(ITERATIONS, 1.0, |budget| self.candidates.assess(chosen, open, budget)) {
-            Err(Error::Unbounded { .. } | Error::TooLarge(_)) if chosen.len() < self.size => Ok(Assessment::unknown()),
+            Err(Error::Unbounded { .. } | Error::TooLarge(_)) if !(open.is_empty() && self.is_admissible(chosen)) => {
+                Ok(Assessment::unknown())
+            }
             outcome => outcome,
         }
     }
@@ -144,7 +171,7 @@ impl<'a, 'b> Search<'a, 'b> {
         }
         let Assessment { bound, cost, shortfall, .. } = self.assess(&set, &[])?;
         let tried = Tried { set, shortfall, cost, bound };
-        if tried.set.len() == self.size {
+        if self.is_admissible(&tried.set) {
             self.take_note(&tried);
         }
         if self.tried.len() < KEPT_SETS {
@@ -182,12 +209,35 @@ impl<'a, 'b> Search<'a, 'b> {
         self.cuts.iter().map(bound).fold(f64::NEG_INFINITY, f64::max)
     }
 
+    /// What the cuts say of the sets that add any of `open` to `chosen`: for each of those, without it and with it.
+    pub fn cut_bounds(&mut self, chosen: &[usize], open: &[usize]) -> Vec<[f64; 2]> {
+        self.spent += (CUT_OPERATIONS * self.cuts.len() * (chosen.len() + open.len())) as f64;
+        let mut bounds = vec![[f64::NEG_INFINITY; 2]; open.len()];
+        for cut @ Cut { terms, .. } in &self.cuts {
+            let least: f64 = chosen.iter().map(|&c| terms[c]).chain(open.iter().map(|&c| terms[c].min(0.0))).sum();
+            for ([without, with], &c) in bounds.iter_mut().zip(open) {
+                *without = without.max(cut.bound(least - terms[c].min(0.0)));
+                *with = with.max(cut.bound(least + terms[c].max(0.0)));
+            }
+        }
+        bounds
+    }
+
+    /// `try_unless_cut`, and keeps the cut of a set that it solves for.
+    pub fn try_and_cut(&mut self, set: &[usize]) -> Result<(), Error> {
+        let known = self.tried.len();
+        self.try_unless_cut(set)?;
+        if self.tried.len() > known {
+            self.add_cut();
+        }
+        Ok(())
+    }
+
     /// Keeps the cut of the set that was assessed last, and gives its promises.
     pub fn add_cut(&mut self) -> Option<Vec<f64>> {
         let (mut cut, operations) = self.candidates.cut()?;
         self.spent += operations;
-        let least = sorted_by(&cut.terms, f64::total_cmp)[..self.size].iter().sum();
-        self.bound = self.bound.max(cut.bound(least));
+        self.bound = self.bound.max(cut.bound(self.least_sum(&cut.terms)));
         let promises = std::mem::take(&mut cut.promises);
         self.cuts.insert(0, cut);
         self.cuts.truncate(KEPT_CUTS);

@@ -119,8 +119,9 @@ impl Linearisation for Subset<'_, '_> {
         let (whole, count) = (self.whole.structure, self.acting.len());
         let mut row = vec![0.0; unknowns.unknowns()];
         if let Some(responses) = self.table.and_then(|table| table.impulse_responses(self.acting, &[probe])) {
-            for (a, k) in (0..count).flat_map(|a| (0..=step).map(move |k| (a, k))) {
-                row[unknowns.unknown(a, k)] += responses[a * whole.steps + step - k];
+            let end = if whole.is_periodic { whole.steps } else { step + 1 };
+            for (a, k) in (0..count).flat_map(|a| (0..end).map(move |k| (a, k))) {
+                row[unknowns.unknown(a, k)] += responses[a * whole.steps + (whole.steps + step - k) % whole.steps];
             }
             return compress(row);
         }

@@ -25,6 +25,7 @@ pub(super) struct Table {
     free: Vec<f64>,
     whole: Parametrisation,
     entries: Entries,
+    is_periodic: bool,
 }
 
 /// Those of the sensors and of the constraints.
@@ -54,17 +55,18 @@ impl Table {
     /// `None` where it is too large, or the budget runs out.
     pub fn new(exact: &mut Functional<dyn Model + '_>, probes: Vec<u32>, budget: &mut Budget) -> Option<Self> {
         let (structure, whole) = (exact.structure, exact.unknowns);
+        let is_periodic = structure.is_periodic;
         let free = exact.spoil_state().observe(&vec![0.0; whole.controls * whole.steps], &probes);
         if structure.is_time_invariant {
             let entries = Entries::ImpulseResponses(exact.impulse_responses(&probes, budget)?);
-            return Some(Self { probes, free, whole, entries });
+            return Some(Self { probes, free, whole, entries, is_periodic });
         }
         let mut rows = SparseRows::default();
         for (step, &probe) in (0..whole.steps).flat_map(|step| probes.iter().map(move |probe| (step, probe))) {
             (rows.values.len() < MOST_ENTRIES && !budget.spent()).then_some(())?;
             rows.push(exact.model_mut().row(probe, step, whole));
         }
-        Some(Self { probes, free, whole, entries: Entries::Columns(rows.transposed(whole.unknowns())) })
+        Some(Self { probes, free, whole, entries: Entries::Columns(rows.transposed(whole.unknowns())), is_periodic })
     }
 
     fn places(&self, probes: &[u32]) -> Vec<usize> {
@@ -90,7 +92,11 @@ impl Table {
                     let mut series = vec![0.0; steps];
                     for (i, &u) in values() {
                         let response = &responses[(p * controls + acting[i % acting.len()]) * steps..][..steps];
-                        axpy(u, response, &mut series[i / acting.len()..]);
+                        let (earlier, later) = series.split_at_mut(i / acting.len());
+                        axpy(u, response, later);
+                        if self.is_periodic {
+                            axpy(u, &response[later.len()..], earlier);
+                        }
                     }
                     all[p..].iter_mut().step_by(width).zip(series).for_each(|(reading, change)| *reading += change);
                 }
@@ -116,11 +122,15 @@ impl Table {
             Entries::ImpulseResponses(responses) => {
                 for (s, &p) in places.iter().enumerate() {
                     let series: Vec<f64> = source.values[s..].iter().step_by(places.len()).copied().collect();
-                    let end = series.iter().rposition(|&value| value != 0.0).map_or(0, |last| last + 1);
+                    let last = series.iter().rposition(|&value| value != 0.0 || self.is_periodic);
+                    let end = last.map_or(0, |last| last + 1);
                     for (i, entry) in gradient[..end * acting.len()].iter_mut().enumerate() {
                         let (response, step) =
                             (&responses[(p * controls + acting[i % acting.len()]) * steps..], i / acting.len());
                         *entry += dot(&response[..end - step], &series[step..end]);
+                        if self.is_periodic {
+                            *entry += dot(&response[steps - step..steps], &series[..step]);
+                        }
                     }
                 }
             }

@@ -15,7 +15,7 @@ fn objective(matrix: &Matrix, cost: &Problem, set: &[usize]) -> f64 {
 fn choose(matrix: &Matrix, cost: &Problem, size: usize, effort: Effort) -> Selection {
     let (mut optimiser, observer) = (Optimiser::new(matrix.clone()), &mut Unobserved);
     let budget = &mut Budget::new(observer, usize::MAX, f64::INFINITY);
-    select(&mut Injections::new(optimiser.erased(), cost, Default::default()), size, effort, budget).unwrap()
+    select(&mut Injections::new(optimiser.erased(), cost, Default::default()), Some(size), effort, budget).unwrap()
 }
 
 fn random_problem(rng: &mut Rng, count: usize, points: u32) -> (Matrix, Problem) {

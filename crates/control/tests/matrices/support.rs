@@ -96,6 +96,7 @@ impl Linearisation for Matrix {
             steps,
             has_tracking_cost: !self.target.is_empty(),
             is_time_invariant,
+            is_periodic: false,
             operations,
         }
     }

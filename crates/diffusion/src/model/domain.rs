@@ -3,7 +3,7 @@
 use super::{Error, require};
 
 /// The graph, its vertex conditions and the time steps.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Domain {
     /// How many there are. One without edges stays at 0.
     pub vertices: usize,
@@ -26,7 +26,7 @@ pub struct Domain {
 }
 
 /// The operator's terms at one vertex.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Lump {
     /// Where they act.
     pub vertex: u32,
@@ -37,7 +37,7 @@ pub struct Lump {
 }
 
 /// Equal steps from 0 to the horizon.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Time {
     /// The end time.
     pub horizon: f64,
@@ -45,6 +45,8 @@ pub struct Time {
     pub steps: usize,
     /// Whether each is of second order, and not one of backward Euler.
     pub second_order: bool,
+    /// Whether the state at time 0 is that at the horizon, and not the initial one.
+    pub periodic: bool,
 }
 
 impl Time {
@@ -90,6 +92,11 @@ impl Domain {
     /// τ, or 1 for a steady problem.
     pub(crate) fn step_length(&self) -> f64 {
         self.time.map_or(1.0, |time| time.horizon / time.steps as f64)
+    }
+
+    /// The small module for web pages has no code for it.
+    pub(crate) fn is_periodic(&self) -> bool {
+        !cfg!(small_module) && self.time.is_some_and(|time| time.periodic)
     }
 
     pub(crate) fn stores_at_vertices(&self) -> bool {

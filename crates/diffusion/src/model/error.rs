@@ -61,6 +61,16 @@ pub enum Error {
     /// A result was not finite.
     #[error("the numbers leave the range of double precision")]
     Overflow,
+    /// The fault of a scenario after the first, at this position.
+    #[error("scenario {0}: {1}")]
+    InScenario(usize, Box<Self>),
+}
+
+impl Error {
+    /// Says which scenario an error belongs to.
+    pub(crate) fn within(scenario: usize) -> impl Fn(Self) -> Self {
+        move |error| if scenario == 0 || cfg!(small_module) { error } else { Self::InScenario(scenario, error.into()) }
+    }
 }
 
 impl From<netpde_control::Error> for Error {

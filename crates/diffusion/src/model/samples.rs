@@ -1,6 +1,7 @@
 //! Piecewise linear functions on the edges, and their exact integrals against the hat functions.
 
 use netpde_formula::Interval;
+use netpde_linalg::vector::axpy;
 
 /// Samples on each edge, for one step or for each. They are evenly spaced, or else lie at the nodes of a graded edge.
 #[derive(Clone, Debug, PartialEq)]
@@ -43,6 +44,13 @@ impl Samples {
         let Some(&[first, end]) = self.offsets.get(edge..edge + 2) else { return Profile(&self.values) };
         let start = if self.frames > 1 { step * self.offsets[self.offsets.len() - 1] as usize } else { 0 };
         Profile(&self.values[start + first as usize..start + end as usize])
+    }
+
+    /// The mean of its frames.
+    pub(crate) fn mean_over_time(&self) -> Self {
+        let mut values = vec![0.0; self.values.len() / self.frames];
+        self.values.chunks_exact(values.len()).for_each(|frame| axpy(1.0 / self.frames as f64, frame, &mut values));
+        Self { values, offsets: self.offsets.clone(), frames: 1 }
     }
 
     /// Changes each value, knowing its edge.

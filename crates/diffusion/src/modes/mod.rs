@@ -42,7 +42,7 @@ pub fn modes(operator: Operator, count: usize, functions: &dyn Functions) -> Res
     let problem = Problem { operator: &operator, data: &data, functions };
     let is_given = !matches!(operator.mesh, MeshChoice::Default | MeshChoice::Exact);
     let first = if is_given {
-        choose(problem, Purpose::Nodes)?.mesh
+        choose(problem, Purpose::Nodes, 1)?.mesh
     } else {
         Mesh::even(vec![FIRST_LOOK; operator.domain.edges()]).into()
     };

@@ -59,7 +59,8 @@ pub(super) fn largest_difference(
 /// For each control, the error in its values and in its flux that no mesh can remove.
 fn round_off(at: &Evaluation, level: &mut Level, cost: &control::Problem) -> [Vec<f64>; 2] {
     let least_sizes = level.optimiser.erased().least_sizes(cost, &at.controls);
-    let (plant, count) = (level.optimiser.spoil_state(), least_sizes.len());
+    let (all, count) = (level.optimiser.spoil_state(), least_sizes.len());
+    let plant = all.first();
     let largest = plant.largest_around(&largest_over_steps(&at.controls, count));
     let noise = |c: usize| {
         greater(OF_LEAST_SIZE * least_sizes[c], OF_LARGEST * largest[c]) + OF_LARGEST * plant.origins()[c].abs()
@@ -70,7 +71,8 @@ fn round_off(at: &Evaluation, level: &mut Level, cost: &control::Problem) -> [Ve
     let fluxes = if plant.only_injects() {
         (0..count).map(uneven).collect()
     } else {
-        plant.flux_terms(&(0..count).map(uneven).collect::<Vec<_>>().repeat(plant.network.domain.steps()))
+        let errors = (0..count).map(uneven).collect::<Vec<_>>().repeat(plant.network.domain.steps());
+        largest_over_steps(&all.plants_mut().map(|plant| plant.flux_terms(&errors)).collect::<Vec<_>>().concat(), count)
     };
     [controls, fluxes.iter().map(|flux| OF_TERMS * flux.abs()).collect()]
 }

@@ -1,13 +1,15 @@
 //! Solving and evaluating on one mesh.
 
 use super::plant::Plant;
-use crate::model::Error;
+use super::reference::Reference;
+use crate::model::{Error, Functions};
 use crate::saddle::{Krylov, Saddle, Schur};
-use crate::space::Sink;
+use crate::space::{Forcing, Network, Sink};
 use netpde_common::budget::Budget;
-use netpde_control::{self as control, FaceSolver, Optimiser, Options, Sensed, Solution};
+use netpde_control::{self as control, Appraisal, FaceSolver, Optimiser, Options, Sensed, Solution};
 use netpde_linalg::vector::{dot, scale};
-use netpde_model::Model;
+use netpde_model::{Model, Scenario, Scenarios};
+use std::rc::Rc;
 
 /// The first reference comes from a state that was solved without one, and the second mends what that left.
 const RECENTRINGS: usize = 2;
@@ -37,12 +39,22 @@ pub struct Evaluation {
     pub penalty: f64,
     /// The state at each sensor.
     pub readings: Vec<f64>,
-    /// The flux into the network at each control.
+    /// The flux into the network at each control. Where scenarios may differ in it, they follow each other.
     pub inflow: Vec<f64>,
     /// Whether it took the state on the mesh. If not, that is much more work than all before it.
     pub has_state: bool,
     /// The round-off of the objective.
     pub(super) noise: f64,
+}
+
+/// An answer in one scenario. Lists go step after step.
+pub struct Outcome {
+    /// With the costs of the objective.
+    pub appraisal: Appraisal,
+    /// The flux into the network at each control.
+    pub inflow: Vec<f64>,
+    /// At the vertices.
+    pub state: Vec<f64>,
 }
 
 impl Evaluation {
@@ -57,19 +69,59 @@ pub(super) fn betas(cost: &control::Problem) -> Vec<f64> {
 }
 
 pub(super) struct Level {
-    pub optimiser: Optimiser<Plant>,
+    pub optimiser: Optimiser<Scenarios<Plant>>,
+}
+
+/// One scenario on its mesh, before it is factorised.
+pub(super) struct Discretised {
+    pub network: Network,
+    pub forcing: Rc<Forcing>,
+    pub components: Rc<[u32]>,
+    pub reference: Reference,
+    pub probability: f64,
 }
 
 impl Level {
+    /// Scenarios with equal operators share one factorisation.
+    pub fn new(scenarios: Vec<Discretised>, caller: &dyn Functions) -> Result<Self, Error> {
+        let mut members: Vec<Scenario<Plant>> = Vec::with_capacity(scenarios.len());
+        for Discretised { network, forcing, components, reference, probability } in scenarios {
+            let is_like = |known: &Scenario<Plant>| !cfg!(small_module) && *known.plant.network == network;
+            let leader = members.iter().position(is_like).unwrap_or(members.len());
+            let twin = members.get(leader).filter(|_| !cfg!(small_module));
+            let plant = match twin.and_then(|twin| twin.plant.with_forcing(forcing.clone(), reference.clone())) {
+                Some(plant) => plant,
+                None => {
+                    Plant::new(network, forcing, components, reference, caller).map_err(Error::within(members.len()))?
+                }
+            };
+            members.push(Scenario { plant, probability, leader });
+        }
+        let stride = members[0].plant.network.domain.vertices;
+        Ok(Self { optimiser: Optimiser::new(Scenarios::new(members, stride)) })
+    }
+
+    /// That of the first scenario.
     pub fn plant(&self) -> &Plant {
-        self.optimiser.plant()
+        self.optimiser.plant().first()
+    }
+
+    pub fn scenarios(&self) -> &[Scenario<Plant>] {
+        self.optimiser.plant().members()
     }
 
     /// Moves the reference to the state of the controls `u`, if that has need of it.
     fn recentre(&mut self, u: &[f64]) -> bool {
-        let Some(reference) = self.optimiser.replay(u).better_reference() else { return false };
-        let plant = self.optimiser.change_data();
-        plant.load(plant.forcing.clone(), reference);
+        let better: Vec<_> =
+            self.optimiser.replay(u).members().iter().map(|own| own.plant.better_reference()).collect();
+        if better.iter().all(Option::is_none) {
+            return false;
+        }
+        for (plant, reference) in self.optimiser.change_data().plants_mut().zip(better) {
+            if let Some(reference) = reference {
+                plant.load(plant.forcing.clone(), reference);
+            }
+        }
         true
     }
 
@@ -93,7 +145,7 @@ impl Level {
         self.optimiser.erased().adopt(cost);
         if self.optimiser.erased().speed_up(budget) && self.plant().only_injects() {
             // Convolutions add the controls' share to the state without them, so it is that state that needs its digits.
-            if !self.plant().is_at_rest() {
+            if !self.optimiser.plant().is_at_rest() {
                 self.recentre(&vec![0.0; cost.controls.len() * network.domain.steps()]);
             }
             return Ok(minimise(self, options.start, budget)?);
@@ -123,8 +175,9 @@ impl Level {
             if is_answer { optimiser.sense(u) } else { optimiser.sense_roughly(u) };
         let has_state = !(optimiser.convolves() && only_injects);
         let ([tracked, tracked_terms], inflow) = if has_state {
-            let plant = self.optimiser.replay(u);
-            (plant.tracking_cost(), plant.equation.inflow().to_vec())
+            let (all, mut inflow) = (self.optimiser.replay(u), Vec::new());
+            all.members().iter().for_each(|own| inflow.extend_from_slice(own.plant.equation.inflow()));
+            (all.tracking_cost(), inflow)
         } else {
             ([0.0; 2], u.to_vec())
         };
@@ -156,16 +209,8 @@ impl Level {
     }
 
     pub fn state(&mut self, u: &[f64], sink: Sink) -> Result<(), Error> {
-        let Plant { network, reference, equation, .. } = self.optimiser.replay(u);
+        let Plant { network, reference, equation, .. } = self.optimiser.replay(u).first();
         reference.add_back(network, sink, |sink| equation.stream_state(sink)).then_some(()).ok_or(Error::Overflow)
-    }
-
-    pub fn state_at_vertices(&mut self, u: &[f64]) -> Result<Vec<f64>, Error> {
-        let plant = self.optimiser.replay(u);
-        let vertices: Vec<u32> = (0..plant.network.domain.vertices as u32).collect();
-        let mut values = plant.read(&vertices);
-        values.iter_mut().zip(vertices.iter().cycle()).for_each(|(value, &v)| *value += plant.level(v));
-        values.iter().all(|value| value.is_finite()).then_some(values).ok_or(Error::Overflow)
     }
 
     pub fn adjoint(&mut self, u: &[f64], sink: Sink) -> Result<(), Error> {
@@ -174,7 +219,7 @@ impl Level {
             finite &= dot(values, values).is_finite();
             sink(values);
         };
-        self.optimiser.with_adjoint_source(u, |plant, source| plant.equation.stream_adjoint(source, checked));
+        self.optimiser.with_adjoint_source(u, |all, source| all.first_mut().equation.stream_adjoint(source, checked));
         finite.then_some(()).ok_or(Error::Overflow)
     }
 }

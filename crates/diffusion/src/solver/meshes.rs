@@ -1,15 +1,15 @@
-//! The factorised meshes of a problem.
+//! The factorised meshes of a problem. Each scenario has its own, and all are refined together.
 //!
-//! One rule says what keeps a factorisation: it lasts while the operator and the mesh stay the same. A solver has one
-//! operator, so only new data or a new method can end it, by calling for another default mesh.
+//! One rule says what keeps a factorisation: it lasts while the operator and the mesh stay the same. A solver keeps its
+//! operators, so only new data or a new method can end it, by calling for another default mesh.
 
-use super::level::Level;
-use super::plant::Plant;
+use super::Scenario;
+use super::level::{Discretised, Level};
 use super::reference::Reference;
-use crate::model::{Error, Problem};
+use crate::model::{Error, Functions, Problem};
 use crate::space::choice::{Choice, Purpose, Refinement, choose};
 use crate::space::{Forcing, Network};
-use netpde_control::{Optimiser, Surrogates};
+use netpde_control::Surrogates;
 use std::rc::Rc;
 
 /// A level with more unknowns than this is dropped as soon as another is needed.
@@ -24,9 +24,10 @@ struct Entry {
 }
 
 pub(super) struct Meshes {
-    components: Rc<[u32]>,
-    choice: Option<Choice>,
-    /// What `choice` was made for. `None` once the data have changed.
+    /// There is at least one.
+    pub scenarios: Vec<Scenario>,
+    choices: Vec<Choice>,
+    /// What `choices` were made for. `None` once the data have changed.
     purpose: Option<Purpose>,
     /// The latest in use is last.
     entries: Vec<Entry>,
@@ -38,14 +39,8 @@ fn at_rest(problem: Problem) -> Reference {
 }
 
 impl Meshes {
-    pub fn new(components: Vec<u32>) -> Self {
-        Self {
-            components: components.into(),
-            choice: None,
-            purpose: None,
-            entries: Vec::new(),
-            surrogates: Surrogates::ALL,
-        }
+    pub fn new(scenarios: Vec<Scenario>) -> Self {
+        Self { scenarios, choices: Vec::new(), purpose: None, entries: Vec::new(), surrogates: Surrogates::ALL }
     }
 
     pub fn allow(&mut self, surrogates: Surrogates) {
@@ -57,48 +52,81 @@ impl Meshes {
         self.entries.iter_mut().for_each(|entry| entry.loaded = false);
     }
 
-    /// Makes the choice current, and tells how its mesh may be refined.
-    pub fn choose(&mut self, problem: Problem, purpose: Purpose) -> Result<Option<Refinement>, Error> {
+    /// Makes the choice current, and tells how its meshes may be refined.
+    pub fn choose(&mut self, purpose: Purpose, functions: &dyn Functions) -> Result<Option<Refinement>, Error> {
         if self.purpose != Some(purpose) {
-            let choice = choose(problem, purpose)?;
-            if self.choice.as_ref().is_none_or(|old| old.mesh != choice.mesh) {
-                self.entries.clear();
+            let (mut choices, mut count) = (Vec::new(), 0.0);
+            for (s, scenario @ Scenario { operator, .. }) in self.scenarios.iter().enumerate() {
+                let choice =
+                    choose(scenario.problem(functions), purpose, self.scenarios.len()).map_err(Error::within(s))?;
+                count +=
+                    (operator.domain.vertices + choice.mesh.interior_nodes()) as f64 * operator.domain.steps() as f64;
+                if self.choices.get(s).is_none_or(|old| old.mesh != choice.mesh) {
+                    self.entries.clear();
+                }
+                choices.push(choice);
             }
-            (self.choice, self.purpose) = (Some(choice), Some(purpose));
+            if choices.len() > 1 && count > self.scenarios[0].operator.most_unknowns {
+                return Err(Error::TooLarge { field: None, count });
+            }
+            (self.choices, self.purpose) = (choices, Some(purpose));
         }
-        Ok(self.choice.as_ref().and_then(|choice| choice.refinement))
+        let both = |a: Refinement, b: Refinement| Refinement {
+            most_parts: a.most_parts.min(b.most_parts),
+            resolved: a.resolved && b.resolved,
+        };
+        Ok(self.choices.iter().filter_map(|choice| choice.refinement).reduce(both))
     }
 
-    /// The level that splits each element of the chosen mesh into `parts`.
-    pub fn level(&mut self, problem: Problem, parts: u32) -> Result<&mut Level, Error> {
+    /// Those whose choice is the exact solution.
+    pub fn exact_scenarios(&self) -> impl Iterator<Item = &Scenario> {
+        self.scenarios.iter().zip(&self.choices).filter(|own| own.1.mesh.is_exact()).map(|own| own.0)
+    }
+
+    /// The level that splits each element of the default meshes into `parts`.
+    pub fn level(&mut self, parts: u32, functions: &dyn Functions) -> Result<&mut Level, Error> {
         let known = self.entries.iter().position(|entry| entry.parts == parts);
         let entry = match known {
             Some(i) => self.entries.remove(i),
-            None => self.factorise(problem, parts)?,
+            None => self.factorise(parts, functions)?,
         };
         self.entries.push(entry);
         let last = self.entries.len() - 1;
         let Entry { level, loaded, .. } = &mut self.entries[last];
         if !*loaded {
-            let forcing = Forcing::new(problem, &level.plant().network.mesh)?;
-            let plant = level.optimiser.change_data();
-            plant.load(forcing.into(), at_rest(problem));
+            for (s, plant) in level.optimiser.change_data().plants_mut().enumerate() {
+                let problem = self.scenarios[s].problem(functions);
+                plant.load(
+                    Forcing::new(problem, &plant.network.mesh).map_err(Error::within(s))?.into(),
+                    at_rest(problem),
+                );
+            }
             *loaded = true;
         }
         Ok(level)
     }
 
-    fn factorise(&mut self, problem: Problem, parts: u32) -> Result<Entry, Error> {
-        let reference = self.latest().map(|level| level.plant().reference.clone()).unwrap_or_else(|_| at_rest(problem));
-        self.entries
-            .retain(|entry| entry.level.plant().network.nodes() * problem.operator.domain.steps() <= KEPT_UNKNOWNS);
-        let chosen = &self.choice.as_ref().ok_or(Error::Invalid("mesh"))?.mesh;
-        let network = Network::new(problem, if parts == 1 { chosen.clone() } else { Rc::new(chosen.split(parts)) })?;
-        let forcing = Forcing::new(problem, &network.mesh)?;
-        let mut optimiser =
-            Optimiser::new(Plant::new(network, forcing.into(), self.components.clone(), reference, problem.functions)?);
-        optimiser.erased().allow(self.surrogates);
-        Ok(Entry { parts, level: Level { optimiser }, loaded: true })
+    fn factorise(&mut self, parts: u32, functions: &dyn Functions) -> Result<Entry, Error> {
+        let (latest, mut all) = (self.entries.last().filter(|entry| entry.loaded), Vec::new());
+        let known = |s: usize| latest.map(|entry| &entry.level.scenarios()[s].plant);
+        for (s, (scenario, Choice { mesh, refinement })) in self.scenarios.iter().zip(&self.choices).enumerate() {
+            let problem = scenario.problem(functions);
+            let mesh = if parts == 1 || refinement.is_none() { mesh.clone() } else { Rc::new(mesh.split(parts)) };
+            let network = Network::new(problem, mesh).map_err(Error::within(s))?;
+            all.push(Discretised {
+                forcing: Forcing::new(problem, &network.mesh).map_err(Error::within(s))?.into(),
+                components: known(s)
+                    .map_or_else(|| network.domain.components().into(), |plant| plant.components.clone()),
+                reference: known(s).map_or_else(|| at_rest(problem), |plant| plant.reference.clone()),
+                probability: scenario.probability,
+                network,
+            });
+        }
+        let unknowns = |network: &Network| network.nodes() * network.domain.steps();
+        self.entries.retain(|entry| unknowns(&entry.level.plant().network) * all.len() <= KEPT_UNKNOWNS);
+        let mut level = Level::new(all, functions)?;
+        level.optimiser.erased().allow(self.surrogates);
+        Ok(Entry { parts, level, loaded: true })
     }
 
     /// The level that was used last.

@@ -2,7 +2,7 @@
 
 use super::reference::{Reference, magnitudes};
 use crate::model::{Domain, Error, Functions};
-use crate::space::{Equation, Forcing, Network, Steady};
+use crate::space::{Equation, Forcing, Network, Sink, Steady, stream_flux};
 use crate::time::Transient;
 use netpde_common::budget::Budget;
 use netpde_control::largest_over_steps;
@@ -51,6 +51,37 @@ impl Plant {
         Ok(Self { network, forcing, reference, equation, deviation_forcing, components, origins, is_weighted })
     }
 
+    /// The same operator with other data, on the same factors.
+    pub fn with_forcing(&self, forcing: Rc<Forcing>, reference: Reference) -> Option<Self> {
+        let mut plant = Self {
+            network: self.network.clone(),
+            forcing: forcing.clone(),
+            reference: reference.clone(),
+            equation: self.equation.duplicate()?,
+            deviation_forcing: forcing.clone(),
+            components: self.components.clone(),
+            origins: Vec::new(),
+            is_weighted: self.is_weighted,
+        };
+        plant.load(forcing, reference);
+        Some(plant)
+    }
+
+    /// The kept state at the vertices, step after step.
+    pub fn state_at_vertices(&self) -> Result<Vec<f64>, Error> {
+        let vertices: Vec<u32> = (0..self.network.domain.vertices as u32).collect();
+        let mut values = self.read(&vertices);
+        values.iter_mut().zip(vertices.iter().cycle()).for_each(|(value, &v)| *value += self.level(v));
+        values.iter().all(|value| value.is_finite()).then_some(values).ok_or(Error::Overflow)
+    }
+
+    /// The flux along the edges for the kept state.
+    pub fn stream_flux(&self, sink: Sink) {
+        let mut states = Vec::with_capacity(self.network.nodes() * self.network.domain.steps());
+        self.equation.stream_state(&mut |values| states.extend_from_slice(values));
+        stream_flux(&self.network, &self.deviation_forcing, &states, sink);
+    }
+
     pub fn load(&mut self, forcing: Rc<Forcing>, reference: Reference) {
         let domain = &self.network.domain;
         self.deviation_forcing = reference.subtracted_from(domain, &forcing);
@@ -90,6 +121,7 @@ impl Linearisation for Plant {
             steps: self.network.domain.steps(),
             has_tracking_cost: self.is_weighted,
             is_time_invariant: self.network.frames() == 1,
+            is_periodic: self.network.domain.is_periodic(),
             operations: self.equation.operations(),
         }
     }

@@ -3,7 +3,7 @@
 use super::estimate::{Quantity, largest_difference};
 use super::level::{Evaluation, Level};
 use super::meshes::Meshes;
-use crate::model::{Error, Problem};
+use crate::model::{Error, Functions};
 use crate::space::choice::Refinement;
 use netpde_common::tolerance::MESH_ERROR;
 use netpde_control as control;
@@ -50,18 +50,18 @@ pub(super) type Task<'a> = &'a mut dyn FnMut(&mut Level, Stage) -> Result<(Evalu
 /// The answer of `task` on the last mesh, which `meshes` then has as its latest.
 pub(super) fn refine(
     meshes: &mut Meshes,
-    problem: Problem,
+    functions: &dyn Functions,
     refinement: Refinement,
     cost: &control::Problem,
     task: Task,
 ) -> Result<(Evaluation, Option<Warning>), Error> {
-    let (mut coarse, may_go_on) = task(meshes.level(problem, 1)?, Stage::Base)?;
+    let (mut coarse, may_go_on) = task(meshes.level(1, functions)?, Stage::Base)?;
     if !may_go_on {
         return Ok((coarse, None));
     }
     let (mut coarse_parts, mut parts, mut least_error, mut idle_rounds) = (1, 2, f64::INFINITY, 0);
     loop {
-        let level = meshes.level(problem, parts)?;
+        let level = meshes.level(parts, functions)?;
         let (fine, finished) = task(level, Stage::Finer(&coarse.controls))?;
         if !finished {
             return Ok((fine, None));

@@ -1,15 +1,15 @@
 //! Choosing among the controls: the candidates as the search sees them, and the mesh that they are compared on.
 
-use super::level::{Level, Method};
+use super::level::{Discretised, Level, Method};
 use super::meshes::Meshes;
 use super::plant::Plant;
-use crate::model::{Domain, Error, NoFunctions, Problem};
+use crate::model::{Domain, Error, Functions, NoFunctions};
 use crate::space::Network;
 use crate::space::choice::Purpose;
 use netpde_common::budget::{Budget, Status};
 use netpde_common::tolerance::{MESH_ERROR, TRANSIENT_RESIDUAL};
-use netpde_control::{self as control, Assessment, Candidates, Effort, Injections, Optimiser, Options, Selection};
-use netpde_model::Linearisation;
+use netpde_control::{self as control, Assessment, Candidates, Effort, Injections, Opening, Options, Selection};
+use netpde_model::{Linearisation, Scenario, Scenarios};
 use netpde_solvers::highs::Access;
 
 /// The elements of a default mesh are split into at most so many.
@@ -17,7 +17,7 @@ const MOST_PARTS: u32 = 32;
 
 /// Solves each set on a factorisation of its own. A Dirichlet control needs that, since it changes the matrix.
 struct Refactorised<'a> {
-    all: &'a Plant,
+    all: &'a Scenarios<Plant>,
     cost: &'a control::Problem,
     highs: Access<'a>,
     /// The largest round-off of a cost so far.
@@ -26,24 +26,24 @@ struct Refactorised<'a> {
 
 impl Refactorised<'_> {
     fn solve(&mut self, chosen: &[usize], open: &[usize], budget: &mut Budget) -> Result<Assessment, Error> {
-        let (Plant { network, forcing, components, reference, .. }, acting) = (self.all, [chosen, open].concat());
-        let (cost, constant) = self.cost.relaxed(chosen, open, &|c| network.domain.injects[c], network.domain.steps());
-        let (controls, injects) =
-            acting.iter().map(|&c| (network.domain.controls[c], network.domain.injects[c])).unzip();
-        let network = Network {
-            domain: Domain { controls, injects, ..Domain::clone(&network.domain) }.into(),
-            ..Network::clone(network)
+        let (domain, acting) = (&self.all.first().network.domain, [chosen, open].concat());
+        let (cost, constant) = self.cost.relaxed(chosen, open, &|c| domain.injects[c], domain.steps());
+        let with_acting = |Scenario { plant, probability, .. }: &Scenario<Plant>| {
+            let domain = &*plant.network.domain;
+            let (controls, injects) = acting.iter().map(|&c| (domain.controls[c], domain.injects[c])).unzip();
+            Discretised {
+                network: Network {
+                    domain: Domain { controls, injects, ..domain.clone() }.into(),
+                    ..Network::clone(&plant.network)
+                },
+                forcing: plant.forcing.clone(),
+                components: plant.components.clone(),
+                reference: plant.reference.clone(),
+                probability: *probability,
+            }
         };
-        let step = network.domain.step_length();
-        let mut level = Level {
-            optimiser: Optimiser::new(Plant::new(
-                network,
-                forcing.clone(),
-                components.clone(),
-                reference.clone(),
-                &NoFunctions,
-            )?),
-        };
+        let (step, mut level) =
+            (domain.step_length(), Level::new(self.all.members().iter().map(with_acting).collect(), &NoFunctions)?);
         // The error of a cost is about the square of the residual.
         let options = Options { highs: self.highs, ..Options::new(TRANSIENT_RESIDUAL) };
         let solution = level.solve(&cost, Method::Reduced, options, budget)?;
@@ -68,6 +68,7 @@ impl Candidates for Refactorised<'_> {
     fn assess(&mut self, chosen: &[usize], open: &[usize], budget: &mut Budget) -> Result<Assessment, control::Error> {
         self.solve(chosen, open, budget).or_else(|error| match error {
             Error::Unanchored { .. } => Ok(Assessment::infeasible()),
+            Error::InScenario(_, own) if matches!(*own, Error::Unanchored { .. }) => Ok(Assessment::infeasible()),
             Error::Optimiser(control::Error::Unbounded { control, side }) => {
                 Err(control::Error::Unbounded { control: [chosen, open].concat()[control], side })
             }
@@ -78,13 +79,18 @@ impl Candidates for Refactorised<'_> {
 
     fn operations(&self, controls: usize) -> f64 {
         let (network, unknowns) =
-            (&self.all.network, controls * self.cost.unknowns(self.all.structure().steps).blocks());
+            (&self.all.first().network, controls * self.cost.unknowns(self.all.structure().steps).blocks());
         let factorising = 2e4 + 150.0 * network.domain.edges() as f64 + 10.0 * network.nodes() as f64;
-        factorising + self.all.structure().operations * (20 + 3 * unknowns.min(100)) as f64
+        factorising * self.all.members().len() as f64
+            + self.all.structure().operations * (20 + 3 * unknowns.min(100)) as f64
     }
 
     fn least_costs(&self) -> Vec<f64> {
         self.cost.least_costs(self.all.structure().steps)
+    }
+
+    fn openings(&self) -> Vec<Option<Opening>> {
+        self.cost.openings(self.all.structure().steps)
     }
 
     fn noise(&self) -> f64 {
@@ -94,9 +100,9 @@ impl Candidates for Refactorised<'_> {
 
 /// One problem of choice.
 struct Choice<'a> {
-    problem: Problem<'a>,
+    functions: &'a dyn Functions,
     cost: &'a control::Problem,
-    size: usize,
+    size: Option<usize>,
     highs: Access<'a>,
 }
 
@@ -105,7 +111,7 @@ impl Choice<'_> {
         let Self { cost, size, highs, .. } = *self;
         if !level.plant().only_injects() {
             return Ok(control::select(
-                &mut Refactorised { all: level.plant(), cost, highs, noise: 0.0 },
+                &mut Refactorised { all: level.optimiser.plant(), cost, highs, noise: 0.0 },
                 size,
                 effort,
                 budget,
@@ -121,7 +127,7 @@ impl Choice<'_> {
         let (mut parts, mut coarse) = (1, found.cost);
         while 2 * parts <= most && !budget.spent() {
             parts *= 2;
-            let all = meshes.level(self.problem, parts)?.plant();
+            let all = meshes.level(parts, self.functions)?.optimiser.plant();
             let mut candidates = Refactorised { all, cost: self.cost, highs: self.highs, noise: 0.0 };
             let fine = budget.aside(usize::MAX, 0.3, |budget| candidates.assess(&found.chosen, &[], budget))?.cost;
             if fine.is_infinite() || (fine - coarse).abs() <= MESH_ERROR * fine.abs() + candidates.noise {
@@ -136,15 +142,16 @@ impl Choice<'_> {
 /// On a default mesh, the sets are compared where the cost of a good one has settled.
 pub(super) fn select(
     meshes: &mut Meshes,
-    problem: Problem,
+    functions: &dyn Functions,
     cost: &control::Problem,
-    size: usize,
+    size: Option<usize>,
     highs: Access,
     budget: &mut Budget,
 ) -> Result<Selection, Error> {
-    let (choice, step, mut parts) = (Choice { problem, cost, size, highs }, problem.operator.domain.step_length(), 1);
-    if let Some(refinement) = meshes.choose(problem, Purpose::Reduced)? {
-        let base = meshes.level(problem, 1)?;
+    let (choice, step, mut parts) =
+        (Choice { functions, cost, size, highs }, meshes.scenarios[0].operator.domain.step_length(), 1);
+    if let Some(refinement) = meshes.choose(Purpose::Reduced, functions)? {
+        let base = meshes.level(1, functions)?;
         let mut good = budget.aside(usize::MAX, 1.0, |budget| choice.on(base, Effort::Guess, budget))?;
         if good.cost.is_infinite() {
             good = budget.aside(usize::MAX, 0.3, |budget| choice.on(base, Effort::Heuristic, budget))?;
@@ -156,5 +163,5 @@ pub(super) fn select(
             return Ok(Selection { status, reason: Some(reason), bound: f64::NEG_INFINITY, ..good }.scaled(step));
         }
     }
-    Ok(choice.on(meshes.level(problem, parts)?, Effort::Proof, budget)?.scaled(step))
+    Ok(choice.on(meshes.level(parts, functions)?, Effort::Proof, budget)?.scaled(step))
 }

@@ -16,6 +16,10 @@ pub(crate) const CANCELLED: f64 = 1e-5;
 pub(crate) trait Equation {
     /// Takes in a new source, target and initial state.
     fn load(&mut self, forcing: Rc<Forcing>);
+    /// A copy that shares its factors, for other data.
+    fn duplicate(&self) -> Option<Box<dyn Equation>> {
+        None
+    }
     fn simulate(&mut self, u: &[f64]);
     fn read(&self, vertices: &[u32]) -> Vec<f64>;
     fn observe(&mut self, u: &[f64], vertices: &[u32]) -> Vec<f64>;

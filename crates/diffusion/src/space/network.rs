@@ -5,7 +5,7 @@ use crate::model::{Domain, Elements, Error, FieldName, Mesh, Problem, Samples};
 use std::rc::Rc;
 
 /// The operator on a mesh.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub(crate) struct Network {
     pub domain: Rc<Domain>,
     pub mesh: Rc<Mesh>,

@@ -14,7 +14,7 @@ use std::rc::Rc;
 /// With fewer edges for each vertex, the processor cannot foresee where one vertex's edges end.
 const LONG_ROWS: usize = 8;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Condensed {
     mass_across: Vec<f64>,
     mass: Vec<f64>,
@@ -24,6 +24,7 @@ struct Condensed {
     target_energy: f64,
 }
 
+#[derive(Clone)]
 pub(crate) struct Steady {
     network: Rc<Network>,
     forcing: Rc<Forcing>,
@@ -166,6 +167,11 @@ impl Equation for Steady {
     fn load(&mut self, forcing: Rc<Forcing>) {
         self.condensed = Condensed::new(&self.network, &forcing, |_, _, _| ());
         self.forcing = forcing;
+    }
+
+    #[cfg(not(small_module))]
+    fn duplicate(&self) -> Option<Box<dyn Equation>> {
+        Some(Box::new(self.clone()))
     }
 
     fn simulate(&mut self, u: &[f64]) {

@@ -7,6 +7,7 @@ use netpde_linalg::cholesky::{Cholesky, Link};
 const CANCELLATION: f64 = 1e4;
 
 /// An edge end at a value control or fixed vertex.
+#[derive(Clone)]
 struct Boundary {
     /// Its place among the controls, then the fixed vertices.
     slot: u32,
@@ -14,6 +15,7 @@ struct Boundary {
     conductance: f64,
 }
 
+#[derive(Clone)]
 pub(crate) struct VertexSystem {
     cholesky: Cholesky,
     /// The slot of each held vertex, with that vertex and its row sum.

@@ -3,6 +3,7 @@
 use super::chebyshev;
 use super::loads::Loads;
 use super::modal::ReducedOrderModel;
+use super::periodic::SWEEPS;
 use super::sweep::{Sweep, Terms};
 use super::transient::{Transient, Weight};
 use crate::space::{CANCELLED, Equation, Forcing, Shift, Sink};
@@ -12,17 +13,51 @@ use netpde_model::{AdjointSource, Surrogate, weigh};
 use std::rc::Rc;
 
 impl Transient {
-    /// The readings from a pass that keeps no state.
-    fn pass(&mut self, terms: Terms, u: &[f64], vertices: &[u32]) -> Vec<f64> {
+    /// Goes forward from `start`. It keeps the states, unless it only reads those at some vertices.
+    fn forward<'a>(
+        &'a mut self,
+        terms: Terms,
+        u: &[f64],
+        start: Option<&'a [f64]>,
+        read: Option<&'a [u32]>,
+    ) -> Sweep<'a> {
         let stepping = self.stepping;
-        let mut sweep = Sweep::new(self, Some(terms), AdjointSource::default()).observing(vertices);
+        let mut sweep = Sweep::new(self, Some(terms), AdjointSource::default()).observing(read).starting_at(start);
         stepping.solve_state(&mut sweep, u);
-        sweep.readings
+        sweep
     }
 
-    fn solve_adjoint(&mut self, terms: Option<Terms>, source: AdjointSource) -> Vec<f64> {
+    /// Gives the gradient and the adjoint state of the first step.
+    fn backward(
+        &mut self,
+        terms: Option<Terms>,
+        source: AdjointSource,
+        start: Option<&[f64]>,
+        keeps: bool,
+    ) -> [Vec<f64>; 2] {
         let (stepping, count) = (self.stepping, self.network.domain.controls.len());
-        stepping.solve_adjoint(&mut Sweep::new(self, terms, source), count)
+        let mut sweep = Sweep::new(self, terms, source).keeping_adjoint(keeps).starting_at(start);
+        [stepping.solve_adjoint(&mut sweep, count), sweep.into_end()]
+    }
+
+    /// Gives the readings at the vertices `read`. Without those, it keeps the states.
+    fn solve_state(&mut self, terms: Terms, u: &[f64], read: Option<&[u32]>) -> Vec<f64> {
+        let start = self.network.domain.is_periodic().then(|| {
+            let (from_zero, idle) = (self.forward(terms, u, None, Some(&[])).into_end(), vec![0.0; u.len()]);
+            self.shoot(from_zero, &|on, y| on.forward(Terms::Homogeneous, &idle, Some(y), Some(&[])).into_end())
+        });
+        self.forward(terms, u, start.as_deref(), read).readings
+    }
+
+    /// Gives the gradient. If it `keeps` the adjoint state, that takes the state's place.
+    fn solve_adjoint(&mut self, terms: Option<Terms>, source: AdjointSource, keeps: bool) -> Vec<f64> {
+        let end = |[_, end]: [Vec<f64>; 2]| end;
+        let start = self.network.domain.is_periodic().then(|| {
+            let from_zero = end(self.backward(terms, source, None, false));
+            self.shoot(from_zero, &|on, p| end(on.backward(None, AdjointSource::default(), Some(p), false)))
+        });
+        let [gradient, _] = self.backward(terms, source, start.as_deref(), keeps);
+        gradient
     }
 
     /// The tracking cost from the differences y − target.
@@ -46,8 +81,13 @@ impl Equation for Transient {
         self.forcing = forcing;
     }
 
+    #[cfg(not(small_module))]
+    fn duplicate(&self) -> Option<Box<dyn Equation>> {
+        Some(Box::new(self.clone()))
+    }
+
     fn simulate(&mut self, u: &[f64]) {
-        self.stepping.solve_state(&mut Sweep::new(self, Some(Terms::All), AdjointSource::default()), u);
+        self.solve_state(Terms::All, u, None);
     }
 
     fn read(&self, vertices: &[u32]) -> Vec<f64> {
@@ -57,25 +97,25 @@ impl Equation for Transient {
     }
 
     fn observe(&mut self, u: &[f64], vertices: &[u32]) -> Vec<f64> {
-        self.pass(Terms::All, u, vertices)
+        self.solve_state(Terms::All, u, Some(vertices))
     }
 
     fn product(&mut self, change: &[f64], vertices: &[u32]) -> Vec<f64> {
-        self.pass(Terms::Homogeneous, change, vertices)
+        self.solve_state(Terms::Homogeneous, change, Some(vertices))
     }
 
     fn transpose_product(&mut self, source: AdjointSource) -> Vec<f64> {
-        self.solve_adjoint(None, source)
+        self.solve_adjoint(None, source, false)
     }
 
     fn gradient(&mut self, source: AdjointSource) -> Vec<f64> {
-        self.solve_adjoint(Some(Terms::All), source)
+        self.solve_adjoint(Some(Terms::All), source, false)
     }
 
     fn hessian_product(&mut self, change: &[f64], vertices: &[u32], weights: &[f64]) -> Vec<f64> {
-        self.stepping.solve_state(&mut Sweep::new(self, Some(Terms::Homogeneous), AdjointSource::default()), change);
+        self.solve_state(Terms::Homogeneous, change, None);
         let values = weigh(self.read(vertices), weights);
-        self.solve_adjoint(Some(Terms::Homogeneous), AdjointSource { probes: vertices, values: &values })
+        self.solve_adjoint(Some(Terms::Homogeneous), AdjointSource { probes: vertices, values: &values }, false)
     }
 
     fn reduced_order_model(&mut self, error: f64, is_probed: bool) -> Option<Box<dyn Surrogate + '_>> {
@@ -88,7 +128,7 @@ impl Equation for Transient {
 
     fn quick_impulse_responses(&mut self, vertices: &[u32], budget: &mut Budget) -> Option<Vec<f64>> {
         let (domain, frames) = (self.network.domain.clone(), self.network.frames());
-        (frames == 1 && !domain.injects.contains(&false)).then_some(())?;
+        (frames == 1 && !domain.is_periodic() && !domain.injects.contains(&false)).then_some(())?;
         chebyshev::impulse_responses(self, &domain.controls, vertices, budget)
     }
 
@@ -99,7 +139,8 @@ impl Equation for Transient {
     fn operations(&self) -> f64 {
         let solve =
             100.0 + 3.0 * self.layout.len as f64 + 6.0 * (self.layout.vertices + self.layout.places.len()) as f64;
-        solve * (self.stepping.steps * self.stepping.stages.len()) as f64
+        let sweeps = if self.network.domain.is_periodic() { SWEEPS } else { 1.0 };
+        solve * sweeps * (self.stepping.steps * self.stepping.stages.len()) as f64
     }
 
     fn least_curvature(&self) -> &[f64] {
@@ -139,8 +180,7 @@ impl Equation for Transient {
     }
 
     fn stream_adjoint(&mut self, source: AdjointSource, sink: Sink) {
-        let (stepping, count) = (self.stepping, self.network.domain.controls.len());
-        stepping.solve_adjoint(&mut Sweep::new(self, Some(Terms::All), source).keeping_adjoint(), count);
+        self.solve_adjoint(Some(Terms::All), source, true);
         self.stream_state(sink);
     }
 }

@@ -6,6 +6,7 @@ use crate::space::lanes::Layout;
 /// Above this many entries, half-empty lanes waste more memory than packing them costs time.
 const PACKED_ABOVE: usize = 1 << 22;
 
+#[derive(Clone)]
 pub(super) struct History {
     /// A step of zeros, then each step: as lane vectors, or in node order if `open` has any. It is empty until the
     /// first step is taken, since some solves take none.

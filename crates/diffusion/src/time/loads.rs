@@ -7,6 +7,7 @@ use crate::space::{Forcing, Network};
 use netpde_linalg::vector::{axpy, scale};
 
 /// A sum of load vectors, each with a factor for every step.
+#[derive(Clone)]
 pub(super) struct Load {
     terms: Vec<(Vec<f64>, PerStep<Vec<f64>>)>,
     /// Loads at single vertices, with one value a step.
@@ -30,6 +31,7 @@ impl Load {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Loads {
     source: Load,
     /// The source of the very first solve with the initial state's share, unless that state is 0.
@@ -65,7 +67,7 @@ impl Loads {
         };
         let points = forcing.lumped_series.iter().map(|(vertex, values)| (*vertex, scheduled(values))).collect();
         let source = Load { terms: source, points };
-        let first = (!forcing.initial.is_zero()).then(|| {
+        let first = (!forcing.initial.is_zero() && !network.domain.is_periodic()).then(|| {
             let (mut first, mut buffer) = (stored_at_start(network, layout, &forcing.initial), Vec::new());
             let (factor, load) = source.at(0, &mut buffer);
             scale(stepping.rate, &mut first);

@@ -5,6 +5,7 @@ mod equation;
 mod history;
 mod loads;
 mod modal;
+mod periodic;
 mod stepping;
 mod sweep;
 mod transient;

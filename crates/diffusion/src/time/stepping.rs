@@ -16,6 +16,7 @@ use crate::space::lanes::{Blend, Layout, Matrix, View};
 use netpde_linalg::vector::scale;
 
 /// Something that all steps share, or one for each step.
+#[derive(Clone)]
 pub(crate) struct PerStep<T>(pub Vec<T>);
 
 impl<T> PerStep<T> {

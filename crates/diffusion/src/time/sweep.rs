@@ -26,6 +26,8 @@ pub(super) struct Sweep<'a> {
     /// The vertices to read in a pass that keeps no history, and the states before and after its step.
     observed: Option<(&'a [u32], [Vec<f64>; 2])>,
     pub readings: Vec<f64>,
+    /// The state before the first step of a periodic problem, or the adjoint state after the last.
+    start: Option<&'a [f64]>,
     given: Vec<f64>,
     /// The latest stage or adjoint state, and the one before it.
     stages: [Vec<f64>; 2],
@@ -42,6 +44,7 @@ impl<'a> Sweep<'a> {
             source,
             keeps_adjoint: false,
             observed: None,
+            start: None,
             readings,
             given,
             stages,
@@ -49,12 +52,29 @@ impl<'a> Sweep<'a> {
         }
     }
 
-    pub fn observing(self, vertices: &'a [u32]) -> Self {
-        Self { observed: Some((vertices, self.stages.clone())), ..self }
+    pub fn observing(self, vertices: Option<&'a [u32]>) -> Self {
+        Self { observed: vertices.map(|vertices| (vertices, self.stages.clone())), ..self }
     }
 
-    pub fn keeping_adjoint(self) -> Self {
-        Self { keeps_adjoint: true, ..self }
+    pub fn keeping_adjoint(self, keeps_adjoint: bool) -> Self {
+        Self { keeps_adjoint, ..self }
+    }
+
+    pub fn starting_at(mut self, start: Option<&'a [f64]>) -> Self {
+        self.start = start.filter(|_| !cfg!(small_module));
+        self.start.inspect(|start| self.stages[0].copy_from_slice(start));
+        self
+    }
+
+    /// The state after an observing pass, or the adjoint state after any other.
+    pub fn into_end(self) -> Vec<f64> {
+        let ([adjoint, _], observed) = (self.stages, self.observed);
+        observed.map_or(adjoint, |(_, [_, state])| state)
+    }
+
+    /// With a start, the first step of a sweep carries that.
+    fn carried(&self, step: Step) -> Step {
+        Step { carry: if self.start.is_some() { self.on.stepping.rate } else { step.carry }, ..step }
     }
 
     /// Writes W·y − target to the last buffer.
@@ -79,7 +99,7 @@ impl<'a> Sweep<'a> {
         if shared.is_none() && self.terms.is_some() {
             self.weigh_misfit(index);
         }
-        let Transient { layout, matrices, storage, loads, history, .. } = self.on;
+        let Transient { layout, matrices, storage, stepping, loads, history, .. } = self.on;
         let ([p, later], [for_target, for_state, misfit]) = (&mut self.stages, &mut self.buffers);
         let rhs = if let Some(scale) = shared {
             let target = (self.terms == Some(Terms::All)).then(|| loads.target.at(index, for_target));
@@ -94,7 +114,13 @@ impl<'a> Sweep<'a> {
         } else {
             std::mem::swap(p, later);
             let load = self.terms.map(|_| (1.0, layout.view(misfit)));
-            Rhs { mass: storage.at(index + 1), from: layout.view(later), scale: carry, keep: 0.0, load }
+            Rhs {
+                mass: storage.at((index + 1) % stepping.steps),
+                from: layout.view(later),
+                scale: carry,
+                keep: 0.0,
+                load,
+            }
         };
         matrices.at_mut(index).advance(layout, rhs, p, |system, x| {
             self.source.add_to(index, x);
@@ -110,7 +136,7 @@ impl<'a> Sweep<'a> {
         self.weigh_misfit(index);
         let Transient { layout, matrices, storage, stepping, history, .. } = self.on;
         let ([p, later], [_, sum, derivative]) = (&mut self.stages, &mut self.buffers);
-        storage.at(index + 1).add(layout, carry, layout.view(p), derivative);
+        storage.at((index + 1) % stepping.steps).add(layout, carry, layout.view(p), derivative);
         self.source.add_to(index, derivative);
         sum.clear();
         sum.resize(if self.keeps_adjoint { layout.len } else { 0 }, 0.0);
@@ -132,7 +158,8 @@ impl<'a> Sweep<'a> {
 }
 
 impl Space for Sweep<'_> {
-    fn forward_step(&mut self, Step { index, carry }: Step, u: &[f64]) {
+    fn forward_step(&mut self, step: Step, u: &[f64]) {
+        let Step { index, carry } = self.carried(step);
         let Transient { forcing, layout, matrices, storage, stepping, loads, history, inflow, .. } = self.on;
         let (has_data, [for_source, flux, _]) = (self.terms == Some(Terms::All), &mut self.buffers);
         let inflow = &mut inflow[index * u.len()..][..u.len()];
@@ -160,6 +187,7 @@ impl Space for Sweep<'_> {
         };
         let [now, before] = &mut self.stages;
         let mut step = |previous: &[f64], next: &mut [f64]| {
+            let previous = self.start.filter(|_| index == 0).unwrap_or(previous);
             if stepping.stages.len() == 1 {
                 return solve(0, previous, next);
             }
@@ -179,6 +207,7 @@ impl Space for Sweep<'_> {
     }
 
     fn adjoint_step(&mut self, step: Step, inflow: &mut [f64]) {
+        let step = self.carried(step);
         if self.on.stepping.stages.len() == 1 {
             self.adjoint_step_at_once(step, inflow)
         } else {

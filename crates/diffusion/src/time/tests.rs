@@ -12,7 +12,7 @@ const STEPS: usize = 12;
 
 /// A path of an even edge and a graded one, with no data.
 fn path(intervals: u32) -> Transient {
-    path_over(intervals, Time { horizon: 0.5, steps: STEPS, second_order: false }, false)
+    path_over(intervals, Time { horizon: 0.5, steps: STEPS, second_order: false, periodic: false }, false)
 }
 
 /// A flux enters at the last end. The first is held, unless it `injects` too.
@@ -110,7 +110,7 @@ fn a_packed_history_changes_no_digit() {
 #[test]
 fn the_quick_impulse_is_the_response_to_an_impulse() {
     for (horizon, second_order) in [(0.5, false), (0.5, true), (500.0, false), (1e-3, true)] {
-        let equation = &mut path_over(600, Time { horizon, steps: 400, second_order }, true);
+        let equation = &mut path_over(600, Time { horizon, steps: 400, second_order, periodic: false }, true);
         // The impulses enter at the controls for three probes, and at the probe for one.
         for probes in [&[2, 1, 0][..], &[1]] {
             let quick =
@@ -151,7 +151,7 @@ fn wide_grid(seed: u64, contrast: f64) -> Transient {
         fixed: marked[6..20].into(),
         injects: (0..6).map(|c| c % 3 == 0).collect(),
         lumps: Vec::new(),
-        time: Some(Time { horizon: 0.5 * second, steps: STEPS, second_order: false }),
+        time: Some(Time { horizon: 0.5 * second, steps: STEPS, second_order: false, periodic: false }),
     };
     let (storage, reaction) = (Rc::new(storage), Samples::uniform(rng.f64() / second).into());
     let (domain, mesh, diffusion) = (domain.into(), mesh.into(), diffusion.into());

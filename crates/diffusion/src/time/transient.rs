@@ -3,6 +3,7 @@
 use super::history::History;
 use super::loads::Loads;
 use super::modal::Modal;
+use super::periodic::Preconditioner;
 use super::stepping::{PerStep, Stepping};
 use crate::model::{Error, Functions};
 use crate::space::lanes::{Layout, MassMatrix, Matrix, Padding};
@@ -11,12 +12,14 @@ use netpde_linalg::vector::lesser;
 use std::rc::Rc;
 
 /// The cost's mass matrix.
+#[derive(Clone)]
 pub(super) enum Weight {
     /// A multiple of the storage's, so that one product serves both.
     Storage(f64),
     Own(PerStep<MassMatrix>),
 }
 
+#[derive(Clone)]
 pub(crate) struct Transient {
     pub(super) network: Rc<Network>,
     pub(super) forcing: Rc<Forcing>,
@@ -26,6 +29,8 @@ pub(crate) struct Transient {
     pub(super) storage: PerStep<MassMatrix>,
     pub(super) weight: Weight,
     pub(super) modal: Option<Modal>,
+    /// Set where the state is periodic.
+    pub(super) periodic: Option<Preconditioner>,
     pub(super) least_curvature: Vec<f64>,
     pub(super) loads: Loads,
     pub(super) history: History,
@@ -58,6 +63,7 @@ impl Transient {
                 .weight_over_storage()
                 .map_or_else(|| Weight::Own(PerStep(own_weight().collect())), Weight::Storage),
             modal: Modal::new(&network, &layout, stepping),
+            periodic: network.domain.is_periodic().then(|| Preconditioner::new(&network, &layout)).transpose()?,
             least_curvature: layer_masses(&network, stepping),
             loads: Loads::new(&network, &layout, &forcing),
             inflow: vec![0.0; network.domain.controls.len() * stepping.steps],

@@ -33,7 +33,7 @@ impl Case {
             injects: vec![false; controls.len()],
             lumps: Vec::new(),
             fixed: Vec::new(),
-            time: steps.map(|steps| Time { horizon: 1.0, steps, second_order: false }),
+            time: steps.map(|steps| Time { horizon: 1.0, steps, second_order: false, periodic: false }),
         };
         let data = Data { target: uniform(1.0), ..Data::zero(&domain) };
         let operator = Operator {

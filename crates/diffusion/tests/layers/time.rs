@@ -73,7 +73,9 @@ fn an_offset_changes_nothing_but_the_level() {
 
 #[test]
 fn step_times_are_the_decimals_that_people_write() {
-    let time = |horizon: f64, steps: usize, k: usize| Time { horizon, steps, second_order: false }.end_of(k - 1);
+    let time = |horizon: f64, steps: usize, k: usize| {
+        Time { horizon, steps, second_order: false, periodic: false }.end_of(k - 1)
+    };
     assert_eq!([time(1.0, 10, 3), time(0.7, 7, 3), time(3600.0, 7, 7), time(1.0, 3, 1)], [0.3, 0.3, 3600.0, 1.0 / 3.0]);
     assert!((1..=1100).all(|k| time(1.1, 1100, k) == format!("{k}e-3").parse::<f64>().unwrap()));
 }
@@ -100,7 +102,7 @@ fn a_step_of_second_order_does_not_ring() {
 fn what_enters_is_what_is_stored_in_either_order() {
     for second_order in [false, true] {
         let mut case = Case::new(&[(0, 1, 1.0), (1, 2, 2.0)], &[0, 2], Some(4)).on(1);
-        case.domain().time = Some(Time { horizon: 1.0, steps: 4, second_order });
+        case.domain().time = Some(Time { horizon: 1.0, steps: 4, second_order, periodic: false });
         (case.domain().injects, case.data.lumped_sources) = (vec![false, true], vec![0.3]);
         case.domain().lumps = vec![Lump { vertex: 1, storage: 5.0, reaction: 0.0 }];
         let (evaluation, y, _) = case.simulate(&[1.0, 2.0, 0.0, -1.0, 3.0, 0.5, 1.0, 1.0]);

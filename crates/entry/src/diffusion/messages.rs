@@ -1,7 +1,7 @@
 //! The requests and replies of the entry points for diffusion.
 
 use super::problem::{Mesh, Samples};
-use crate::cost::Cost;
+use crate::cost::{Cost, Sizes};
 use crate::failure::FieldName;
 use crate::host::Reason;
 use crate::verdicts::{Binding, Conflict, Limit, Miss, Origin, Origins};
@@ -99,13 +99,22 @@ pub struct SolveRequest {
     /// Leaves the whole state for a call of its own.
     #[tsify(optional)]
     pub(crate) state: Option<Postponed>,
+    /// Controls to start from, step after step.
+    #[tsify(optional)]
+    pub(crate) start: Option<Floats>,
 }
 
-/// Asks for the best set of so many controls.
+/// Asks for the best set of controls.
 #[derive(Clone, Deserialize, Tsify)]
+#[serde(rename_all = "camelCase")]
 pub struct PlaceRequest {
     pub(crate) cost: Cost,
-    pub(crate) size: usize,
+    /// Without it, a set has any number of the controls with a fixed cost, and all others.
+    #[tsify(optional)]
+    pub(crate) size: Option<usize>,
+    /// For each control, that cost over the length of a step, or NaN.
+    #[tsify(optional)]
+    pub(crate) fixed_costs: Option<Floats>,
     pub(crate) limits: Limits,
 }
 
@@ -113,14 +122,16 @@ impl PlaceRequest {
     /// The limit on iterations is left to the solve that follows.
     pub(crate) fn run(
         self,
-        steps: usize,
+        sizes: &Sizes,
         host: &dyn Host,
-        select: impl FnOnce(&control::Problem, usize, Access, &mut Budget) -> Result<control::Selection, Failure>,
+        select: impl FnOnce(&control::Problem, Option<usize>, Access, &mut Budget) -> Result<control::Selection, Failure>,
     ) -> Result<Placement, Failure> {
-        let problem = self.cost.into_problem(steps, true).0;
+        let fixed_costs =
+            self.fixed_costs.unwrap_or_default().0.into_iter().map(|cost| (!cost.is_nan()).then_some(cost)).collect();
+        let problem = control::Problem { fixed_costs, ..self.cost.into_costs(sizes, true).problem };
         // A request for HiGHS in the middle of a search would throw that search away.
         let highs = match host.highs() {
-            Access::OnRequest if problem.may_use_simplex(steps) => return Err(Failure::NeedsHighs),
+            Access::OnRequest if problem.may_use_simplex(sizes.steps) => return Err(Failure::NeedsHighs),
             Access::OnRequest => Access::Absent,
             access => access,
         };
@@ -166,6 +177,8 @@ pub struct Modes {
 pub(crate) enum Streamed {
     State,
     Adjoint,
+    /// Along each edge, from its tail to its head.
+    Flux,
 }
 
 /// Asks for the costs of given controls, step after step.
@@ -240,7 +253,7 @@ pub(crate) struct Discretisation {
 }
 
 /// The costs of some controls.
-#[derive(Serialize, Tsify)]
+#[derive(Default, Serialize, Tsify)]
 #[serde(rename_all = "camelCase")]
 pub struct Answer {
     pub(crate) tracking: f64,
@@ -257,6 +270,32 @@ pub struct Answer {
     pub(crate) warnings: Vec<ControlWarning>,
     /// Absent where no state was asked for, or where it is that of the session's last answer with a state.
     pub(crate) discretisation: Option<Discretisation>,
+    /// Where there are several and a state was asked for, the answer in each with its state at the vertices. The host
+    /// then gets no state.
+    #[cfg_attr(small_module, serde(skip))]
+    pub(crate) scenarios: Option<Vec<(Answer, Floats)>>,
+}
+
+impl Answer {
+    /// That of one scenario, without warnings.
+    pub(crate) fn within_scenario(
+        control::Appraisal { tracking, penalty, readings, misses }: control::Appraisal,
+        origins: &Origins,
+        control_cost: f64,
+        flux: Vec<f64>,
+        discretisation: Discretisation,
+    ) -> Self {
+        Self {
+            tracking,
+            control_cost,
+            penalty,
+            misses: Some(origins.misses(misses)),
+            flux: Floats(flux),
+            readings: (!readings.is_empty()).then_some(Floats(readings)),
+            discretisation: Some(discretisation),
+            ..Self::default()
+        }
+    }
 }
 
 /// The optimal controls, step after step.

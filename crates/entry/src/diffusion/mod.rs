@@ -1,23 +1,26 @@
 //! Entry points for diffusion on metric graphs.
 
+mod answer;
 pub(crate) mod messages;
 mod problem;
 
+pub use crate::verdicts::Judgement;
 pub use messages::{
     Answer, Assembled, ControlSolution, EvaluateRequest, ExactEdge, MethodChoice, Modes, PlaceRequest, Placement,
     SolveRequest,
 };
 pub use netpde_diffusion::interpolate;
-pub use problem::{Data, Operator};
+pub use problem::{Data, Operator, Scenarios};
 
+use crate::cost::{Costs, Sizes};
 use crate::host::Lent;
 use crate::verdicts::may_miss;
 use crate::{Failure, Floats, Host, Indices};
-use messages::{Discretisation, Postponed, Streamed};
+use answer::Wanted;
 use netpde_common::tolerance::{SADDLE_RESIDUAL, STEADY_RESIDUAL, TRANSIENT_RESIDUAL};
-use netpde_control::{Options, Problem};
+use netpde_control::Options;
 use netpde_diffusion::{self as core, Evaluation, FieldName, Functions, Method, Solver};
-use std::rc::{Rc, Weak};
+use std::rc::Weak;
 
 impl Functions for Lent<'_> {
     fn sample(&self, function: u32, edge: usize, time: f64, shares: &[f64], values: &mut [f64]) {
@@ -26,17 +29,6 @@ impl Functions for Lent<'_> {
     fn is_abandoned(&self) -> bool {
         self.0.is_abandoned()
     }
-}
-
-/// What an answer comes with.
-#[derive(Clone, Copy)]
-enum Wanted {
-    Gradient,
-    Stream(Streamed),
-    /// The state, unless that is still to be computed.
-    CheapState,
-    /// The same, of which most or all is left for a later call.
-    StateLater(Postponed),
 }
 
 /// Holds one problem, with its factorisations, between calls.
@@ -48,18 +40,29 @@ pub struct Session {
     unsent: Option<Evaluation>,
 }
 
+impl From<Solver> for Session {
+    fn from(solver: Solver) -> Self {
+        Self { solver, described: Weak::new(), unsent: None }
+    }
+}
+
 impl Session {
     /// Checks the problem.
     pub fn new(operator: Operator, data: Data) -> Result<Self, Failure> {
         let operator = core::Operator::try_from(operator)?;
-        let data = data.into_core(operator.domain.steps())?;
-        Ok(Self { solver: Solver::new(operator, data)?, described: Weak::new(), unsent: None })
+        let data = data.into_core(operator.domain.steps(), 0)?;
+        Ok(Solver::new(operator, data)?.into())
     }
 
-    /// Replaces the data.
-    pub fn load(&mut self, data: Data) -> Result<(), Failure> {
+    /// `new` for several scenarios.
+    pub fn over(scenarios: Scenarios) -> Result<Self, Failure> {
+        Ok(Solver::over(scenarios.into_core()?)?.into())
+    }
+
+    /// Replaces the data of a scenario.
+    pub fn load(&mut self, data: Data, scenario: usize) -> Result<(), Failure> {
         self.described = Weak::new();
-        Ok(self.solver.set_data(data.into_core(self.solver.operator().domain.steps())?)?)
+        Ok(self.solver.set_data(scenario, data.into_core(self.solver.domain().steps(), scenario)?)?)
     }
 
     /// Factorises now.
@@ -70,7 +73,7 @@ impl Session {
     /// Sends the whole state that the call before this one left for later.
     pub fn send_state(&mut self, host: &dyn Host) -> Result<(), Failure> {
         let evaluation = self.unsent.take().ok_or(core::Error::Invalid("state"))?;
-        let (mesh, domain) = (self.solver.mesh()?, &self.solver.operator().domain);
+        let (mesh, domain) = (self.solver.mesh(0)?, self.solver.domain());
         host.begin((domain.vertices + mesh.interior_nodes()) * domain.steps());
         Ok(self.solver.state(&evaluation, &mut |values| host.append(values))?)
     }
@@ -78,30 +81,26 @@ impl Session {
     /// Finds the optimal controls.
     pub fn solve(&mut self, request: SolveRequest, host: &dyn Host) -> Result<ControlSolution, Failure> {
         request.cost.check_module()?;
-        let ((method, name), SolveRequest { cost, limits, state, .. }) = (request.method.resolve(), request);
-        let (tolerance, iterations) = match (method, self.solver.operator().domain.time) {
+        let ((method, name), SolveRequest { cost, limits, state, start, .. }) = (request.method.resolve(), request);
+        let (tolerance, iterations) = match (method, self.solver.domain().time) {
             (Method::Saddle(..), _) => (SADDLE_RESIDUAL, 2000),
             (Method::Reduced, Some(_)) => (TRANSIENT_RESIDUAL, 10_000),
             (Method::Reduced, None) => (STEADY_RESIDUAL, 10_000),
         };
-        let (cost, origins) = cost.into_problem(self.steps(), true);
-        let options = Options { highs: host.highs(), ..Options::new(limits.tolerance.unwrap_or(tolerance)) };
+        let (costs, start) = (cost.into_costs(&self.sizes(), true), start.as_ref().map(|start| &start.0[..]));
+        let options = Options { highs: host.highs(), start, ..Options::new(limits.tolerance.unwrap_or(tolerance)) };
         let (outcome, history) = limits.run(host, iterations, f64::INFINITY, |budget| {
-            self.solver.solve(&cost, method, options, &Lent(host), budget)
+            self.solver.solve(&costs.problem, method, options, &Lent(host), budget)
         });
         let (solution, evaluation) = outcome?;
         let wanted = state.map_or(Wanted::CheapState, Wanted::StateLater);
-        let misses = may_miss(&solution, &cost).then(|| self.solver.misses(&evaluation)).transpose()?;
-        let answer = Answer {
-            misses: misses.map(|found| origins.misses(found)),
-            ..self.answer(evaluation, &cost, wanted, host)?
-        };
-        Ok(ControlSolution::new(solution, &origins, name, history, answer))
+        let answer = self.answer(evaluation, &costs, wanted, may_miss(&solution, &costs.problem), host)?;
+        Ok(ControlSolution::new(solution, &costs.origins, name, history, answer))
     }
 
     /// Chooses among the controls.
     pub fn place(&mut self, request: PlaceRequest, host: &dyn Host) -> Result<Placement, Failure> {
-        request.run(self.steps(), host, |cost, size, highs, budget| {
+        request.run(&self.sizes(), host, |cost, size, highs, budget| {
             Ok(self.solver.select(cost, size, highs, &Lent(host), budget)?)
         })
     }
@@ -112,11 +111,15 @@ impl Session {
         if stream.is_none() || judge == Some(true) {
             cost.check_module()?;
         }
-        let (cost, origins) = cost.into_problem(self.steps(), false);
-        let evaluation = self.solver.evaluate(&controls.0, &cost, method.resolve().0, &Lent(host))?;
-        let misses = (judge == Some(true)).then(|| self.solver.misses(&evaluation)).transpose()?;
-        let answer = self.answer(evaluation, &cost, stream.map_or(Wanted::Gradient, Wanted::Stream), host)?;
-        Ok(Answer { misses: misses.map(|found| origins.misses(found)), ..answer })
+        let costs = cost.into_costs(&self.sizes(), false);
+        let evaluation = self.solver.evaluate(&controls.0, &costs.problem, method.resolve().0, &Lent(host))?;
+        self.answer(evaluation, &costs, stream.map_or(Wanted::Gradient, Wanted::Stream), judge == Some(true), host)
+    }
+
+    /// What given controls miss on a given mesh. It needs no memory for their state.
+    pub fn judge(&mut self, request: EvaluateRequest, host: &dyn Host) -> Result<Judgement, Failure> {
+        let Costs { problem, origins, .. } = request.cost.into_costs(&self.sizes(), false);
+        Ok(origins.judgement(self.solver.judge(&request.controls.0, &problem, &Lent(host))?))
     }
 
     /// The target without its schedule, at `shares` of the way along `edges`, step after step.
@@ -136,74 +139,16 @@ impl Session {
     /// Only the host binary calls this, so its dense algebra stays out of WebAssembly.
     pub fn spectrum(&mut self, request: SolveRequest, host: &dyn Host) -> Result<Vec<f64>, Failure> {
         Ok(self.solver.spectrum(
-            &request.cost.into_problem(self.steps(), true).0,
+            &request.cost.into_costs(&self.sizes(), true).problem,
             request.method.schur(),
             &Lent(host),
         )?)
     }
 
-    fn steps(&self) -> usize {
-        self.solver.operator().domain.steps()
-    }
-
-    fn answer(
-        &mut self,
-        evaluation: Evaluation,
-        cost: &Problem,
-        wanted: Wanted,
-        host: &dyn Host,
-    ) -> Result<Answer, Failure> {
-        let deferred = matches!(wanted, Wanted::CheapState | Wanted::StateLater(_)) && !evaluation.has_state;
-        let (mut discretisation, mut gradient) = (None, None);
-        if matches!(wanted, Wanted::Gradient) {
-            gradient = Some(Floats(self.solver.gradient(&evaluation, cost)?));
-        } else {
-            let (mesh, domain) = (self.solver.mesh()?, self.solver.operator().domain.clone());
-            let (nodes, sink) = (domain.vertices + mesh.interior_nodes(), &mut |values: &[f64]| host.append(values));
-            let sent = match wanted {
-                Wanted::StateLater(Postponed::Vertices) => domain.vertices,
-                Wanted::StateLater(Postponed::Later) => 0,
-                _ => nodes,
-            };
-            host.begin(if deferred { 0 } else { sent * domain.steps() });
-            match wanted {
-                Wanted::Stream(Streamed::Adjoint) => self.solver.adjoint(&evaluation, sink)?,
-                _ if deferred => {}
-                Wanted::StateLater(Postponed::Later) => {}
-                Wanted::StateLater(Postponed::Vertices) => host.append(&self.solver.state_at_vertices(&evaluation)?),
-                _ => self.solver.state(&evaluation, sink)?,
-            }
-            self.unsent = matches!(wanted, Wanted::StateLater(_)).then(|| evaluation.clone());
-            if !self.described.ptr_eq(&Rc::downgrade(&mesh)) {
-                let mut sampled = Vec::new();
-                for (name, key) in FieldName::ALL.into_iter().zip(problem::FIELD_NAMES) {
-                    let field = self.solver.field(name);
-                    if field.has_functions() || (mesh.is_exact() && !field.rules.is_empty()) {
-                        sampled.push((key, (&*self.solver.samples(name)?).into()));
-                    }
-                }
-                let times = domain.time.map(|_| Floats(domain.times()));
-                discretisation = Some(Discretisation { mesh: (&*mesh).into(), nodes, times, sampled });
-                self.described = Rc::downgrade(&mesh);
-            }
-        }
-        let Evaluation { tracking, control_cost, penalty, inflow, readings, .. } = evaluation;
-        let (readings, warnings) = (
-            (!readings.is_empty()).then_some(Floats(readings)),
-            self.solver.warnings().iter().map(Into::into).collect(),
-        );
-        Ok(Answer {
-            tracking,
-            control_cost,
-            penalty,
-            misses: None,
-            flux: Floats(inflow),
-            readings,
-            gradient,
-            deferred,
-            warnings,
-            discretisation,
-        })
+    fn sizes(&self) -> Sizes {
+        let (domain, probabilities) =
+            (self.solver.domain(), self.solver.scenarios().iter().map(|own| own.probability).collect());
+        Sizes { steps: domain.steps(), vertices: domain.vertices, probabilities }
     }
 }
 

@@ -88,6 +88,7 @@ struct Time {
     horizon: f64,
     steps: usize,
     second_order: bool,
+    periodic: bool,
 }
 
 /// The vertices with terms of their own.
@@ -144,6 +145,10 @@ pub struct Data {
     rest: f64,
 }
 
+/// Problems that share their controls, each with its probability.
+#[derive(Deserialize, Tsify)]
+pub struct Scenarios(Vec<(Operator, Data, f64)>);
+
 pub(super) const FIELD_NAMES: [FieldName; 7] = [
     FieldName::Diffusion,
     FieldName::Reaction,
@@ -167,6 +172,7 @@ impl From<core::Error> for Failure {
             core::Error::FewerModes(count) => Self::FewerModes { count },
             core::Error::TooManyModes => Self::TooManyModes,
             core::Error::Optimiser(error) => error.into(),
+            core::Error::InScenario(scenario, cause) => Self::from(*cause).within(scenario),
             core::Error::Invalid(_) | core::Error::NeedsMesh | core::Error::Abandoned => Self::invalid(error),
         }
     }
@@ -248,8 +254,15 @@ impl TryFrom<Operator> for core::Operator {
     type Error = Failure;
 
     fn try_from(operator: Operator) -> Result<Self, Failure> {
-        let time =
-            operator.time.map(|Time { horizon, steps, second_order }| core::Time { horizon, steps, second_order });
+        if cfg!(small_module) && operator.time.as_ref().is_some_and(|time| time.periodic) {
+            return Err(Failure::NeedsCore);
+        }
+        let time = operator.time.map(|Time { horizon, steps, second_order, periodic }| core::Time {
+            horizon,
+            steps,
+            second_order,
+            periodic,
+        });
         let lumps =
             operator.lumps.iter().flat_map(|own| own.vertices.0.iter().zip(&own.storage.0).zip(&own.reaction.0));
         let domain = core::Domain {
@@ -284,8 +297,34 @@ impl TryFrom<Operator> for core::Operator {
     }
 }
 
+/// The host tells the functions of scenarios apart by their numbers, which go on from one to the next.
+fn renumber<const COUNT: usize>(fields: [&mut Field; COUNT], scenario: usize) {
+    for rule in fields
+        .into_iter()
+        .filter(|_| !cfg!(small_module))
+        .flat_map(|field| &mut field.rules)
+        .flat_map(|rules| &mut rules.list)
+    {
+        if let Rule::Function(number) = rule {
+            *number += (scenario * FIELD_NAMES.len()) as u32;
+        }
+    }
+}
+
+impl Scenarios {
+    pub(super) fn into_core(self) -> Result<Vec<core::Scenario>, Failure> {
+        let convert = |(s, (mut operator, data, probability)): (usize, (Operator, Data, f64))| {
+            renumber([&mut operator.diffusion, &mut operator.reaction, &mut operator.storage, &mut operator.weight], s);
+            let operator = core::Operator::try_from(operator)?;
+            Ok(core::Scenario { data: data.into_core(operator.domain.steps(), s)?, operator, probability })
+        };
+        self.0.into_iter().enumerate().map(convert).collect()
+    }
+}
+
 impl Data {
-    pub(super) fn into_core(self, steps: usize) -> Result<core::Data, Failure> {
+    pub(super) fn into_core(mut self, steps: usize, scenario: usize) -> Result<core::Data, Failure> {
+        renumber([&mut self.source, &mut self.target, &mut self.initial], scenario);
         let schedule = |given: Option<Floats>| given.map_or_else(|| vec![1.0; steps], |factors| factors.0);
         Ok(core::Data {
             source: self.source.try_into()?,

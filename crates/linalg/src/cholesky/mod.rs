@@ -16,19 +16,22 @@ pub use entries::{Link, NotPositiveDefinite};
 use dense_core::DenseCore;
 use entries::Multiplier;
 use peel::Peeler;
+use std::cell::RefCell;
+use std::rc::Rc;
 
 /// Above this many entries in a row, dense kernels beat list updates.
 const PEELED_DEGREE: usize = 12;
 /// A core this small is not worth faer's set-up.
 const SMALL_CORE: usize = 250;
 
-/// A factor, for any number of solves.
+/// A factor, for any number of solves. Its copies share its entries.
+#[derive(Clone)]
 pub struct Cholesky {
     /// Columns are so short that one flat loop beats a loop over each.
-    multipliers: Vec<Multiplier>,
+    multipliers: Rc<Vec<Multiplier>>,
     /// 0 at held rows, 1 in the core.
     inverse_pivots: Vec<f64>,
-    core: Option<DenseCore>,
+    core: Option<Rc<RefCell<DenseCore>>>,
 }
 
 /// Sorts the columns by their height in the elimination tree. Neighbours in the list then rarely depend on each other,
@@ -61,7 +64,9 @@ impl Cholesky {
         if core.is_none() {
             peeler.eliminate(usize::MAX)?;
         }
-        Ok(Self { multipliers: by_level(peeler.multipliers, held.len()), inverse_pivots: peeler.inverse_pivots, core })
+        let (multipliers, core) =
+            (by_level(peeler.multipliers, held.len()).into(), core.map(|core| Rc::new(core.into())));
+        Ok(Self { multipliers, inverse_pivots: peeler.inverse_pivots, core })
     }
 
     /// Overwrites the right-hand side with the solution, which is 0 at held rows.
@@ -72,8 +77,8 @@ impl Cholesky {
         for (x, inverse) in x.iter_mut().zip(&self.inverse_pivots) {
             *x *= inverse;
         }
-        if let Some(core) = self.core.as_mut().filter(|_| !cfg!(small_module)) {
-            core.solve(x);
+        if let Some(core) = self.core.as_ref().filter(|_| !cfg!(small_module)) {
+            core.borrow_mut().solve(x);
         }
         // SAFETY: as above.
         unsafe { substitute::<false>(&self.multipliers, x) };

@@ -70,8 +70,8 @@ impl Optimiser<dyn Plant + '_> {
         let is_local = problem.constraints.iter().flat_map(|constraint| &constraint.terms).all(|term| term.lag == 0);
         let sensors = if structure.has_tracking_cost { 0 } else { problem.sensors.len() };
         let outputs = problem.constraints.len().min(2 * FIRST_CONSTRAINTS) + sensors;
-        let applies =
-            structure.is_time_invariant && unknowns.blocks() > 1 && !unknowns.repeats() && is_local && outputs > 0;
+        let is_causal = structure.is_time_invariant && !structure.is_periodic;
+        let applies = is_causal && unknowns.blocks() > 1 && !unknowns.repeats() && is_local && outputs > 0;
         let products = if structure.has_tracking_cost { 2000.0 } else { 30.0 } * self.product_operations();
         (applies && self.surrogates.state_space)
             .then(|| products + Newton::stage_operations(structure, unknowns, outputs))

@@ -44,14 +44,15 @@ pub(crate) struct Refinement {
     pub resolved: bool,
 }
 
-pub(crate) fn choose(problem: Problem, purpose: Purpose) -> Result<Choice, Error> {
+/// So many `scenarios` share the memory.
+pub(crate) fn choose(problem: Problem, purpose: Purpose, scenarios: usize) -> Result<Choice, Error> {
     let (operator, domain) = (problem.operator, &*problem.operator.domain);
     let exact_will_do = purpose == Purpose::Reduced && domain.time.is_none();
     let varies = |name: &FieldName| problem.field(*name).varies_along(domain.edges());
     let mesh = match &operator.mesh {
         MeshChoice::Exact if !exact_will_do => return Err(Error::NeedsMesh),
         MeshChoice::Default if !exact_will_do || FieldName::ALL.iter().any(varies) => {
-            return by_error(problem, purpose);
+            return by_error(problem, room(problem, purpose, scenarios));
         }
         MeshChoice::Exact | MeshChoice::Default => Rc::default(),
         MeshChoice::Intervals(count) => even(problem, |_| *count)?,
@@ -74,7 +75,7 @@ fn even(problem: Problem, count: impl Fn(f64) -> f64) -> Result<Rc<Mesh>, Error>
 }
 
 /// The most elements that a default mesh may have.
-fn room(problem: Problem, purpose: Purpose) -> f64 {
+fn room(problem: Problem, purpose: Purpose, scenarios: usize) -> f64 {
     let domain = &problem.operator.domain;
     let timed = |name: FieldName| f64::from(problem.field(name).varies_in_time());
     // A few long edges leave most SIMD lanes empty.
@@ -84,13 +85,15 @@ fn room(problem: Problem, purpose: Purpose) -> f64 {
         + 16.0 * (timed(FieldName::Storage) + timed(FieldName::Weight));
     let each_step = f64::from(domain.time.is_some()) * (8.0 + (lanes + 1.0) * in_lanes)
         + f64::from(purpose == Purpose::Nodes) * 100.0 * lanes;
-    let (once, steps) = (if domain.time.is_some() { 100.0 + 120.0 * lanes } else { 100.0 }, domain.steps() as f64);
+    let krylov = f64::from(domain.is_periodic()) * 300.0 * lanes;
+    let (once, steps) =
+        (if domain.time.is_some() { 100.0 + 120.0 * lanes + krylov } else { 100.0 }, domain.steps() as f64);
     let nodes = (MOST_BYTES / (once + steps * each_step)).min(problem.operator.most_unknowns / steps);
-    nodes - domain.vertices as f64 + domain.edges() as f64
+    nodes / scenarios as f64 - domain.vertices as f64 + domain.edges() as f64
 }
 
-fn by_error(problem: Problem, purpose: Purpose) -> Result<Choice, Error> {
-    let (room, edges) = (room(problem, purpose), problem.operator.domain.edges() as f64);
+fn by_error(problem: Problem, room: f64) -> Result<Choice, Error> {
+    let edges = problem.operator.domain.edges() as f64;
     let refinable = |mesh: Rc<Mesh>, resolved: bool| {
         let most_parts = ((room / (mesh.interior_nodes() as f64 + edges)) as u32).max(2);
         Ok(Choice { mesh, refinement: Some(Refinement { most_parts, resolved }) })

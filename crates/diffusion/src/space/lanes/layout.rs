@@ -9,6 +9,7 @@ use wide::f64x4;
 
 pub(crate) const LANES: usize = 4;
 
+#[derive(Clone)]
 pub(crate) struct Group {
     pub edges: Vec<usize>,
     pub tail: Ends,
@@ -32,6 +33,7 @@ pub(crate) fn by_lane<T>(items: &[T], value: impl Fn(&T) -> f64) -> f64x4 {
 }
 
 /// A vertex for each lane. One check of the last serves all four.
+#[derive(Clone)]
 pub(crate) struct Ends {
     pub(super) vertices: [u32; LANES],
     last: u32,
@@ -115,6 +117,7 @@ pub(crate) enum Padding {
     None,
 }
 
+#[derive(Clone)]
 pub(crate) struct Layout {
     pub groups: Vec<Group>,
     pub places: Vec<Place>,

@@ -15,6 +15,7 @@ pub(super) enum Amounts {
     ByElement(Rc<[f64x4]>),
 }
 
+#[derive(Clone)]
 pub(crate) struct MassMatrix {
     pub(super) groups: Vec<Amounts>,
     /// What vertices add to the diagonal.

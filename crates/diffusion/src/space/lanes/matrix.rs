@@ -27,7 +27,7 @@ struct Entry {
 }
 
 /// One group's numbers. Consecutive groups with the same coefficients share them, so they stay in cache.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Chain {
     entries: Vec<Entry>,
     factors: Vec<Factor>,
@@ -59,6 +59,7 @@ pub(crate) struct Blend<'a> {
     pub diagonal: Option<View<'a>>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Matrix {
     chains: Vec<Chain>,
     chain_of: Vec<u32>,

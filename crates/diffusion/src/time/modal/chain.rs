@@ -5,6 +5,7 @@ use crate::space::lanes::{Ends, by_lane, gather, scatter};
 use wide::f64x4;
 
 /// A group's two families as one chain: the odd family forward, then the even one backward.
+#[derive(Clone)]
 pub(super) struct Chain {
     entries: Vec<[f64x4; 2]>,
     /// The modes of the function 1.

@@ -19,6 +19,7 @@ const FIRST_CONFINED: usize = 2;
 /// On fewer vertices, finding the controls' domain of influence costs more than it saves.
 const FEWEST_CONFINED: usize = 200;
 
+#[derive(Clone)]
 pub(crate) struct Modal {
     /// In the order of the layout's lanes.
     members: Vec<Member>,
@@ -37,12 +38,14 @@ pub(crate) struct Modal {
 
 impl Modal {
     /// `None` where an edge differs from its mirror image or in time, where the cost's weight is no multiple of the
-    /// storage, where a step has stages, or where the mesh is coarse already.
+    /// storage, where a step has stages, where the state is periodic, or where the mesh is coarse already.
     #[inline(never)]
     pub fn new(network: &Network, layout: &Layout, stepping: Stepping) -> Option<Self> {
         let constant =
             network.frames() == 1 && network.diffusion.constant_on_edges() && network.reaction.constant_on_edges();
-        let weight = network.weight_over_storage().filter(|_| constant && stepping.stages.len() == 1)?;
+        let weight = network
+            .weight_over_storage()
+            .filter(|_| constant && stepping.stages.len() == 1 && !network.domain.is_periodic())?;
         if !network.storage.constant_on_edges() || network.storage.values.contains(&0.0) {
             return None;
         }

@@ -8,6 +8,7 @@ use netpde_model::AdjointSource;
 use wide::f64x4;
 
 /// The states, step after step.
+#[derive(Clone)]
 pub(super) struct States {
     pub vertices: Vec<f64>,
     /// A step of zeros comes first, with the room that the finest truncation takes.

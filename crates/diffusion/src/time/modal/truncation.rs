@@ -10,6 +10,7 @@ use wide::f64x4;
 /// An edge's reduced-order model, which edges that are alike share, with its two vertices.
 pub(super) type Member = (Rc<ReducedEdge>, [u32; 2]);
 
+#[derive(Clone)]
 pub(super) struct Truncation {
     chains: Vec<Chain>,
     /// The tails and the heads of four edges, with their chain.

@@ -1,13 +1,8 @@
-//! Entry points for transport. Its requests and replies are those of diffusion over time.
+//! A transport problem as it crosses the boundary, in the two parts that a session keeps.
 
-use crate::diffusion::messages::{ControlWarning, Discretisation, MethodName};
-use crate::diffusion::{Answer, ControlSolution, EvaluateRequest, PlaceRequest, Placement, SolveRequest};
-use crate::verdicts::{Conflict, may_miss};
-use crate::{Failure, Floats, Host, Indices};
-use netpde_common::tolerance::TRANSIENT_RESIDUAL;
-use netpde_control::{Options, Problem};
-use netpde_transport::{self as core, Solver};
-use serde::Deserialize;
+use crate::{Failure, Floats, Indices};
+use netpde_transport as core;
+use serde::{Deserialize, Serialize};
 use tsify::Tsify;
 
 /// Values that are constant within each period, period after period. The last period lasts for ever.
@@ -58,6 +53,41 @@ pub struct FlowNetwork {
     horizon: f64,
     steps: usize,
     controls: Indices,
+    /// Without them, a pipe starts with the concentration at its head.
+    #[tsify(optional)]
+    contents: Option<Contents>,
+}
+
+/// The stretches of water in each pipe from its tail on, pipe after pipe.
+#[derive(Clone, Default, Serialize, Deserialize, Tsify)]
+pub(super) struct Contents {
+    /// How many each pipe has.
+    counts: Indices,
+    shares: Floats,
+    values: Floats,
+}
+
+/// Problems that share their doses, each with its probability.
+#[derive(Deserialize, Tsify)]
+pub struct FlowScenarios(pub(super) Vec<(FlowNetwork, Substance, f64)>);
+
+impl From<Contents> for Vec<Vec<core::Slug>> {
+    fn from(Contents { counts, shares, values }: Contents) -> Self {
+        let mut slugs =
+            shares.0.into_iter().zip(values.0).map(|(share, concentration)| core::Slug { share, concentration });
+        counts.0.iter().map(|&count| slugs.by_ref().take(count as usize).collect()).collect()
+    }
+}
+
+impl From<Vec<Vec<core::Slug>>> for Contents {
+    fn from(pipes: Vec<Vec<core::Slug>>) -> Self {
+        let (shares, values) = pipes.iter().flatten().map(|slug| (slug.share, slug.concentration)).unzip();
+        Self {
+            counts: Indices(pipes.iter().map(|slugs| slugs.len() as u32).collect()),
+            shares: Floats(shares),
+            values: Floats(values),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Deserialize, Tsify)]
@@ -128,6 +158,7 @@ impl From<FlowNetwork> for core::Network {
             horizon: given.horizon,
             steps: given.steps,
             controls: given.controls.0,
+            contents: given.contents.unwrap_or_default().into(),
         }
     }
 }
@@ -151,77 +182,8 @@ impl From<core::Error> for Failure {
         match error {
             core::Error::Unbalanced { vertex, step, excess } => Self::Unbalanced { vertex, step, excess },
             core::Error::Optimiser(error) => error.into(),
+            core::Error::InScenario(scenario, cause) => Self::from(*cause).within(scenario),
             core::Error::Invalid(_) => Self::invalid(error),
         }
-    }
-}
-
-/// Holds one network, with the recorded moves of its water, between calls.
-pub struct Session(Solver);
-
-impl Session {
-    /// Checks the problem, and records the moves.
-    pub fn new(network: FlowNetwork, substance: Substance) -> Result<Self, Failure> {
-        Ok(Self(Solver::new(network.into(), &substance.into())?))
-    }
-
-    /// Replaces the start and the sources.
-    pub fn load(&mut self, substance: Substance) -> Result<(), Failure> {
-        Ok(self.0.set_data(&substance.into())?)
-    }
-
-    /// Finds the optimal doses.
-    pub fn solve(&mut self, request: SolveRequest, host: &dyn Host) -> Result<ControlSolution, Failure> {
-        let ((cost, origins), limits) = (request.cost.into_problem(self.0.network().steps, true), request.limits);
-        let options = Options { highs: host.highs(), ..Options::new(limits.tolerance.unwrap_or(TRANSIENT_RESIDUAL)) };
-        let (outcome, history) = limits.run(host, 10_000, f64::INFINITY, |budget| self.0.solve(&cost, options, budget));
-        let solution = outcome?;
-        let unreached = solution.farkas.iter().flat_map(|_| self.0.unreached()).map(|row| origins.limit(row)).collect();
-        let misses = may_miss(&solution, &cost).then(|| origins.misses(self.0.misses(&solution.controls)));
-        let answer = Answer { misses, ..self.answer(&solution.controls, &cost, true, host)? };
-        let mut reply = ControlSolution::new(solution, &origins, MethodName::Cg, history, answer);
-        reply.conflict = reply.conflict.map(|conflict| Conflict { unreached, ..conflict });
-        Ok(reply)
-    }
-
-    /// Chooses among the controls.
-    pub fn place(&mut self, request: PlaceRequest, host: &dyn Host) -> Result<Placement, Failure> {
-        request.run(self.0.network().steps, host, |cost, size, highs, budget| {
-            Ok(self.0.select(cost, size, highs, budget)?)
-        })
-    }
-
-    /// The costs of given doses, with their state or else their gradient.
-    pub fn evaluate(&mut self, request: EvaluateRequest, host: &dyn Host) -> Result<Answer, Failure> {
-        let (u, (cost, origins)) = (&request.controls.0, request.cost.into_problem(self.0.network().steps, false));
-        let answer = self.answer(u, &cost, request.stream.is_some(), host)?;
-        Ok(Answer { misses: (request.judge == Some(true)).then(|| origins.misses(self.0.misses(u))), ..answer })
-    }
-
-    fn answer(&mut self, u: &[f64], cost: &Problem, with_state: bool, host: &dyn Host) -> Result<Answer, Failure> {
-        let core::Evaluation { tracking, control_cost, penalty, readings, lost } = self.0.evaluate(u, cost)?;
-        let &core::Network { vertices, horizon, steps, .. } = self.0.network();
-        let discretisation = with_state.then(|| {
-            let time = netpde_diffusion::Time { horizon, steps, second_order: false };
-            let times = Some(Floats((0..steps).map(|k| time.end_of(k)).collect()));
-            Discretisation { mesh: Default::default(), nodes: vertices, times, sampled: Vec::new() }
-        });
-        if with_state {
-            host.begin(vertices * steps);
-            self.0.state(u).for_each(|row| host.append(row));
-        }
-        let losses = lost.into_iter().enumerate().filter(|own| own.1 > 0.0);
-        Ok(Answer {
-            tracking,
-            control_cost,
-            penalty,
-            misses: None,
-            flux: Floats(u.into()),
-            readings: (!readings.is_empty()).then_some(Floats(readings)),
-            gradient: (!with_state).then(|| Floats(self.0.gradient(u, cost))),
-            deferred: false,
-            warnings: losses.map(|(control, mass)| ControlWarning::LostDose { control, mass }).collect(),
-            discretisation,
-        })
     }
 }

@@ -6,7 +6,7 @@ import type { FlatGraph } from "../../graph/flat.js";
 import { IdIndex } from "../../problem/id-index.js";
 import type { Id } from "../../problem/types.js";
 import { diffusionInstance } from "../../runtime/modules.js";
-import type { EdgePoint, EdgeProfile } from "../control/places.js";
+import type { EdgePoint, EdgeProfile } from "./places.js";
 
 const EVEN = new Float64Array(0);
 
@@ -62,9 +62,9 @@ export class EdgeMesh {
     return { x: shares.map((share) => share * this.#graph.length[e]), values };
   }
 
-  /** One step of a state at `shares` of the way along the edge. */
-  interpolate(e: number, step: Float64Array, shares: Float64Array): Float64Array {
-    const [positions, nodal] = [this.#positions.get(e) ?? EVEN, this.values(e, step)];
+  /** From the values at the edge's nodes to those at `shares` of the way along it. */
+  interpolate(e: number, nodal: Float64Array, shares: Float64Array): Float64Array {
+    const positions = this.#positions.get(e) ?? EVEN;
     return diffusionInstance().call((wasm) => wasm.interpolate(positions, nodal, shares));
   }
 
@@ -75,5 +75,11 @@ export class EdgeMesh {
     values.set(step.subarray(first, first + n - 1), 1);
     [values[0], values[n]] = [step[this.#graph.tail[e]], step[this.#graph.head[e]]];
     return values;
+  }
+
+  /** The same out of one step of the fluxes, which list each edge with its ends. */
+  fluxes(e: number, step: Float64Array): Float64Array {
+    const first = this.#firstNode[e] - this.#graph.vertices.ids.length + 2 * e;
+    return step.slice(first, first + (this.#intervals.at(e) ?? 1) + 1);
   }
 }
