@@ -7,6 +7,37 @@ import { askReference } from "../support/reference.js";
 
 const [RUNS, FIRST] = [Number(process.env.RUNS ?? 200), Number(process.env.FIRST ?? 0)];
 
+/** The problem whose objective is the sum of the hard state bounds' misses, on the controls of a result. */
+function missesOf(problem, got) {
+  const { choose: _, fixedCost: __, ...rest } = problem;
+  const costless = ({ probability: _, ...own }) => ({
+    ...own,
+    sensors: [],
+    ...(own.graph && { graph: { edges: own.graph.edges.map((edge) => ({ ...edge, weight: 0 })) } }),
+  });
+  const used = problem.controls.filter(({ vertex }) => got.controls.some((own) => own.vertex === vertex));
+  return {
+    ...costless(rest),
+    scenarios: problem.scenarios?.map(costless),
+    controls: used.map(({ fixedCost: _, ...own }) => ({ ...own, beta: 0, price: 0 })),
+    stateBounds: problem.stateBounds.filter((own) => !own.penalty).map((own) => ({ ...own, penalty: 1 })),
+  };
+}
+
+async function faultsOfBestEfforts(runs, problems) {
+  const efforts = runs.filter(({ got }) => got.status === "infeasible" && got.controls.length > 0);
+  const judged = await askReference(
+    "[operating.attempt(p[0]), operating.judged(*p)]",
+    efforts.map(({ i, got }) => [missesOf(problems[i], got), got.controls]),
+  );
+  // Where the rules conflict with each other, the reference has no answer either.
+  return judged.flatMap(([least, { objective, rules }], r) =>
+    least.status === "optimal" && (objective > least.objective * (1 + 1e-5) + 1e-6 || rules > 1e-6)
+      ? `${efforts[r].name}: misses by ${objective} for ${least.objective}, and its rules by ${rules}`
+      : [],
+  );
+}
+
 /** `judged` is what the reference makes of the controls, at the scale 1. */
 function faultOf(got, expected, judged) {
   if (got.status !== expected.status) return `${got.status} for ${expected.status}`;
@@ -43,7 +74,7 @@ test(
     const counts = {};
     for (const { status } of expected) counts[status] = (counts[status] ?? 0) + 1;
     console.log(counts);
-    expect(faults).toEqual([]);
+    expect([...faults, ...(await faultsOfBestEfforts(runs, problems))]).toEqual([]);
     expect(counts.optimal).toBeGreaterThan(0.5 * RUNS);
     expect(counts.infeasible).toBeGreaterThan(0);
     expect(counts.unsolved ?? 0).toBeLessThan(0.04 * RUNS);

@@ -5,8 +5,7 @@ import { expect, test } from "vitest";
 import { SHARED, casesIn, netpde, run, scratch } from "../support/files.js";
 
 const { folder, write } = scratch();
-const hasOtherKeys = ({ scenarios, periodic, controls }) =>
-  scenarios || periodic || controls.some(({ fixedCost, kind }) => fixedCost || kind === "setpoint");
+const hasOtherKeys = ({ controls }) => controls.some(({ kind = "flux" }) => kind === "paced" || kind === "setpoint");
 const cases = Object.entries({ rules: "operating.py", water: "dosing.py" }).flatMap(([name, checker]) => {
   const path = join(SHARED ?? "", "work", name);
   const found = SHARED && existsSync(path) ? casesIn(path) : [];

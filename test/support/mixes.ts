@@ -65,8 +65,46 @@ export function randomMix(seed) {
   };
 }
 
-/** A mix with series wherever it takes them, and with rules on its controls. reference/operating.py solves it. */
-export function randomOperation(seed) {
+/** Scenarios, a periodic state and fixed costs, each now and then. */
+function withVariants(problem, seed) {
+  const { between, below, pick } = dice(seed + 3e6);
+  const sometimes = (odds, keys) => (below(odds) === 0 ? keys() : {});
+  const { initial, ...rest } = problem;
+  const [timed, periodic] = [problem.kind === "parabolic", problem.kind === "parabolic" && below(4) === 0];
+  const changed = (edge) => ({ ...edge, diffusion: edge.diffusion * between(0.5, 2), source: between(-1, 1) });
+  const free = range(6).find((v) => problem.controls.every(({ vertex }) => vertex !== `v${v}`));
+  const scenario = () => ({
+    // Reversed edges list the vertices in another order.
+    ...sometimes(2, () => ({
+      graph: { edges: pick([problem.graph.edges, problem.graph.edges.toReversed()]).map(changed) },
+    })),
+    ...sometimes(3, () => ({ fixed: { [`v${free}`]: between(-0.3, 0.3) } })),
+    ...sometimes(3, () => ({
+      lumped: { [`v${below(6)}`]: { storage: 0, reaction: pick([0, 1]), source: between(-1, 1) } },
+    })),
+    ...sometimes(6, () => ({ sensors: [{ vertex: `v${below(6)}`, target: between(-1, 2), weight: 2 }] })),
+    ...(timed && sometimes(4, () => ({ sourceSchedule: between(0, 2) }))),
+    ...(timed && !periodic && sometimes(3, () => ({ initial: between(-0.3, 0.3) }))),
+  });
+  const scenarios = () => {
+    const weights = range(1 + below(4)).map((s) => (s > 0 && below(6) === 0 ? 0 : between(0.1, 1)));
+    const [sum, areEqual] = [weights.reduce((a, b) => a + b), below(3) === 0];
+    return { scenarios: weights.map((weight) => ({ ...scenario(), ...(!areEqual && { probability: weight / sum }) })) };
+  };
+  const fixedCost = () => ({ fixedCost: pick([0, 10 ** between(-2, 0.5), 10 ** between(-1, 0)]) });
+  const opened = () => ({ controls: problem.controls.map((own) => ({ ...own, ...(below(4) > 0 && fixedCost()) })) });
+  return {
+    ...(periodic ? { ...rest, periodic } : problem),
+    ...sometimes(3, scenarios),
+    ...(problem.steps < 20 || !timed ? sometimes(4, pick([fixedCost, opened, opened])) : {}),
+  };
+}
+
+/** A mix with all operating rules. reference/operating.py solves it. */
+export const randomOperation = (seed) => withVariants(withRules(seed), seed);
+
+/** A mix with series wherever it takes them, and with rules on its controls. */
+function withRules(seed) {
   const { between, below, pick } = dice(seed + 2e6);
   const sometimes = (odds, keys) => (below(odds) === 0 ? keys() : {});
   // Three of four run over time.
@@ -140,9 +178,10 @@ export function inRandomUnits(problem, seed) {
   const [state, flux, length, cost] = [6, 9, 4, 12].map((decades) => 10 ** between(-decades, decades));
   const time = problem.kind === "parabolic" ? 10 ** between(-4, 7) : 1;
   // A schedule would multiply the offset, and a price on it would favour some sets.
-  const isPaid = problem.choose !== undefined && problem.controls.some(({ kind, price }) => kind === "value" && price);
+  const isChosen = [problem, ...problem.controls].some((own) => (own.choose ?? own.fixedCost) !== undefined);
+  const isPaid = isChosen && problem.controls.some(({ kind, price }) => kind === "value" && price);
   // A control that is left out counts as 0 in a constraint.
-  const isSummed = problem.choose !== undefined && problem.constraints?.length > 0;
+  const isSummed = isChosen && problem.constraints?.length > 0;
   const hasTariff = problem.controls.some(({ kind, price }) => kind === "value" && typeof price === "object");
   const offset =
     problem.targetSchedule === undefined && !isPaid && !isSummed && !hasTariff ? pick([0, 0, 1e3, -1e5]) * state : 0;
@@ -180,13 +219,15 @@ export function inRandomUnits(problem, seed) {
       beta: times(cost / (unit * unit * time)),
       price: times(cost / (unit * time)),
       ramp: times(unit / time),
+      fixedCost: times(cost),
       nominal: value,
       lower: value,
       upper: value,
     });
   };
   // Without a schedule, the source can hold the offset in place of the rest.
-  const bySource = problem.sourceSchedule === undefined && pick([true, false]);
+  const bySource =
+    [problem, ...(problem.scenarios ?? [])].every((own) => own.sourceSchedule === undefined) && pick([true, false]);
   const converted = (own, changes, per) => {
     const drawn = bySource ? (own.reaction * conductance * offset) / per : 0;
     return map(own, { ...changes, source: overTime((value) => value * (flux / per) + drawn) });
@@ -213,7 +254,7 @@ export function inRandomUnits(problem, seed) {
     );
     return map(rule, { terms: () => Object.fromEntries(terms), lower: limit, upper: limit });
   };
-  const changed = map(rest, {
+  const changes = {
     graph: ({ edges }) => ({
       edges: edges.map((own) => converted(own, edge, length)),
       ...(!bySource && { rest: offset }),
@@ -228,8 +269,9 @@ export function inRandomUnits(problem, seed) {
     constraints: (constraints) => constraints.map(constraint),
     sourceSchedule: times(1),
     targetSchedule: times(1),
-    ...{ horizon: times(time), initial: level },
-  });
+    ...{ horizon: times(time), initial: level, fixedCost: times(cost) },
+    scenarios: (scenarios) => scenarios.map((own) => map(own, changes)),
+  };
   const back = (result) => {
     let paidForOffset = 0;
     const controls = result.controls.map(({ vertex, value, values = [value] }) => {
@@ -239,5 +281,5 @@ export function inRandomUnits(problem, seed) {
     });
     return { status: result.status, controls, objective: result.objective / cost - paidForOffset };
   };
-  return { problem: changed, back };
+  return { problem: map(rest, changes), back };
 }

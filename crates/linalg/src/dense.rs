@@ -109,11 +109,11 @@ impl Matrix {
         product
     }
 
-    /// self += factor·aᵀ·b, one tile at a time in SIMD registers.
+    /// self += factor·aᵀ·b, one tile at a time in SIMD registers. Factors with fewer columns change only a corner.
     pub fn add_product(&mut self, factor: f64, a: &Self, b: &Self, shape: Shape) {
         let [a_rows, b_rows] = [a, b].map(|own| (own.entries.as_chunks::<TILE>().0, own.stride / TILE));
-        for i in 0..self.rows.div_ceil(TILE) {
-            for j in if shape.upper_only { i } else { 0 }..self.columns.div_ceil(TILE) {
+        for i in 0..self.rows.min(a.columns).div_ceil(TILE) {
+            for j in if shape.upper_only { i } else { 0 }..self.columns.min(b.columns).div_ceil(TILE) {
                 let depth = |is_upper: bool, tile: usize| if is_upper { a.rows.min((tile + 1) * TILE) } else { a.rows };
                 let mut sums = [f64x4::ZERO; TILE];
                 let depth = depth(shape.first_is_upper, i).min(depth(shape.second_is_upper, j));

@@ -38,6 +38,24 @@ impl SparseRows {
         self.columns[range.clone()].iter().map(|&column| column as usize).zip(self.values[range].iter().copied())
     }
 
+    /// Multiplies each entry by the factors of its row and of its column.
+    pub fn scale(&mut self, of_rows: impl Iterator<Item = f64>, of_columns: &[f64]) {
+        for (range, factor) in self.starts.windows(2).zip(of_rows) {
+            (range[0] as usize..range[1] as usize)
+                .for_each(|k| self.values[k] *= factor * of_columns[self.columns[k] as usize]);
+        }
+    }
+
+    /// A·x
+    pub fn times(&self, x: &[f64]) -> Vec<f64> {
+        (0..self.rows()).map(|i| self.row(i).map(|(j, entry)| entry * x[j]).sum()).collect()
+    }
+
+    /// sum += Aᵀ·y
+    pub fn add_transpose_product(&self, y: &[f64], sum: &mut [f64]) {
+        y.iter().enumerate().for_each(|(i, y)| self.row(i).for_each(|(j, entry)| sum[j] += entry * y));
+    }
+
     /// Aᵀ, for a matrix with so many columns.
     pub fn transposed(&self, columns: usize) -> Self {
         let mut starts = vec![0; columns + 2];

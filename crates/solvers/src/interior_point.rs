@@ -63,6 +63,19 @@ impl Inequality {
     }
 }
 
+/// A first slack, multiplier and miss whose complementary products are `gap`. They fit the `distance` from the limit if that
+/// `is_bound`, or if the penalty is so light that the multiplier cannot be large.
+fn centred(distance: f64, penalty: f64, is_bound: bool, gap: f64) -> [f64; 3] {
+    if penalty > 2.0 && (gap == 1.0 || penalty.is_infinite()) {
+        let slack = if is_bound { distance } else { greater(distance.abs(), gap.sqrt()) };
+        return [slack, gap / slack, gap / (penalty - gap / slack)];
+    }
+    let reach = (distance * penalty / gap).abs();
+    let lesser_share = 2.0 / (2.0 + reach + reach.hypot(2.0));
+    let share = if distance > 0.0 { lesser_share } else { 1.0 - greater(lesser_share, 1e-9) };
+    [gap / (share * penalty), share * penalty, gap / ((1.0 - share) * penalty)]
+}
+
 struct Direction {
     x: Vec<f64>,
     /// For each inequality: of its slack, its multiplier and its miss.
@@ -100,10 +113,11 @@ pub struct InteriorPoint {
 }
 
 impl InteriorPoint {
-    /// `limits` has the lower limit, the upper one and the penalty of each quantity. The first iterate is near `start`.
-    pub fn new(program: &mut dyn Program, start: &[f64], limits: &[[f64; 3]], is_linear: bool) -> Self {
+    /// `limits` has the lower limit, the upper one and the penalty of each quantity. The first iterate is near `start`, and
+    /// the nearer the smaller its `gap` is, which is at most 1.
+    pub fn new(program: &mut dyn Program, start: &[f64], limits: &[[f64; 3]], is_linear: bool, gap: f64) -> Self {
         let inside = |(&x, &[lower, upper, _]): (&f64, &[f64; 3])| {
-            let margin = 0.5 * lesser(upper - lower, 1.0);
+            let margin = 0.5 * lesser(upper - lower, 1.0) * gap.sqrt();
             lesser(greater(x, lower + margin), upper - margin)
         };
         let x: Vec<f64> = start.iter().zip(limits).map(inside).collect();
@@ -113,10 +127,16 @@ impl InteriorPoint {
             for (sign, limit) in [(1.0, lower), (-1.0, upper)] {
                 if limit.is_finite() && is_fixed.get(quantity) != Some(&true) {
                     let distance = sign * (value - limit);
-                    let slack = if quantity < x.len() { distance } else { greater(distance.abs(), 1.0) };
-                    let multiplier = lesser(1.0 / slack, 0.5 * penalty);
-                    let (quantity, miss) = (quantity as u32, slack * multiplier / (penalty - multiplier));
-                    inequalities.push(Inequality { quantity, sign, limit, penalty, slack, multiplier, miss });
+                    let [slack, multiplier, miss] = centred(distance, penalty, quantity < x.len(), gap);
+                    inequalities.push(Inequality {
+                        quantity: quantity as u32,
+                        sign,
+                        limit,
+                        penalty,
+                        slack,
+                        multiplier,
+                        miss,
+                    });
                 }
             }
         }

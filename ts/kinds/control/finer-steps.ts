@@ -31,7 +31,7 @@ export interface KeptReplay {
 }
 
 /** A miss matters from this share of its row's size on, and a rise of the penalties from this share of the cost's terms. */
-const MATTERS = { miss: 0.05, penalty: 0.1 };
+const MATTERS = { miss: 0.02, penalty: 0.1 };
 
 /** These keys play no part in a replay. */
 const DROPPED = [

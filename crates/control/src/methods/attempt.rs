@@ -32,6 +32,8 @@ pub struct Options<'a> {
     pub needs_proof: bool,
     /// Without this only the cost must be right, and not the controls too. Its error is about the residual's square.
     pub needs_controls: bool,
+    /// Whether the penalties are known to outweigh all other costs at the optimum.
+    pub pays_penalties: bool,
     /// The only method that may run, for comparisons. Otherwise the counted operations decide.
     pub method: Option<Method>,
 }
@@ -39,7 +41,15 @@ pub struct Options<'a> {
 impl Options<'_> {
     /// With a proof, from no start, and without HiGHS.
     pub fn new(tolerance: f64) -> Self {
-        Self { tolerance, start: None, highs: Access::Absent, needs_proof: true, needs_controls: true, method: None }
+        Self {
+            tolerance,
+            start: None,
+            highs: Access::Absent,
+            needs_proof: true,
+            needs_controls: true,
+            pays_penalties: false,
+            method: None,
+        }
     }
 }
 

@@ -34,6 +34,9 @@ impl Optimiser<dyn Plant + '_> {
     /// Controls that miss the hard bounds on the state by the least sum. They keep the rules on the controls, unless those
     /// conflict with each other. `None` if a limit came first.
     fn least_miss(&mut self, problem: &Problem, options: Options, budget: &mut Budget) -> Option<Vec<f64>> {
+        if problem.controls.is_empty() {
+            return Some(Vec::new());
+        }
         (!cfg!(small_module) && !budget.spent()).then_some(())?;
         self.adopt(problem);
         let (count, diagonal) = (problem.controls.len(), self.impulse_with(problem));
@@ -53,7 +56,8 @@ impl Optimiser<dyn Plant + '_> {
                     constraints: problem.constraints.iter().zip(&sizes).map(softened).collect(),
                     ..problem.clone()
                 };
-                let options = Options { start: None, needs_controls: false, method: None, ..options };
+                let options =
+                    Options { start: None, needs_controls: false, pays_penalties: true, method: None, ..options };
                 match budget.aside(ITERATIONS, 1.0, |budget| self.minimise(&soft, options, None, budget)) {
                     Ok(solution) if solution.status == Status::Infeasible => None,
                     outcome => Some(outcome.ok().filter(|solution| solution.status == Status::Optimal)),

@@ -130,9 +130,7 @@ impl Optimiser<dyn Plant + '_> {
                     }
                     _ => return Err(Error::NeedsHighs),
                 },
-                _ => {
-                    self.run_interior_point(problem, start, method == Constrained::Stages, options.tolerance, budget)?
-                }
+                _ => self.run_interior_point(problem, start, method == Constrained::Stages, options, budget)?,
             };
             match attempt {
                 Some(attempt) if attempt.certificate.is_some() => return Ok(attempt),

@@ -4,10 +4,11 @@
 //! sparse factorisation. Where the method finds no optimum, it minimises the sum of the misses instead, whose multipliers
 //! are a Farkas certificate.
 
+mod aggregation;
 mod newton;
 mod program;
 
-use super::attempt::Attempt;
+use super::attempt::{Attempt, Options};
 use super::generation::{Generation, relative_violations};
 use super::scaling::Scales;
 use crate::certificate::{Certificate, KktPoint};
@@ -16,12 +17,13 @@ use crate::optimiser::Optimiser;
 use crate::problem::Problem;
 use crate::rows::Row;
 use crate::solution::Method;
+use aggregation::{Aggregation, Group};
 use netpde_common::budget::Budget;
 use netpde_common::tolerance::{DUALITY_GAP, FEASIBILITY, LEAST_RESIDUAL};
 use netpde_linalg::vector::{greater, max_abs, sorted_by};
 use netpde_model::Plant;
 use netpde_solvers::interior_point::{Errors, InteriorPoint};
-use newton::{Newton, Output, Units};
+use newton::{Newton, Output, Units, derivatives};
 use program::Scaled;
 
 /// So many constraints enter the stages at once, and as many again in each round.
@@ -32,6 +34,10 @@ const NEAR: f64 = 0.1;
 const ROUGH: f64 = 1e-3;
 /// A certificate is sought from this error on. It leaves the controls about as accurate as an active set method does.
 const FINE: f64 = 1e-3 * DUALITY_GAP;
+/// Below this, a further step changes nothing.
+const LEAST_ERROR: f64 = 1e-30;
+/// The least gap that a run starts with.
+const WARMEST: f64 = 1e-4;
 /// A run ends after so many steps that did not lower its error by a tenth, or after so many in all.
 const PATIENCE: usize = 12;
 const MOST_STEPS: usize = 200;
@@ -58,6 +64,10 @@ struct Rounds<'a> {
     by_stages: bool,
     tolerance: f64,
     generation: Generation,
+    /// Where it is given, it takes care of the soft rows.
+    aggregation: Option<Aggregation>,
+    /// The complementary products that the next run starts with. They are small where `best` is near its optimum.
+    first_gap: f64,
     /// The constraints in the stages.
     watched: Vec<usize>,
     best: Attempt,
@@ -71,7 +81,8 @@ impl Optimiser<dyn Plant + '_> {
         let sensors = if structure.has_tracking_cost { 0 } else { problem.sensors.len() };
         let outputs = problem.constraints.len().min(2 * FIRST_CONSTRAINTS) + sensors;
         let is_causal = structure.is_time_invariant && !structure.is_periodic;
-        let applies = is_causal && unknowns.blocks() > 1 && !unknowns.repeats() && is_local && outputs > 0;
+        let applies =
+            is_causal && unknowns.blocks() > 1 && !unknowns.repeats() && is_local && outputs * structure.controls > 0;
         let products = if structure.has_tracking_cost { 2000.0 } else { 30.0 } * self.product_operations();
         (applies && self.surrogates.state_space)
             .then(|| products + Newton::stage_operations(structure, unknowns, outputs))
@@ -84,7 +95,7 @@ impl Optimiser<dyn Plant + '_> {
         problem: &Problem,
         start: &[f64],
         by_stages: bool,
-        tolerance: f64,
+        Options { tolerance, pays_penalties, .. }: Options,
         budget: &mut Budget,
     ) -> Result<Option<Attempt>, Error> {
         let (count, constraints) = (problem.controls.len(), problem.constraints.len());
@@ -97,11 +108,32 @@ impl Optimiser<dyn Plant + '_> {
         if scales.terms.iter().chain(&diagonal).all(|&term| term == 0.0) {
             scales.cost = penalties.first().copied().unwrap_or(scales.cost);
         }
-        let (cost_unit, heaviest) = (scales.cost, penalties.last().copied().unwrap_or(0.0));
+        let heaviest = penalties.last().copied().unwrap_or(0.0);
+        let cost_unit = if pays_penalties { greater(heaviest, scales.cost) } else { scales.cost };
         let watched = (0..constraints).filter(|_| by_stages && constraints <= 2 * FIRST_CONSTRAINTS).collect();
-        let generation = Generation::default();
-        let mut rounds =
-            Rounds { problem, scales, cost_unit, row_sizes, diagonal, by_stages, tolerance, generation, watched, best };
+        let (generation, rows) = (Generation::default(), self.exact.rows.clone());
+        let differentiate = |all: &[(usize, usize)]| {
+            derivatives(
+                self,
+                &all.iter().map(|&(j, step)| Output::Constraint(j as u32, step as u32)).collect::<Vec<_>>(),
+                budget,
+            )
+        };
+        let aggregation = (!by_stages).then(|| Aggregation::new(&rows, start.len(), differentiate)).flatten();
+        let mut rounds = Rounds {
+            problem,
+            scales,
+            cost_unit,
+            row_sizes,
+            diagonal,
+            by_stages,
+            tolerance,
+            generation,
+            aggregation,
+            first_gap: 1.0,
+            watched,
+            best,
+        };
         if !rounds.generate(self, start) && by_stages && rounds.watched.is_empty() {
             rounds.watched.extend(0..constraints.min(1));
         }
@@ -130,14 +162,19 @@ impl Rounds<'_> {
             return false;
         }
         let values = optimiser.row_values(x);
-        let violations = relative_violations(&rows, &values, &self.row_sizes, 0.1 * FEASIBILITY);
+        let beyond = |least: f64| {
+            let mut found = relative_violations(&rows, &values, &self.row_sizes, least);
+            found.retain(|own| self.aggregation.is_none() || rows.constraints[own.0.constraint].penalty.is_infinite());
+            found
+        };
+        let violations = beyond(0.1 * FEASIBILITY);
         if !self.by_stages {
             // A run starts afresh, and rows cost it little. So those that are nearly violated come along.
             let is_due = violations.iter().any(|found| !self.generation.has(found.0));
-            let near = if is_due { relative_violations(&rows, &values, &self.row_sizes, -NEAR) } else { Vec::new() };
+            let near = if is_due { beyond(-NEAR) } else { Vec::new() };
             let (mut stretch, mut most) = (hold.div_ceil(4), 100 + 3 * x.len());
             // An optimum rests on no more hard rows than it has unknowns, but it pays for every soft row that it misses.
-            if self.problem.has_soft_rows() && !self.generation.rows.is_empty() {
+            if self.problem.has_soft_rows() && self.aggregation.is_none() && !self.generation.rows.is_empty() {
                 (stretch, most) = (1, most + 3 * self.generation.rows.len());
             }
             return !self.generation.by_blocks(near, stretch, most).is_empty();
@@ -153,6 +190,17 @@ impl Rounds<'_> {
         self.watched.len() > before
     }
 
+    /// Splits the groups of soft rows that `x` shows to differ, and tells whether there were any.
+    fn disaggregate(&mut self, optimiser: &mut Optimiser<dyn Plant + '_>, x: &[f64]) -> bool {
+        let Some(aggregation) = &mut self.aggregation else { return false };
+        let values = optimiser.row_values(x);
+        let hidden = aggregation.split(&optimiser.exact.rows, &values, &self.row_sizes);
+        if hidden > 0.0 {
+            self.first_gap = (hidden / self.cost_unit / x.len() as f64).clamp(WARMEST, 1.0);
+        }
+        hidden > 0.0
+    }
+
     fn outputs(&self, optimiser: &Optimiser<dyn Plant + '_>, with_sensors: bool) -> Vec<Output> {
         let (unknowns, sensors) = (optimiser.exact.unknowns, if with_sensors { self.problem.sensors.len() } else { 0 });
         let at = |step: usize| {
@@ -165,7 +213,14 @@ impl Rounds<'_> {
         (0..if self.by_stages { unknowns.blocks() * unknowns.hold } else { unknowns.steps })
             .flat_map(at)
             .chain(single)
+            .chain(
+                (0..self.groups().len() as u32).map(|g| Output::Group(self.groups()[g as usize].constraint as u32, g)),
+            )
             .collect()
+    }
+
+    fn groups(&self) -> &[Group] {
+        self.aggregation.as_ref().map_or(&[], |aggregation| &aggregation.groups)
     }
 
     /// One run on the rows so far. `None` if its Newton systems cannot be set up.
@@ -173,11 +228,12 @@ impl Rounds<'_> {
         let with_sensors = !is_elastic && !optimiser.exact.structure.has_tracking_cost;
         let outputs = self.outputs(optimiser, with_sensors);
         let units = Units::new(self.problem, &self.scales, &self.row_sizes, self.cost_unit);
-        let newton = Newton::new(optimiser, &outputs, &units, self.by_stages, budget)?;
+        let newton = Newton::new(optimiser, &outputs, &units, self.by_stages, self.aggregation.as_ref(), budget)?;
         let is_linear = is_elastic || self.diagonal.iter().all(|&entry| entry == 0.0);
         let mut scaled = Scaled::new(optimiser, self.problem, &units, &outputs, newton, &self.diagonal, is_elastic);
-        let (start, limits) = (scaled.scale(&self.best.x), scaled.limits(&self.scales));
-        let mut point = InteriorPoint::new(&mut scaled, &start, &limits, is_linear);
+        let (start, limits) = (scaled.scale(&self.best.x), scaled.limits(&self.scales, self.groups()));
+        let first_gap = std::mem::replace(&mut self.first_gap, 1.0);
+        let mut point = InteriorPoint::new(&mut scaled, &start, &limits, is_linear, first_gap);
         let ([mut least, mut previous, mut checked], mut idle) = ([f64::INFINITY; 3], 0);
         for _ in 0..MOST_STEPS {
             let may_go_on = budget.allows_step();
@@ -198,20 +254,22 @@ impl Rounds<'_> {
             let is_fine = error <= FINE && (is_linear || error > 0.5 * least || error <= 0.1 * LEAST_RESIDUAL);
             least = least.min(error);
             let has_diverged = greater(reach, max_abs(point.multipliers.iter().copied())) > DIVERGED;
-            let is_last =
-                !has_moved || has_diverged || idle > if least < FINE.sqrt() { PATIENCE / 3 } else { PATIENCE };
+            let is_last = !has_moved
+                || has_diverged
+                || error < LEAST_ERROR
+                || idle > if least < FINE.sqrt() { PATIENCE / 3 } else { PATIENCE };
             if !may_go_on {
                 break;
             }
             // Rows are missing where the method nears an optimum that violates them, or runs away through them.
             if (error <= ROUGH && error < 1e-2 * checked) || error <= FINE || reach > FAR {
                 checked = checked.min(error);
-                if self.generate(scaled.optimiser, &x) {
+                if self.generate(scaled.optimiser, &x) | (!is_elastic && self.disaggregate(scaled.optimiser, &x)) {
                     return Some(End::Incomplete);
                 }
             }
             if is_fine || is_last {
-                let factors = scaled.factors(&point);
+                let factors = scaled.factors(&point, self.groups());
                 if let Some(certificate) = self.certify(scaled.optimiser, &x, factors, is_elastic, error <= ROUGH) {
                     (self.best.x, self.best.residual) = (x, error.min(1.0));
                     return Some(End::Certified(certificate));
@@ -221,7 +279,8 @@ impl Rounds<'_> {
                 break;
             }
         }
-        Some(End::Failed)
+        // A warm start may stall where a cold one does not.
+        Some(if first_gap < 1.0 && !budget.spent() { End::Incomplete } else { End::Failed })
     }
 
     fn certify(

@@ -1,5 +1,6 @@
 //! The Newton systems: by Riccati's recursion on a small state-space system, or by a sparse factorisation.
 
+use super::aggregation::Aggregation;
 use crate::methods::scaling::Scales;
 use crate::optimiser::Optimiser;
 use crate::problem::{Problem, Variable};
@@ -26,6 +27,8 @@ const STEPS: f64 = 25.0;
 pub(super) enum Output {
     Constraint(u32, u32),
     Sensor(u32, u32),
+    /// A soft constraint, and the position of one of its groups of steps.
+    Group(u32, u32),
 }
 
 /// What 1 stands for in the scaled program.
@@ -53,7 +56,7 @@ impl Units {
 
     fn of(&self, output: Output) -> f64 {
         match output {
-            Output::Constraint(j, _) => self.constraints[j as usize],
+            Output::Constraint(j, _) | Output::Group(j, _) => self.constraints[j as usize],
             Output::Sensor(s, _) => self.sensors[s as usize],
         }
     }
@@ -81,6 +84,7 @@ impl Newton {
         outputs: &[Output],
         units: &Units,
         by_stages: bool,
+        aggregation: Option<&Aggregation>,
         budget: &mut Budget,
     ) -> Option<Self> {
         let unknowns = optimiser.exact.unknowns;
@@ -89,19 +93,16 @@ impl Newton {
             let first = &outputs[..outputs.len() / (unknowns.blocks() * unknowns.hold)];
             return Some(Self::Stages(realise(optimiser, first, units, budget)?, unknowns, None));
         }
-        let rows = match Self::are_columns_cheaper(optimiser.exact.structure, unknowns, outputs) {
-            true => by_columns(optimiser, outputs, units, budget)?,
-            false => by_rows(optimiser, outputs, units, budget)?,
-        };
-        SparseKkt::new(&rows, unknowns.unknowns(), MOST_ENTRIES).map(|system| Self::Sparse(system.into()))
-    }
-
-    /// Each column takes a whole solve. Where the model changes in time, each row takes a short one.
-    fn are_columns_cheaper(structure: Structure, unknowns: Parametrisation, outputs: &[Output]) -> bool {
-        let are_constraints = outputs.iter().all(|output| matches!(output, Output::Constraint(..)));
-        are_constraints
-            && !structure.is_time_invariant
-            && SHARE_OF_ROW * outputs.len() as f64 > unknowns.unknowns() as f64
+        let singles = outputs.partition_point(|output| !matches!(output, Output::Group(..)));
+        let (mut rows, mut sums) =
+            (derivatives(optimiser, &outputs[..singles], budget)?, vec![0.0; unknowns.unknowns()]);
+        if let Some(aggregation) = aggregation {
+            (0..aggregation.groups.len())
+                .for_each(|group| rows.push(aggregation.derivative(&optimiser.exact.rows, group, &mut sums)));
+        }
+        let columns = units.controls.repeat(unknowns.blocks());
+        rows.scale(outputs.iter().map(|&output| 1.0 / units.of(output)), &columns);
+        SparseKkt::new(rows, unknowns.unknowns(), MOST_ENTRIES).map(|system| Self::Sparse(system.into()))
     }
 
     /// A state-space system may have the relative `error`.
@@ -129,42 +130,46 @@ impl Newton {
     }
 }
 
-/// The scaled derivatives of the outputs, from a transposed solve for each.
-fn by_rows(
+/// Those of single outputs by the unknowns. `None` if they are too many, or the budget runs out first.
+pub(super) fn derivatives(
     optimiser: &mut Optimiser<dyn Plant + '_>,
     outputs: &[Output],
-    units: &Units,
     budget: &mut Budget,
 ) -> Option<SparseRows> {
+    // Each column takes a whole solve. Where the model changes in time, each row takes a short one.
+    let are_columns_cheaper = outputs.iter().all(|output| matches!(output, Output::Constraint(..)))
+        && !optimiser.exact.structure.is_time_invariant
+        && SHARE_OF_ROW * outputs.len() as f64 > optimiser.exact.unknowns.unknowns() as f64;
+    if are_columns_cheaper { by_columns(optimiser, outputs, budget) } else { by_rows(optimiser, outputs, budget) }
+}
+
+fn by_rows(optimiser: &mut Optimiser<dyn Plant + '_>, outputs: &[Output], budget: &mut Budget) -> Option<SparseRows> {
     let (exact, mut rows) = (&mut optimiser.exact, SparseRows::default());
     for &output in outputs {
         (rows.values.len() <= MOST_ENTRIES / 4 && !budget.spent()).then_some(())?;
         let normal = match output {
             Output::Constraint(j, step) => exact.normal(j as usize, step as usize),
             Output::Sensor(s, step) => exact.derivative(exact.sensor_probes[s as usize], step as usize),
+            Output::Group(..) => return None,
         };
-        let unit = units.of(output);
-        rows.push(
-            normal.iter().map(|&(i, entry)| (i, entry * units.controls[i as usize % units.controls.len()] / unit)),
-        );
+        rows.push(normal.iter().copied());
     }
     Some(rows)
 }
 
-/// The same for outputs that are all constraints, from a solve for each unknown.
 fn by_columns(
     optimiser: &mut Optimiser<dyn Plant + '_>,
     outputs: &[Output],
-    units: &Units,
     budget: &mut Budget,
 ) -> Option<SparseRows> {
-    let (n, count, mut columns) = (optimiser.exact.unknowns.unknowns(), units.constraints.len(), SparseRows::default());
-    for (i, &unit) in units.controls.iter().cycle().take(n).enumerate() {
+    let (n, count, mut columns) =
+        (optimiser.exact.unknowns.unknowns(), optimiser.exact.rows.count(), SparseRows::default());
+    for i in 0..n {
         (columns.values.len() <= MOST_ENTRIES / 4 && !budget.spent()).then_some(())?;
-        let changes = optimiser.row_changes(&(0..n).map(|j| if j == i { unit } else { 0.0 }).collect::<Vec<_>>());
+        let changes = optimiser.row_changes(&(0..n).map(|j| f64::from(j == i)).collect::<Vec<_>>());
         let entry = |&output: &Output| match output {
-            Output::Constraint(j, step) => changes[step as usize * count + j as usize] / units.of(output),
-            Output::Sensor(..) => 0.0,
+            Output::Constraint(j, step) => changes[step as usize * count + j as usize],
+            _ => 0.0,
         };
         columns.push((0..).zip(outputs.iter().map(entry)).filter(|entry| entry.1 != 0.0));
     }
@@ -183,7 +188,7 @@ fn realise(
     let kept = Riccati::cost(unknowns.blocks(), [controls, most / 2, outputs.len() * unknowns.hold])[1];
     (kept + (outputs.len() * controls) as f64 * steps as f64 <= 2.0 * MOST_ENTRIES as f64).then_some(())?;
     let terms = |&output: &Output| match output {
-        Output::Constraint(j, _) => {
+        Output::Constraint(j, _) | Output::Group(j, _) => {
             optimiser.exact.rows.constraints[j as usize].terms.iter().map(|term| (term.variable, term.factor)).collect()
         }
         Output::Sensor(s, _) => vec![(Variable::State(optimiser.exact.sensor_probes[s as usize]), 1.0)],

@@ -1,5 +1,6 @@
 //! The problem as the interior point method sees it: scaled, and on some of its rows.
 
+use super::aggregation::Group;
 use super::newton::{Newton, Output, Units};
 use crate::methods::scaling::Scales;
 use crate::optimiser::Optimiser;
@@ -7,8 +8,9 @@ use crate::problem::{Problem, Side};
 use crate::rows::Row;
 use netpde_common::budget::Budget;
 use netpde_common::tolerance::FEASIBILITY;
+use netpde_linalg::sparse::SparseRows;
 use netpde_linalg::vector::{axpy, dot, greater, lesser, max_abs};
-use netpde_model::Plant;
+use netpde_model::{Plant, Structure};
 use netpde_solvers::interior_point::{Errors, InteriorPoint, Program};
 
 /// Rows on the state give way by this much, so that one which no control moves has an interior even at its limit. A rule
@@ -74,6 +76,28 @@ impl<'a, 'b> Scaled<'a, 'b> {
         }
     }
 
+    /// The scaled rows of the outputs, where they are at hand and serve better than the model.
+    fn matrix(&self) -> Option<&SparseRows> {
+        let Newton::Sparse(system) = &self.newton else { return None };
+        let Structure { operations, steps, .. } = self.optimiser.exact.structure;
+        let is_cheaper = system.rows().values.len() < operations as usize + 4 * steps * self.problem.constraints.len();
+        (is_cheaper || matches!(self.outputs.last(), Some(Output::Group(..)))).then(|| system.rows())
+    }
+
+    /// The rows that an output stands for.
+    fn members<'g>(
+        &self,
+        output: Output,
+        side: Side,
+        groups: &'g [Group],
+    ) -> impl Iterator<Item = Row> + Clone + use<'g> {
+        let (constraint, steps) = match output {
+            Output::Group(j, group) => (j as usize, &groups[group as usize].steps[..]),
+            _ => (0, &[][..]),
+        };
+        steps.iter().map(move |&step| Row { constraint, step, side }).chain(self.row(output, side))
+    }
+
     fn times_units(&self, x: &[f64], factor: f64) -> Vec<f64> {
         x.iter().zip(self.units.controls.iter().cycle()).map(|(x, unit)| factor * x * unit).collect()
     }
@@ -105,33 +129,41 @@ impl<'a, 'b> Scaled<'a, 'b> {
     }
 
     /// Those of all quantities.
-    pub fn limits(&self, scales: &Scales) -> Vec<[f64; 3]> {
+    pub fn limits(&self, scales: &Scales, groups: &[Group]) -> Vec<[f64; 3]> {
         let (rows, unbounded) = (&self.optimiser.exact.rows, [f64::NEG_INFINITY, f64::INFINITY, f64::INFINITY]);
         let bounds = self.scale(&scales.lower).into_iter().zip(self.scale(&scales.upper));
-        let of_row = |lower: Row| {
-            let (unit, penalty) =
-                (self.units.constraints[lower.constraint], self.problem.constraints[lower.constraint].penalty);
-            let penalty = match (self.is_elastic, penalty.is_finite()) {
-                (true, true) => return unbounded,
+        let of_output = |&output: &Output| {
+            let members = |side| self.members(output, side, groups);
+            let (j, count) = (members(Side::Lower).next()?.constraint, members(Side::Lower).count() as f64);
+            let (unit, constraint) = (self.units.constraints[j], &self.problem.constraints[j]);
+            let penalty = match (self.is_elastic, constraint.penalty.is_finite()) {
+                (true, true) => return None,
                 (true, false) => 1.0,
-                (false, _) => penalty * unit / self.units.cost,
+                (false, _) => count * constraint.penalty * unit / self.units.cost,
             };
-            let widening = if self.problem.constraints[lower.constraint].reads_state() { WIDENING } else { 0.0 };
-            let limit = |row: Row| (rows.limit(row) - scales.free[rows.place(row)]) / unit + row.side.sign() * widening;
-            [limit(lower), limit(Row { side: Side::Upper, ..lower }), penalty]
+            let widening = if constraint.reads_state() { WIDENING } else { 0.0 };
+            let room = |row: Row| rows.limit(row) - scales.free[rows.place(row)];
+            let limit = |side: Side| members(side).map(room).sum::<f64>() / (count * unit) + side.sign() * widening;
+            Some([limit(Side::Lower), limit(Side::Upper), penalty])
         };
-        let of_rows = self.outputs.iter().map(|&output| self.row(output, Side::Lower).map_or(unbounded, of_row));
+        let of_rows = self.outputs.iter().map(|output| of_output(output).unwrap_or(unbounded));
         bounds.map(|(lower, upper)| [lower, upper, f64::INFINITY]).chain(of_rows).collect()
     }
 
     /// The rows' multipliers, in the problem's units.
-    pub fn factors(&self, point: &InteriorPoint) -> Vec<(Row, f64)> {
-        let factor = |(&output, &multiplier): (&Output, &f64)| {
-            let row = self.row(output, if multiplier > 0.0 { Side::Upper } else { Side::Lower })?;
-            let factor = multiplier.abs() * self.units.cost / self.units.constraints[row.constraint];
-            (factor > 0.0).then_some((row, factor.min(self.problem.constraints[row.constraint].penalty)))
+    pub fn factors(&self, point: &InteriorPoint, groups: &[Group]) -> Vec<(Row, f64)> {
+        let factors = |(&output, &multiplier): (&Output, &f64)| {
+            let members = self.members(output, if multiplier > 0.0 { Side::Upper } else { Side::Lower }, groups);
+            let share = multiplier.abs() * self.units.cost / members.clone().count() as f64;
+            members.map(move |row| {
+                (
+                    row,
+                    (share / self.units.constraints[row.constraint])
+                        .min(self.problem.constraints[row.constraint].penalty),
+                )
+            })
         };
-        self.outputs.iter().zip(&point.multipliers).filter_map(factor).collect()
+        self.outputs.iter().zip(&point.multipliers).flat_map(factors).filter(|entry| entry.1 > 0.0).collect()
     }
 
     /// The product with what the factor lacks of the Hessian.
@@ -145,6 +177,9 @@ impl<'a, 'b> Scaled<'a, 'b> {
 
 impl Program for Scaled<'_, '_> {
     fn values(&mut self, x: &[f64]) -> Vec<f64> {
+        if let Some(matrix) = self.matrix() {
+            return matrix.times(x);
+        }
         let (changes, rows) = (self.optimiser.row_changes(&self.times_units(x, 1.0)), &self.optimiser.exact.rows);
         let value = |row: Row| changes[rows.place(row)] / self.units.constraints[row.constraint];
         self.outputs.iter().map(|&output| self.row(output, Side::Lower).map_or(0.0, value)).collect()
@@ -153,7 +188,7 @@ impl Program for Scaled<'_, '_> {
     fn lagrangian_gradient(&mut self, x: &[f64], multipliers: &[f64]) -> Vec<f64> {
         let rows = self.optimiser.exact.rows.clone();
         let mut gradient = vec![0.0; x.len()];
-        if rows.count() > 0 {
+        if rows.count() > 0 && self.matrix().is_none() {
             let mut weights = vec![0.0; rows.count() * self.optimiser.exact.structure.steps];
             for (row, multiplier) in self
                 .outputs
@@ -169,7 +204,9 @@ impl Program for Scaled<'_, '_> {
             let slopes = self.optimiser.objective_gradient(self.problem, &self.times_units(x, 1.0));
             axpy(1.0 / self.units.cost, &slopes, &mut gradient);
         }
-        self.times_units(&gradient, 1.0)
+        let mut gradient = self.times_units(&gradient, 1.0);
+        self.matrix().inspect(|matrix| matrix.add_transpose_product(multipliers, &mut gradient));
+        gradient
     }
 
     fn factorise(&mut self, weights: &[f64], errors: Errors, budget: &mut Budget) -> bool {

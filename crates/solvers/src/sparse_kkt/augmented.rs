@@ -1,20 +1,17 @@
-//! The KKT system of [`crate::riccati`] for a map G that is given by sparse rows, through faer's sparse LDLᵀ.
+//! The whole system, through faer's sparse LDLᵀ.
 //!
 //! The matrix is quasi-definite, so any symmetric ordering has a factor (Vanderbei, 1995).
 
+use super::REGULARISATION;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
 use faer::sparse::linalg::cholesky::{LdltRef, SymbolicCholesky, SymmetricOrdering, factorize_symbolic_cholesky};
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use faer::{Conj, MatMut, Par, Side};
 use netpde_linalg::sparse::SparseRows;
-use netpde_linalg::vector::axpy;
-
-/// A pivot with the wrong sign, or below the first of these, becomes the second.
-const REGULARISATION: [f64; 2] = [1e-15, 1e-8];
 
 /// The ordering for one set of rows, and a factor that can be redone with new weights.
-pub struct SparseKkt {
+pub(super) struct Augmented {
     unknowns: usize,
     /// The upper triangle, column after column. The diagonal entry is the last of each.
     starts: Vec<usize>,
@@ -24,7 +21,7 @@ pub struct SparseKkt {
     factor: Vec<f64>,
 }
 
-impl SparseKkt {
+impl Augmented {
     /// The columns of each row must be in rising order. `None` if the factor would have more than `most_entries`.
     pub fn new(rows: &SparseRows, unknowns: usize, most_entries: usize) -> Option<Self> {
         let (mut starts, mut indices, mut values): (Vec<_>, Vec<_>, _) =
@@ -72,25 +69,10 @@ impl SparseKkt {
             .is_ok()
     }
 
-    fn substitute(&self, x: &mut [f64]) {
+    /// Overwrites a and b with u and y.
+    pub fn substitute(&self, x: &mut [f64]) {
         let (order, mut scratch) = (x.len(), MemBuffer::new(self.symbolic.solve_in_place_scratch::<f64>(1, Par::Seq)));
         let (x, stack) = (MatMut::from_column_major_slice_mut(x, order, 1), MemStack::new(&mut scratch));
         LdltRef::new(&self.symbolic, &self.factor).solve_in_place_with_conj(Conj::No, x, Par::Seq, stack);
-    }
-
-    /// u and y, for the right-hand sides a and b, after one step of iterative refinement.
-    pub fn solve(&self, a: &[f64], b: &[f64]) -> [Vec<f64>; 2] {
-        let (mut x, mut residual) = ([a, b].concat(), [a, b].concat());
-        self.substitute(&mut x);
-        for (j, column) in self.starts.windows(2).enumerate() {
-            for (&i, entry) in self.indices[column[0]..column[1]].iter().zip(&self.values[column[0]..]) {
-                residual[i] -= entry * x[j];
-                residual[j] -= if i == j { 0.0 } else { entry * x[i] };
-            }
-        }
-        self.substitute(&mut residual);
-        axpy(1.0, &residual, &mut x);
-        let y = x.split_off(self.unknowns);
-        [x, y]
     }
 }
