@@ -6,6 +6,7 @@ const LONG = [
   "diffusion/replays",
   "diffusion/mixes",
   "rules/mixes",
+ "rules/dosing-mixes",
   "supply/proofs",
   "planning/optimum",
   "transport/optimum",

@@ -6,7 +6,7 @@ export async function askReference(expression, items) {
   const source = `
 import json, sys
 from pathlib import Path
-import general, operating
+import general, operating, tabled
 from limit import limit
 from solve import solve
 from supply import Supply

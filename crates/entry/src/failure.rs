@@ -135,6 +135,7 @@ pub enum Failure {
 
 impl Failure {
     /// Says which scenario it belongs to, if it has indices or a field.
+    #[cfg(feature = "diffusion")]
     pub(crate) fn within(self, scenario: usize) -> Self {
         match self {
             Self::Invalid { .. } | Self::Overflow => self,

@@ -36,7 +36,7 @@ impl Features {
     /// Puts both lists in rising order, without repeats.
     pub fn sort(&mut self) {
         for shares in [&mut self.switches, &mut self.cuts] {
-            shares.sort_unstable_by(f64::total_cmp);
+            *shares = netpde_linalg::vector::sorted_by(shares, f64::total_cmp);
             shares.dedup();
         }
     }

@@ -44,12 +44,26 @@ pub fn max_abs(values: impl IntoIterator<Item = f64>) -> f64 {
 /// The positions from 0 to `len`, sorted by `compare` and then by themselves.
 #[inline(never)]
 fn order(len: usize, compare: &dyn Fn(usize, usize) -> Ordering) -> Vec<usize> {
-    let mut positions: Vec<usize> = (0..len).collect();
-    positions.sort_unstable_by(|&a, &b| compare(a, b).then(a.cmp(&b)));
+    let (mut positions, mut left): (Vec<usize>, _) = ((0..len).collect(), Vec::new());
+    for width in std::iter::successors(Some(1), |width| Some(2 * width)).take_while(|&width| width < len) {
+        for runs in positions.chunks_mut(2 * width).filter(|runs| runs.len() > width) {
+            if compare(runs[width - 1], runs[width]).is_le() {
+                continue;
+            }
+            left.clear();
+            left.extend_from_slice(&runs[..width]);
+            let (mut i, mut j) = (0, width);
+            while i < width {
+                let takes_right = j < runs.len() && compare(left[i], runs[j]).is_gt();
+                runs[i + j - width] = if takes_right { runs[j] } else { left[i] };
+                (i, j) = (i + usize::from(!takes_right), j + usize::from(takes_right));
+            }
+        }
+    }
     positions
 }
 
-/// A stable sort whose code all types share. Each sort of the standard library adds kilobytes to a download.
+/// A stable merge sort whose code all types share. Each sort of the standard library adds kilobytes to a download.
 pub fn sorted_by<T: Copy>(values: &[T], compare: impl Fn(&T, &T) -> Ordering) -> Vec<T> {
     order(values.len(), &|a, b| compare(&values[a], &values[b])).into_iter().map(|i| values[i]).collect()
 }
@@ -57,7 +71,7 @@ pub fn sorted_by<T: Copy>(values: &[T], compare: impl Fn(&T, &T) -> Ordering) ->
 /// The lower median of the values above 0.
 pub fn median_above_zero(mut values: Vec<f64>) -> Option<f64> {
     values.retain(|&value| value > 0.0);
-    values.sort_unstable_by(f64::total_cmp);
+    values = sorted_by(&values, f64::total_cmp);
     values.get(values.len().saturating_sub(1) / 2).copied()
 }
 

@@ -4,10 +4,10 @@ import { NetpdeError, show } from "../../common/errors.js";
 import { LIMITS } from "../../common/limits.js";
 import { figure } from "../../common/words.js";
 import { type Miss, describeMisses } from "./limits.js";
-import { type ControlModel, costMessage, membersOf, withMembers } from "./model.js";
+import { type ControlModel, membersOf, withMembers } from "./model.js";
 import type { Origin } from "./results.js";
 import type { Revisable } from "./revisable.js";
-import { Session } from "./session.js";
+import { Session, joinedMisses, once } from "./session.js";
 import { objectiveOf } from "./state.js";
 
 /** How the state bounds fare when the same controls run on finer steps. */
@@ -24,10 +24,10 @@ export interface FinerSteps {
   penalty?: number;
 }
 
-/** A session for finer steps that a prepared problem keeps, with the meshes that it was opened on. */
+/** A session for finer steps that a prepared problem keeps, with the mesh that it was opened on. */
 export interface KeptReplay {
   session?: Session;
-  meshes?: Wasm.Mesh[];
+  mesh?: Wasm.Mesh;
 }
 
 /** A miss matters from this share of its row's size on, and a rise of the penalties from this share of the cost's terms. */
@@ -91,13 +91,25 @@ async function finerModel(
   });
 }
 
-function judge(finer: ControlModel, controls: Float64Array, meshes: Wasm.Mesh[], kept: KeptReplay): Wasm.Judgement {
-  if (!kept.session?.available || !meshes.every((mesh, s) => isSame(mesh, kept.meshes?.[s]))) {
+function judgeOne(finer: ControlModel, controls: Float64Array, mesh: Wasm.Mesh, kept?: KeptReplay): Wasm.Judgement {
+  const judgeIn = (session: Session): Wasm.Judgement =>
+    session.run(finer, (raw, caller) => raw.judge({ cost: finer.cost.message, method: {}, controls }, caller));
+  if (!kept) return once(judgeIn);
+  if (!kept.session?.available || !isSame(mesh, kept.mesh)) {
     kept.session?.free();
-    Object.assign(kept, { session: new Session(), meshes });
+    [kept.session, kept.mesh] = [new Session(), mesh];
   }
-  const request = { cost: costMessage(finer), method: {}, controls };
-  return (kept.session as Session).run(finer, (raw, caller) => raw.judge(request, caller));
+  return judgeIn(kept.session);
+}
+
+/** Scenarios go one after another, so that they take the memory of one. */
+function judge(finer: ControlModel, controls: Float64Array, meshes: Wasm.Mesh[], kept?: KeptReplay): Wasm.Judgement {
+  if (!finer.scenarios) return judgeOne(finer, controls, meshes[0], kept);
+  const each = finer.scenarios.map(({ model }, s) => judgeOne(model, controls, meshes[s]));
+  return {
+    penalty: finer.scenarios.reduce((sum, { probability }, s) => sum + probability * each[s].penalty, 0),
+    misses: joinedMisses(each),
+  };
 }
 
 function wordMiss(
@@ -123,10 +135,7 @@ export async function replayFiner(
     outcome.discretisation,
   ];
   const [meshes, count] = [discretisations.map(({ mesh }) => mesh), model.held.controls.length];
-  const allowed = membersOf(model).flatMap((member, s) => {
-    const [wanted, most] = model.equation.finer.split(member, discretisations[s]);
-    return [wanted, most / meshes.length];
-  });
+  const allowed = membersOf(model).flatMap((member, s) => model.equation.finer.split(member, discretisations[s]));
   const room = Math.min(
     LIMITS.steps,
     LIMITS.controlSteps / count,
@@ -140,17 +149,15 @@ export async function replayFiner(
   const controls = new Float64Array(split * solution.controls.length).map(
     (_, i) => solution.controls[Math.floor(i / count / split) * count + (i % count)],
   );
-  const own: KeptReplay = {};
+
   let finer: ControlModel, found: Wasm.Judgement;
   try {
     finer = await finerModel(model, meshes, split, rebuild);
-    found = judge(finer, controls, meshes, keptNow?.() ?? own);
+    found = judge(finer, controls, meshes, keptNow?.());
   } catch (error) {
     // Data may be sound at the steps' ends alone, and the answer is too dear to lose.
     if (error instanceof NetpdeError && error.code !== "internal") return unchecked(`this came up: ${error.message}`);
     throw error;
-  } finally {
-    own.session?.free();
   }
   const greatest = (misses: Wasm.Miss[]): Miss | undefined =>
     describeMisses(finer, misses.sort((a, b) => b.by - a.by).slice(0, 1)).at(0);

@@ -22,6 +22,15 @@ export function outcomeIn([answer, state]: [Wasm.Answer, Float64Array]): Outcome
   return { answer, state, discretisation: answer.discretisation as Wasm.Discretisation };
 }
 
+/** Those of all scenarios, each of which has the misses of the rules on the controls too. */
+export function joinedMisses(each: readonly Pick<Wasm.Answer, "misses">[]): Wasm.Miss[] {
+  return each.flatMap(({ misses = [] }, scenario) =>
+    misses
+      .filter(({ limit }) => scenario === 0 || limit.origin.key === "stateBounds")
+      .map((miss) => ({ ...miss, limit: { ...miss.limit, origin: { ...miss.limit.origin, scenario } } })),
+  );
+}
+
 /** How Rust reaches a model's functions, and how its failures are worded. */
 export function callbacksFor(model: ControlModel): CallContext {
   return {
@@ -82,11 +91,7 @@ export class Session {
   outcome(answer: Wasm.Answer, caller: Caller): Outcome {
     if (answer.scenarios) {
       const { answer: first, state, discretisation } = outcomeIn(answer.scenarios[0]);
-      const misses = answer.scenarios.flatMap(([own], scenario) =>
-        (own.misses ?? [])
-          .filter(({ limit }) => scenario === 0 || limit.origin.key === "stateBounds")
-          .map((miss) => ({ ...miss, limit: { ...miss.limit, origin: { ...miss.limit.origin, scenario } } })),
-      );
+      const misses = joinedMisses(answer.scenarios.map(([own]) => own));
       return {
         answer: { ...answer, flux: first.flux, readings: first.readings, misses },
         state: state.slice(),

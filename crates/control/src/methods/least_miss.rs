@@ -7,12 +7,13 @@ use super::attempt::Options;
 use crate::optimiser::Optimiser;
 use crate::problem::{Constraint, Problem};
 use crate::solution::Solution;
-use netpde_common::budget::{Budget, Status};
+use netpde_common::budget::{Budget, Reason, Status};
 use netpde_linalg::vector::median_above_zero;
 use netpde_model::Plant;
 
-/// Missing a row by its size costs so many times what moving an unknown by its size does.
-const HEAVY: f64 = 1e6;
+/// Missing a row by its size costs so many times what moving an unknown by its size does. The second weight serves where
+/// round-off stops a solve with the first.
+const WEIGHTS: [f64; 2] = [1e6, 1e5];
 const ITERATIONS: usize = 10_000;
 
 impl Optimiser<dyn Plant + '_> {
@@ -45,25 +46,26 @@ impl Optimiser<dyn Plant + '_> {
         let hard =
             problem.constraints.iter().zip(&sizes).filter(|(own, _)| own.reads_state() && own.penalty.is_infinite());
         let state_size = median_above_zero(hard.map(|own| *own.1).collect());
-        let found =
-            [false, true].into_iter().filter(|&yields| yields || state_size.is_some()).find_map(|rules_yield| {
-                let softened = |(own, &size): (&Constraint, &f64)| {
-                    let unit = if own.reads_state() { state_size } else { rules_yield.then_some(size) };
-                    let heavy = unit.filter(|_| own.penalty.is_infinite()).map(|unit| HEAVY * scales.cost / unit);
-                    Constraint { penalty: heavy.unwrap_or(own.penalty), ..own.clone() }
-                };
-                let soft = Problem {
-                    constraints: problem.constraints.iter().zip(&sizes).map(softened).collect(),
-                    ..problem.clone()
-                };
-                let options =
-                    Options { start: None, needs_controls: false, pays_penalties: true, method: None, ..options };
-                match budget.aside(ITERATIONS, 1.0, |budget| self.minimise(&soft, options, None, budget)) {
-                    Ok(solution) if solution.status == Status::Infeasible => None,
-                    outcome => Some(outcome.ok().filter(|solution| solution.status == Status::Optimal)),
-                }
-            });
+        let mut solve = |rules_yield: bool, weight: f64| {
+            let softened = |(own, &size): (&Constraint, &f64)| {
+                let unit = if own.reads_state() { state_size } else { rules_yield.then_some(size) };
+                let heavy = unit.filter(|_| own.penalty.is_infinite()).map(|unit| weight * scales.cost / unit);
+                Constraint { penalty: heavy.unwrap_or(own.penalty), ..own.clone() }
+            };
+            let soft = Problem {
+                constraints: problem.constraints.iter().zip(&sizes).map(softened).collect(),
+                ..problem.clone()
+            };
+            let options = Options { start: None, needs_controls: false, pays_penalties: true, method: None, ..options };
+            let outcome = budget.aside(ITERATIONS, 1.0, |budget| self.minimise(&soft, options, None, budget));
+            outcome.ok().filter(|solution| solution.reason != Some(Reason::RoundOff))
+        };
+        let mut with_rules = |rules_yield: bool| WEIGHTS.into_iter().find_map(|weight| solve(rules_yield, weight));
+        let found = match state_size.map(|_| with_rules(false)) {
+            Some(found) if found.as_ref().is_none_or(|solution| solution.status != Status::Infeasible) => found,
+            _ => with_rules(true),
+        };
         self.adopt(problem);
-        Some(found??.controls)
+        found.filter(|solution| solution.status == Status::Optimal).map(|solution| solution.controls)
     }
 }

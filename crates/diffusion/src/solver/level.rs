@@ -139,7 +139,8 @@ impl Level {
             Method::Saddle(krylov, schur) => Some(Saddle::new(&network, betas(cost), krylov, schur)?),
         };
         let mut minimise = |level: &mut Self, start: Option<&[f64]>, budget: &mut Budget| {
-            let face_solver = saddle.as_mut().map(|saddle| saddle as &mut dyn FaceSolver);
+            let face_solver =
+                if cfg!(small_module) { None } else { saddle.as_mut().map(|saddle| saddle as &mut dyn FaceSolver) };
             level.optimiser.erased().minimise(cost, Options { start, ..options }, face_solver, budget)
         };
         self.optimiser.erased().adopt(cost);

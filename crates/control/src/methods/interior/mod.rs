@@ -14,7 +14,7 @@ use super::scaling::Scales;
 use crate::certificate::{Certificate, KktPoint};
 use crate::error::Error;
 use crate::optimiser::Optimiser;
-use crate::problem::Problem;
+use crate::problem::{Constraint, Problem};
 use crate::rows::Row;
 use crate::solution::Method;
 use aggregation::{Aggregation, Group};
@@ -108,6 +108,9 @@ impl Optimiser<dyn Plant + '_> {
         if scales.terms.iter().chain(&diagonal).all(|&term| term == 0.0) {
             scales.cost = penalties.first().copied().unwrap_or(scales.cost);
         }
+        let of_all_steps = |(own, size): (&Constraint, &f64)| own.penalty * size * own.steps.len() as f64;
+        let sums = problem.constraints.iter().zip(&row_sizes).map(of_all_steps).filter(|sum| sum.is_finite());
+        let all_penalties = sums.sum::<f64>() / start.len() as f64;
         let heaviest = penalties.last().copied().unwrap_or(0.0);
         let cost_unit = if pays_penalties { greater(heaviest, scales.cost) } else { scales.cost };
         let watched = (0..constraints).filter(|_| by_stages && constraints <= 2 * FIRST_CONSTRAINTS).collect();
@@ -137,7 +140,7 @@ impl Optimiser<dyn Plant + '_> {
         if !rounds.generate(self, start) && by_stages && rounds.watched.is_empty() {
             rounds.watched.extend(0..constraints.min(1));
         }
-        let mut is_elastic = false;
+        let (mut is_elastic, mut has_summed) = (false, false);
         loop {
             match rounds.run(self, is_elastic, budget) {
                 None => return Ok(budget.spent().then_some(rounds.best)),
@@ -148,6 +151,10 @@ impl Optimiser<dyn Plant + '_> {
                 Some(End::Failed) if is_elastic || constraints == 0 || budget.spent() => return Ok(Some(rounds.best)),
                 // Where heavy penalties are paid, they set the size of the multipliers.
                 Some(End::Failed) if heaviest > 10.0 * rounds.cost_unit => rounds.cost_unit = heaviest,
+                // So do many light ones together.
+                Some(End::Failed) if !std::mem::replace(&mut has_summed, true) && all_penalties > rounds.cost_unit => {
+                    rounds.cost_unit = greater(all_penalties, 30.0 * rounds.cost_unit);
+                }
                 Some(End::Failed) => is_elastic = true,
             }
         }
@@ -234,7 +241,7 @@ impl Rounds<'_> {
         let (start, limits) = (scaled.scale(&self.best.x), scaled.limits(&self.scales, self.groups()));
         let first_gap = std::mem::replace(&mut self.first_gap, 1.0);
         let mut point = InteriorPoint::new(&mut scaled, &start, &limits, is_linear, first_gap);
-        let ([mut least, mut previous, mut checked], mut idle) = ([f64::INFINITY; 3], 0);
+        let ([mut least, mut least_dual, mut previous, mut checked], mut idle) = ([f64::INFINITY; 4], 0);
         for _ in 0..MOST_STEPS {
             let may_go_on = budget.allows_step();
             let has_moved = may_go_on && point.step(&mut scaled, budget);
@@ -248,7 +255,10 @@ impl Rounds<'_> {
                 (self.best.x, self.best.residual) = (x.clone(), error);
             }
             // After a long first step, the error may fall for a while without reaching its least.
-            idle = if error < 0.9 * least { 0 } else { idle + usize::from(error > 0.5 * previous) };
+            // While the multipliers of soft rows grow to their size, only the dual residual falls.
+            let gains = !is_elastic && self.problem.has_soft_rows() && dual > ROUGH && dual < 0.9 * least_dual;
+            least_dual = if gains { dual } else { least_dual };
+            idle = if error < 0.9 * least || gains { 0 } else { idle + usize::from(error > 0.5 * previous) };
             previous = error;
             // Where a limit binds without pushing, a quadratic's minimiser is off by the root of the error.
             let is_fine = error <= FINE && (is_linear || error > 0.5 * least || error <= 0.1 * LEAST_RESIDUAL);

@@ -7,7 +7,7 @@ use super::grading::{FIRST, Stretch, even_count};
 use crate::model::{Error, FieldName, Form, Problem, Profile, Reader, between};
 use crate::space::sampling::{probe_count, probes};
 use netpde_formula::{Features, Interval};
-use netpde_linalg::vector::{greater, lesser};
+use netpde_linalg::vector::{greater, lesser, sorted_by};
 
 /// How far a field may be from its chord, over its range on the edge or, for a coefficient, over its local size.
 const BEND: f64 = 4e-4;
@@ -158,7 +158,7 @@ impl<'a> Resolver<'a> {
                 nodes.extend(found.switches.iter().chain(&found.cuts));
             }
         }
-        nodes.sort_unstable_by(f64::total_cmp);
+        nodes = sorted_by(&nodes, f64::total_cmp);
         nodes.dedup_by(|later, earlier| *later - *earlier < 4.0 * f64::EPSILON);
         let last = nodes.len() - 1;
         nodes[last] = 1.0;
