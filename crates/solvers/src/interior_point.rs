@@ -117,7 +117,7 @@ impl InteriorPoint {
     /// the nearer the smaller its `gap` is, which is at most 1.
     pub fn new(program: &mut dyn Program, start: &[f64], limits: &[[f64; 3]], is_linear: bool, gap: f64) -> Self {
         let inside = |(&x, &[lower, upper, _]): (&f64, &[f64; 3])| {
-            let margin = 0.5 * lesser(upper - lower, 1.0) * gap.sqrt();
+            let margin = 0.5 * lesser(upper - lower, 1.0) * gap;
             lesser(greater(x, lower + margin), upper - margin)
         };
         let x: Vec<f64> = start.iter().zip(limits).map(inside).collect();

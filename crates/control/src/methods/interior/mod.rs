@@ -100,7 +100,10 @@ impl Optimiser<dyn Plant + '_> {
     ) -> Result<Option<Attempt>, Error> {
         let (count, constraints) = (problem.controls.len(), problem.constraints.len());
         let diagonal = self.impulse_with(problem)[..count].to_vec();
-        let mut scales = self.scales(problem, &|i| diagonal[i % count], constraints.max(1), budget)?;
+        // An unknown pays for soft rows at each of its steps.
+        let rows_served =
+            constraints.max(1) * if problem.has_soft_rows() { self.exact.unknowns.span(0) as usize } else { 1 };
+        let mut scales = self.scales(problem, &|i| diagonal[i % count], rows_served, budget)?;
         let (row_sizes, best) =
             (self.row_sizes(&scales), Attempt::unfinished(Method::InteriorPoint, start.to_vec(), 1.0));
         let prices = problem.constraints.iter().zip(&row_sizes).map(|(constraint, size)| constraint.penalty * size);
