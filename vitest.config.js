@@ -6,7 +6,7 @@ const LONG = [
   "diffusion/replays",
   "diffusion/mixes",
   "rules/mixes",
- "rules/dosing-mixes",
+  "rules/dosing-mixes",
   "supply/proofs",
   "planning/optimum",
   "transport/optimum",
@@ -19,7 +19,10 @@ const QUICK = [
   ...["batch/local", "batch/packing", "batch/pool"],
   ...["closed-forms", "convergence", "formulas", "krylov"].map((name) => `diffusion/${name}`),
   ...["dialects", "faults", "readers", "readings", "saved-forms", "schema", "writers"].map((name) => `formats/${name}`),
-  ...["planning/model", "rules/closed-forms", "supply/gradient", "transport/inline"],
+  ...["closed-forms", "finer-steps", "fixed-costs", "fluxes", "periodic", "restart", "scenarios", "series-files"].map(
+    (name) => `rules/${name}`,
+  ),
+  ...["planning/model", "supply/gradient", "transport/inline"],
 ];
 
 const files = (names) => names.map((name) => `test/${name}.test.ts`);

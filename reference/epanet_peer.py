@@ -34,6 +34,7 @@ class Model:
         times.quality_timestep = times.report_timestep = self.step
         network.options.quality.parameter, network.options.quality.tolerance = "CHEMICAL", 1e-7
         network.options.report.status = "NO"
+        network.options.hydraulic.demand_multiplier *= problem.get("demandFactor", 1)
         if "reaction" in problem:
             reaction.bulk_coeff, reaction.wall_coeff = -problem["reaction"], 0.0
             reaction.bulk_order = reaction.tank_order = 1
@@ -58,14 +59,18 @@ class Model:
             self.epanet.ENsolveH()
         self.index = {name: self.epanet.ENgetnodeindex(name) - 1 for name in network.node_name_list}
 
-    def concentrations(self, doses: np.ndarray) -> np.ndarray:
-        """mg/L at (step, node), from doses in g/s at (block, booster)."""
+    def concentrations(self, doses: np.ndarray, types: list[int] | None = None) -> np.ndarray:
+        """mg/L at (step, node), from doses in g/s at (block, booster). `types` has the codes of other sources."""
         library, project = self.epanet.ENlib, self.epanet._project
         for i, booster in enumerate(self.boosters):
             pattern, values = ctypes.c_int(), np.ascontiguousarray(doses[:, i] * MG_PER_MINUTE)
             library.EN_getpatternindex(project, f"dose{i}".encode(), ctypes.byref(pattern))
             library.EN_setpattern(project, pattern, values.ctypes.data_as(ctypes.c_void_p), len(values))
-            for key, value in ((SOURCE_STRENGTH, 1), (SOURCE_TYPE, MASS), (SOURCE_PATTERN, pattern.value)):
+            for key, value in (
+                (SOURCE_STRENGTH, 1),
+                (SOURCE_TYPE, types[i] if types else MASS),
+                (SOURCE_PATTERN, pattern.value),
+            ):
                 self.epanet.ENsetnodevalue(self.index[booster] + 1, key, value)
         began = time.perf_counter()
         self.epanet.ENsolveQ()

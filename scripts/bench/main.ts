@@ -11,6 +11,7 @@ import { jobs } from "./jobs.js";
 import { type Named, againstPeer, generated } from "./peer.js";
 import { type NamedPlan, maintenance, planning } from "./planning.js";
 import { plans } from "./plans.js";
+import { rules, scenariosTenfold } from "./rules.js";
 import { queue, service } from "./services.js";
 import type { Sized } from "./size-problems.js";
 import { size, sizeTenfold } from "./size.js";
@@ -40,6 +41,8 @@ const sections = new Map<string, () => string | Promise<string>>([
   ["dosing", dosing],
   ["size", () => size(read as Sized[], values.cell, roads)],
   ["size-tenfold", sizeTenfold],
+  ["rules", rules],
+  ["scenarios", scenariosTenfold],
   ["planning", () => planning(givenPlans)],
   ["maintenance", maintenance],
   ["tenfold", tenfold],

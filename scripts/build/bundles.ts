@@ -1,5 +1,6 @@
 // The JavaScript of dist/ and standalone/. Every library is bundled in, so that users install none of them.
 import { chmodSync, copyFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { basename } from "node:path";
 import { type BuildOptions, type Metafile, type Plugin, build, transform } from "esbuild";
 
 const COMMON = {
@@ -155,6 +156,18 @@ export async function bundleDist(): Promise<Metafile[]> {
   return builds.map(({ metafile }) => metafile);
 }
 
+/** Files that the same entries reach share a chunk. So `solve` loads as one file if all reach it, and that compresses better. */
+const oneCore: Plugin = {
+  name: "one-core",
+  setup(bundler) {
+    bundler.onLoad({ filter: /dist.(\w+.index|batch.worker-web|chunks.[\w-]+)\.js$/ }, ({ path }) =>
+      basename(path).startsWith("chunk-")
+        ? undefined
+        : { contents: `import "../index.js";\n${readFileSync(path, "utf8")}` },
+    );
+  },
+};
+
 /** For pages without a bundler. */
 export async function bundleStandalone(): Promise<void> {
   await build({
@@ -170,6 +183,8 @@ export async function bundleStandalone(): Promise<void> {
     splitting: true,
     minify: true,
     define: { "import.meta.env": "undefined" },
+    plugins: [oneCore],
+    logOverride: { "ignored-bare-import": "silent" },
   });
 }
 

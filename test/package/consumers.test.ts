@@ -58,7 +58,7 @@ test.runIf(process.features.require_module)("Node requires it", async () => {
 });
 
 async function expectEachKindSolved(cwd) {
-  for (const name of ["groundwater", "neuron", "chlorine", "routine", "bottling", "week"]) {
+  for (const name of ["groundwater", "neuron", "chlorine", "routine", "demands", "bottling", "week"]) {
     const args = ["solve", `node_modules/netpde/examples/${name}.json`];
     expect(await outputOf(join(cwd, "node_modules/.bin/netpde"), args, { cwd, env: withoutRust })).toMatch(
       /^status +optimal/,

@@ -9,14 +9,7 @@ import { describe, expect, test } from "vitest";
 import { readJson } from "../support/files.js";
 import { randomOperation } from "../support/mixes.js";
 import { expectNear, range, valuesOf } from "../support/numbers.js";
-
-/** Without storage, the well's state is the river's plus the flux at the well. */
-const well = {
-  ...{ kind: "parabolic", graph: { edges: [{ from: "river", to: "well" }] }, mesh: { intervals: 1 } },
-  ...{ storage: 0, weight: 0, fixed: { river: 0 }, horizon: 8, steps: 4 },
-  ...{ controls: [{ vertex: "well", kind: "flux" }], beta: 1 },
-};
-const statesOf = (result, vertex) => result.times.map((_, step) => result.stateAt(vertex, step));
+import { statesOf, well } from "../support/well.js";
 
 describe("series", () => {
   const pieces = [
@@ -66,6 +59,7 @@ describe("series", () => {
     const storm = readJson("test/faults/proofs/storm.json");
     expect((await solve(storm)).warnings).toEqual([
       expect.stringMatching(/^sourceSchedule: steps of 30 miss its value 5 from time 100 to 110/),
+      expect.stringMatching(/^On \d+ steps, this plan misses the upper bound/),
     ]);
     expect((await solve({ ...storm, steps: 360 })).status).toBe("infeasible");
   });

@@ -69,7 +69,7 @@ export function randomMix(seed) {
 function withVariants(problem, seed) {
   const { between, below, pick } = dice(seed + 3e6);
   const sometimes = (odds, keys) => (below(odds) === 0 ? keys() : {});
-  const { initial, ...rest } = problem;
+  const { initial: _initial, ...rest } = problem;
   const [timed, periodic] = [problem.kind === "parabolic", problem.kind === "parabolic" && below(4) === 0];
   const changed = (edge) => ({ ...edge, diffusion: edge.diffusion * between(0.5, 2), source: between(-1, 1) });
   const free = range(6).find((v) => problem.controls.every(({ vertex }) => vertex !== `v${v}`));

@@ -6,3 +6,6 @@ export function toList(values: Float64Array): number[] {
 }
 
 export const evenShares = (count: number): Float64Array => new Float64Array(count).map((_, i) => i / (count - 1));
+
+export const sameEntries = (a: ArrayLike<number> = [], b: ArrayLike<number> = []): boolean =>
+  a.length === b.length && Array.from(a).every((entry, i) => entry === b[i]);

@@ -50,3 +50,13 @@ fn krylov_methods_recover_a_known_solution() {
         assert!(x.len() == 12 && distance(&x, &expected) < 1e-10);
     }
 }
+
+#[test]
+fn the_shared_sort_is_that_of_the_standard_library() {
+    for len in (0..70).chain([1000]) {
+        let mut entries: Vec<(usize, usize)> = (0..len).map(|i| (i * i * 7919 % 23, i)).collect();
+        let sorted = netpde_linalg::vector::sorted_by(&entries, |a, b| a.0.cmp(&b.0));
+        entries.sort_by_key(|entry| entry.0);
+        assert_eq!(sorted, entries);
+    }
+}

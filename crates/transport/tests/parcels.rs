@@ -180,3 +180,14 @@ fn the_gradient_is_the_transpose_of_the_response() {
         assert!(gradient.iter().zip(differences).all(|(a, b)| (a * unit - b).abs() < 1e-11 * size), "seed {seed}");
     }
 }
+
+#[test]
+fn a_pipe_gives_out_its_contents_in_order_and_keeps_the_rest() {
+    let mut network = network(vec![pipe(0, 1, 4.0)], &vec![vec![1.0]; 2], &vec![vec![0.0, 1.0]; 2]);
+    let slug = |share, concentration| Slug { share, concentration };
+    network.contents = vec![vec![slug(0.625, 2.0), slug(0.375, 6.0)]];
+    let data = Data { initial: vec![0.0; 2], sources: Vec::new() };
+    let Trace { fluxes, contents, .. } = netpde_transport::trace(&network, &data, &[], 2).unwrap();
+    assert_near(fluxes.as_flattened(), &[0.0, 6.0, 0.0, 4.0]);
+    assert_eq!(contents, [[slug(0.5, 0.0), slug(0.5, 2.0)]]);
+}

@@ -2,6 +2,7 @@
 import type { Wasm } from "../../../pkg/core.js";
 import { NetpdeError, show } from "../../common/errors.js";
 import { LIMITS } from "../../common/limits.js";
+import { sameEntries } from "../../common/lists.js";
 import { figure } from "../../common/words.js";
 import { type Miss, describeMisses } from "./limits.js";
 import { type ControlModel, membersOf, withMembers } from "./model.js";
@@ -49,14 +50,11 @@ const DROPPED = [
   "solver",
 ];
 
-const areEqual = (a: ArrayLike<number> = [], b: ArrayLike<number> = []): boolean =>
-  a.length === b.length && Array.from(a).every((entry, i) => entry === b[i]);
-
 const isSame = (a: Wasm.Mesh, b?: Wasm.Mesh): boolean =>
   a === b ||
-  (areEqual(a.intervals, b?.intervals) &&
-    areEqual(a.graded?.edges, b?.graded?.edges) &&
-    areEqual(a.graded?.widths, b?.graded?.widths));
+  (sameEntries(a.intervals, b?.intervals) &&
+    sameEntries(a.graded?.edges, b?.graded?.edges) &&
+    sameEntries(a.graded?.widths, b?.graded?.widths));
 
 const boundedValues = (model: ControlModel, count: (bound: Wasm.StateBound) => number): number =>
   membersOf(model)

@@ -25,10 +25,13 @@ export function addedColumns(
 
 /** With scenarios, a first column names each, and their rows follow each other. */
 export function* vertexRows(result: Controlled & { binding?: BindingBound[] }): Generator<Cell[]> {
-  if (!result.scenarios) return yield* rowsOf(result);
+  if (!result.scenarios) {
+    yield* rowsOf(result);
+    return;
+  }
   const hasTargets = result.scenarios.some(({ sensors }) => sensors);
   for (const [s, own] of result.scenarios.entries()) {
-    const rows = rowsOf(own as Controlled, { all: result.binding, scenario: s, hasTargets });
+    const rows = rowsOf(own, { all: result.binding, scenario: s, hasTargets });
     const header = rows.next().value as Cell[];
     if (s === 0) yield ["scenario", ...header];
     for (const row of rows) yield [own.name ?? s, ...row];

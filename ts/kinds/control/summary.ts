@@ -107,7 +107,7 @@ function controlTable(result: Controlled): Table {
 }
 
 export const controlSummary: Summary<ControlSimulation<ControlKind>, ControlResult<ControlKind>> = {
-  figures: ({ cost, residual, nodes, times, finerSteps }) => [
+  figures: ({ cost, residual, nodes, times, finerSteps, scenarios }) => [
     [
       "cost",
       Object.entries<number>(cost)
@@ -122,6 +122,7 @@ export const controlSummary: Summary<ControlSimulation<ControlKind>, ControlResu
           ],
         ]
       : []),
+    ...(scenarios ? [["scenarios", `${String(scenarios.length)}, of which states and pictures show the first`]] : []),
     ["residual", residual.toExponential(1)],
     ["unknowns", grouped(nodes * (times?.length ?? 1))],
   ],

@@ -2,6 +2,7 @@
 import type { Wasm } from "../../../pkg/core.js";
 import { invalid, show } from "../../common/errors.js";
 import { LIMITS, checkLimit } from "../../common/limits.js";
+import { sameEntries } from "../../common/lists.js";
 import { type FieldName, type FlatGraph, flattenGraph, requireEdges, snapshot } from "../../graph/flat.js";
 import type { Field } from "../../graph/types.js";
 import { type Held, resolveHeld } from "../control/controls.js";
@@ -232,9 +233,6 @@ export async function buildModel(problem: DiffusionStatement, flat?: FlatGraph):
   };
   return start ? (await import("./restart.js")).restarted(model, start) : model;
 }
-
-const sameEntries = (a: ArrayLike<number> = [], b: ArrayLike<number> = []): boolean =>
-  a.length === b.length && Array.from(a).every((entry, i) => entry === b[i]);
 
 function sameVertices(a: Wasm.Operator, b: Wasm.Operator): boolean {
   return (

@@ -46,7 +46,7 @@ export class Modes {
   shapeAt(place: Place, mode: number): number {
     if (!isObject(place)) return this.#shape(mode)[this.#model.graph.vertices.require(place, "vertex", "vertex")];
     const [e, share] = this.#edges.locate(place);
-    return this.#edges.interpolate(e, this.#shape(mode), Float64Array.of(share))[0];
+    return this.sampleEdge(e, Float64Array.of(share), mode)[0];
   }
 
   /** At the edge's mesh nodes, ends included. */
@@ -72,7 +72,7 @@ export class Modes {
 
   /** @internal By the edge's position, whatever the ids are, at `shares` of the way along it. */
   sampleEdge(e: number, shares: Float64Array, mode: number): Float64Array {
-    return this.#edges.interpolate(e, this.#shape(mode), shares);
+    return this.#edges.interpolate(e, this.#edges.values(e, this.#shape(mode)), shares);
   }
 
   #shape(mode: number): Float64Array {

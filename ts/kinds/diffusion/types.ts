@@ -38,7 +38,7 @@ export interface DiffusionSolver extends SolverLimits, WarmStart {
 }
 
 interface DiffusionBase<Forms extends WithSeries> extends Versioned, Fields, ControlKeys<Forms> {
-  /** The network. A problem file may name a network file instead. */
+  /** The network, which a problem needs and a scenario may replace. A problem file may name a network file instead. */
   graph: Graph;
   /** How the edges are divided. By default they are refined until the answer is right to 1e-3. */
   mesh?: Mesh;

@@ -40,7 +40,7 @@ type Scenario<Forms extends WithSeries> = ScenarioLabel &
 export interface TransportProblem<Forms extends WithSeries = WithNumbers> extends Versioned, ControlKeys<Forms> {
   /** Selects transport by given flows. */
   kind: "transport";
-  /** The text of an EPANET input file, or volumes and flows. */
+  /** The text of an EPANET input file, or volumes and flows. A problem needs it, and a scenario may replace it. */
   graph:
     | {
         /** The text of an EPANET input file. */

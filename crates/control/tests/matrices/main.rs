@@ -3,6 +3,7 @@
 mod constraints;
 mod iterative;
 mod rules;
+mod scenarios;
 mod selection;
 mod stages;
 mod support;

@@ -12,10 +12,10 @@ fn objective(matrix: &Matrix, cost: &Problem, set: &[usize]) -> f64 {
     if solution.status == Status::Optimal { part.objective(&cost, &solution.controls) } else { f64::INFINITY }
 }
 
-fn choose(matrix: &Matrix, cost: &Problem, size: usize, effort: Effort) -> Selection {
+fn choose(matrix: &Matrix, cost: &Problem, size: impl Into<Option<usize>>, effort: Effort) -> Selection {
     let (mut optimiser, observer) = (Optimiser::new(matrix.clone()), &mut Unobserved);
     let budget = &mut Budget::new(observer, usize::MAX, f64::INFINITY);
-    select(&mut Injections::new(optimiser.erased(), cost, Default::default()), Some(size), effort, budget).unwrap()
+    select(&mut Injections::new(optimiser.erased(), cost, Default::default()), size.into(), effort, budget).unwrap()
 }
 
 fn random_problem(rng: &mut Rng, count: usize, points: u32) -> (Matrix, Problem) {
@@ -53,6 +53,31 @@ fn the_proved_set_is_the_best_of_all() {
         beyond_heuristic += usize::from(guessed.cost > best + 1e-6);
     }
     assert!(infeasible > 0 && beyond_heuristic > 0, "{infeasible}, {beyond_heuristic}");
+}
+
+#[test]
+fn with_fixed_costs_the_proved_set_is_the_best_of_any_size() {
+    let mut sizes = Vec::new();
+    for seed in 0..60 {
+        let rng = &mut Rng::with_seed(seed);
+        let (matrix, mut cost) = random_problem(rng, 9, 8);
+        cost.constraints = (0..rng.u32(0..4)).map(|point| bound(point, 0.6, 0.7)).collect();
+        cost.controls.iter_mut().filter(|_| seed % 2 == 0).for_each(|own| own.lower = 0.0);
+        cost.fixed_costs = (0..9).map(|c| (c > 0).then(|| 0.5 * rng.f64())).collect();
+        let whole = |set: &[usize]| {
+            objective(&matrix, &cost, set) + set.iter().filter_map(|&c| cost.fixed_costs[c]).sum::<f64>()
+        };
+        let members = |set: u32| (0..9).filter(|c| set >> c & 1 == 1).collect::<Vec<_>>();
+        let best = (1..1 << 9).step_by(2).map(|set| whole(&members(set))).fold(f64::INFINITY, f64::min);
+        let found = choose(&matrix, &cost, None, Effort::Proof);
+        assert_eq!(found.status, if best.is_finite() { Status::Optimal } else { Status::Infeasible }, "seed {seed}");
+        assert!(
+            best.is_infinite() || (whole(&found.chosen) - best).abs().max((found.cost - best).abs()) < 1e-8,
+            "seed {seed}"
+        );
+        sizes.push(found.chosen.len());
+    }
+    assert!((2..6).all(|size| sizes.contains(&size)), "{sizes:?}");
 }
 
 #[test]

@@ -126,3 +126,17 @@ fn a_long_rod_has_the_optimum_of_the_part_that_its_controls_reach() {
         assert!(error < 1e-6, "{injects}, {}: {error}", sensors.len());
     }
 }
+
+#[test]
+fn a_periodic_state_is_what_many_periods_come_to() {
+    for (seed, second_order) in [(0, false), (1, true), (2, false), (3, true)] {
+        let (mut case, periods) = (Case::new(&[(0, 1, 0.7), (1, 2, 0.4), (1, 3, 0.2)], &[0], Some(5)).on(3 + seed), 60);
+        let u: Vec<f64> = (0..5).map(|k| ((k * k + seed) as f64).sin()).collect();
+        case.domain().time = Some(Time { horizon: 1.0, steps: 5, second_order, periodic: true });
+        let periodic = case.simulate(&u).1;
+        case.domain().time = Some(Time { horizon: periods as f64, steps: 5 * periods, second_order, periodic: false });
+        (case.data.source_schedule, case.data.target_schedule) = (vec![1.0; 5 * periods], vec![1.0; 5 * periods]);
+        let long = case.simulate(&u.repeat(periods)).1;
+        assert!(distance(&periodic, &long[long.len() - periodic.len()..]) < 1e-12, "seed {seed}");
+    }
+}

@@ -10,6 +10,8 @@ use netpde_linalg::sparse::SparseRows;
 
 /// The first groups: about so many for each unknown, and at least so many.
 const GROUPS: [usize; 2] = [20, 500];
+/// Longer groups would take more rounds to split.
+const LONGEST: usize = 32;
 /// The most soft rows × unknowns, since the derivatives of all are kept.
 const MOST_ENTRIES: usize = 40_000_000;
 
@@ -35,7 +37,7 @@ impl Aggregation {
     ) -> Option<Self> {
         let soft = || rows.constraints.iter().enumerate().filter(|own| own.1.penalty.is_finite());
         let count: usize = soft().map(|own| own.1.steps.len()).sum();
-        let stretch = count / GROUPS[1].max(GROUPS[0] * unknowns);
+        let stretch = LONGEST.min(count / GROUPS[1].max(GROUPS[0] * unknowns));
         (stretch >= 3 && count.saturating_mul(unknowns) <= MOST_ENTRIES).then_some(())?;
         let (mut groups, mut firsts, mut all) = (Vec::new(), vec![0; rows.count()], Vec::with_capacity(count));
         for (constraint, own) in soft() {
