@@ -14,8 +14,9 @@ from pathlib import Path
 
 import numpy as np
 import scipy.sparse as sp
-from epanet_peer import MG_PER_MINUTE, Model
 from scipy.optimize import linprog
+
+from epanet_peer import MG_PER_MINUTE, Model
 
 SOURCE_TYPES = {"flux": 1, "setpoint": 2, "paced": 3}
 

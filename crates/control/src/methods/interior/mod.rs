@@ -5,6 +5,7 @@
 //! are a Farkas certificate.
 
 mod aggregation;
+mod derivatives;
 mod newton;
 mod program;
 
@@ -23,7 +24,7 @@ use netpde_common::tolerance::{DUALITY_GAP, FEASIBILITY, LEAST_RESIDUAL};
 use netpde_linalg::vector::{greater, max_abs, sorted_by};
 use netpde_model::Plant;
 use netpde_solvers::interior_point::{Errors, InteriorPoint};
-use newton::{Newton, Output, Units, derivatives};
+use newton::{Newton, Output, Units};
 use program::Scaled;
 
 /// So many constraints enter the stages at once, and as many again in each round.
@@ -117,15 +118,8 @@ impl Optimiser<dyn Plant + '_> {
         let heaviest = penalties.last().copied().unwrap_or(0.0);
         let cost_unit = if pays_penalties { greater(heaviest, scales.cost) } else { scales.cost };
         let watched = (0..constraints).filter(|_| by_stages && constraints <= 2 * FIRST_CONSTRAINTS).collect();
-        let (generation, rows) = (Generation::default(), self.exact.rows.clone());
-        let differentiate = |all: &[(usize, usize)]| {
-            derivatives(
-                self,
-                &all.iter().map(|&(j, step)| Output::Constraint(j as u32, step as u32)).collect::<Vec<_>>(),
-                budget,
-            )
-        };
-        let aggregation = (!by_stages).then(|| Aggregation::new(&rows, start.len(), differentiate)).flatten();
+        let generation = Generation::default();
+        let aggregation = (!by_stages).then(|| Aggregation::new(&self.exact.rows, start.len())).flatten();
         let mut rounds = Rounds {
             problem,
             scales,
@@ -238,7 +232,12 @@ impl Rounds<'_> {
         let with_sensors = !is_elastic && !optimiser.exact.structure.has_tracking_cost;
         let outputs = self.outputs(optimiser, with_sensors);
         let units = Units::new(self.problem, &self.scales, &self.row_sizes, self.cost_unit);
-        let newton = Newton::new(optimiser, &outputs, &units, self.by_stages, self.aggregation.as_ref(), budget)?;
+        if let Some(aggregation) = &mut self.aggregation {
+            let rows = optimiser.exact.rows.clone();
+            aggregation
+                .differentiate(&rows, self.best.x.len(), |means| derivatives::of_means(optimiser, means, budget))?;
+        }
+        let newton = Newton::new(optimiser, &outputs, &units, self.by_stages, self.groups(), budget)?;
         let is_linear = is_elastic || self.diagonal.iter().all(|&entry| entry == 0.0);
         let mut scaled = Scaled::new(optimiser, self.problem, &units, &outputs, newton, &self.diagonal, is_elastic);
         let (start, limits) = (scaled.scale(&self.best.x), scaled.limits(&self.scales, self.groups()));

@@ -1,13 +1,14 @@
 //! The Newton systems: by Riccati's recursion on a small state-space system, or by a sparse factorisation.
 
-use super::aggregation::Aggregation;
+use super::aggregation::Group;
+use super::derivatives::{MOST_ENTRIES, of_outputs};
 use crate::methods::scaling::Scales;
 use crate::optimiser::Optimiser;
 use crate::problem::{Problem, Variable};
-use crate::rows::{SHARE_OF_ROW, largest_over_steps};
+use crate::rows::largest_over_steps;
 use netpde_common::budget::Budget;
 use netpde_linalg::realisation::Realisation;
-use netpde_linalg::sparse::SparseRows;
+
 use netpde_linalg::vector::{axpy, max_abs};
 use netpde_model::{Parametrisation, Plant, Structure};
 use netpde_solvers::riccati::Riccati;
@@ -15,8 +16,6 @@ use netpde_solvers::sparse_kkt::SparseKkt;
 
 /// The unknowns and rows together. The method keeps about 40 numbers for each.
 const MOST_QUANTITIES: usize = 5_000_000;
-/// The numbers in the rows, and in a factor.
-const MOST_ENTRIES: usize = 60_000_000;
 /// The states for each input or output, whichever are fewer, that a diffusive system needs as a rule, and at most.
 const STATES: [usize; 2] = [6, 16];
 /// The steps of a run, as a rule.
@@ -84,7 +83,7 @@ impl Newton {
         outputs: &[Output],
         units: &Units,
         by_stages: bool,
-        aggregation: Option<&Aggregation>,
+        groups: &[Group],
         budget: &mut Budget,
     ) -> Option<Self> {
         let unknowns = optimiser.exact.unknowns;
@@ -94,11 +93,10 @@ impl Newton {
             return Some(Self::Stages(realise(optimiser, first, units, budget)?, unknowns, None));
         }
         let singles = outputs.partition_point(|output| !matches!(output, Output::Group(..)));
-        let (mut rows, mut sums) =
-            (derivatives(optimiser, &outputs[..singles], budget)?, vec![0.0; unknowns.unknowns()]);
-        if let Some(aggregation) = aggregation {
-            (0..aggregation.groups.len())
-                .for_each(|group| rows.push(aggregation.derivative(&optimiser.exact.rows, group, &mut sums)));
+        let mut rows = of_outputs(optimiser, &outputs[..singles], budget)?;
+        for group in groups {
+            (rows.values.len() <= MOST_ENTRIES).then_some(())?;
+            rows.push(group.derivative.as_ref()?.iter().copied());
         }
         let columns = units.controls.repeat(unknowns.blocks());
         rows.scale(outputs.iter().map(|&output| 1.0 / units.of(output)), &columns);
@@ -128,52 +126,6 @@ impl Newton {
             Self::Stages(_, _, in_use) => in_use.as_ref().map(|known| known.1.solve(a, b)).unwrap_or_default(),
         }
     }
-}
-
-/// Those of single outputs by the unknowns. `None` if they are too many, or the budget runs out first.
-pub(super) fn derivatives(
-    optimiser: &mut Optimiser<dyn Plant + '_>,
-    outputs: &[Output],
-    budget: &mut Budget,
-) -> Option<SparseRows> {
-    // Each column takes a whole solve. Where the model changes in time, each row takes a short one.
-    let are_columns_cheaper = outputs.iter().all(|output| matches!(output, Output::Constraint(..)))
-        && !optimiser.exact.structure.is_time_invariant
-        && SHARE_OF_ROW * outputs.len() as f64 > optimiser.exact.unknowns.unknowns() as f64;
-    if are_columns_cheaper { by_columns(optimiser, outputs, budget) } else { by_rows(optimiser, outputs, budget) }
-}
-
-fn by_rows(optimiser: &mut Optimiser<dyn Plant + '_>, outputs: &[Output], budget: &mut Budget) -> Option<SparseRows> {
-    let (exact, mut rows) = (&mut optimiser.exact, SparseRows::default());
-    for &output in outputs {
-        (rows.values.len() <= MOST_ENTRIES / 4 && !budget.spent()).then_some(())?;
-        let normal = match output {
-            Output::Constraint(j, step) => exact.normal(j as usize, step as usize),
-            Output::Sensor(s, step) => exact.derivative(exact.sensor_probes[s as usize], step as usize),
-            Output::Group(..) => return None,
-        };
-        rows.push(normal.iter().copied());
-    }
-    Some(rows)
-}
-
-fn by_columns(
-    optimiser: &mut Optimiser<dyn Plant + '_>,
-    outputs: &[Output],
-    budget: &mut Budget,
-) -> Option<SparseRows> {
-    let (n, count, mut columns) =
-        (optimiser.exact.unknowns.unknowns(), optimiser.exact.rows.count(), SparseRows::default());
-    for i in 0..n {
-        (columns.values.len() <= MOST_ENTRIES / 4 && !budget.spent()).then_some(())?;
-        let changes = optimiser.row_changes(&(0..n).map(|j| f64::from(j == i)).collect::<Vec<_>>());
-        let entry = |&output: &Output| match output {
-            Output::Constraint(j, step) => changes[step as usize * count + j as usize],
-            _ => 0.0,
-        };
-        columns.push((0..).zip(outputs.iter().map(entry)).filter(|entry| entry.1 != 0.0));
-    }
-    Some(columns.transposed(outputs.len()))
 }
 
 /// The scaled system from the controls to the `outputs` of one step.
