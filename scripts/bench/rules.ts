@@ -1,7 +1,7 @@
 // Plans under operating rules: beside a sparse program or EPANET, and with ten times the scenarios.
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
-import type { Edge, EveryProblem, ParabolicProblem, TransportProblem } from "netpde";
+import { type Edge, type EveryProblem, type ParabolicProblem, type TransportProblem, pathGraph } from "netpde";
 import { seededRandom } from "../../ts/graph/builders.js";
 import { duration, rounded, table, times } from "../measure.js";
 import { waterModel } from "./dosing.js";
@@ -61,6 +61,7 @@ export function scenariosTenfold(): string {
       (random) => ({ demandFactor: 0.85 + 0.3 * random() }),
     ],
   ];
+  const idle = inFreshProcess({ kind: "elliptic", graph: pathGraph(1), controls: [0], beta: 1 }, 0).processBytes;
   const rows = growths.map(([name, problem, draw]) => {
     const runs = [1, 10, 100].map((length) => {
       const random = seededRandom(1);
@@ -69,12 +70,12 @@ export function scenariosTenfold(): string {
         problem === net3 ? 1 : 3,
       );
       if (run.status !== "optimal") throw new Error(`${name} is ${run.status} with ${String(length)} scenarios.`);
-      return run;
+      return { later: run.later, bytes: run.processBytes - idle };
     });
-    const growth = (key: "later" | "wasmBytes"): string =>
+    const growth = (key: "later" | "bytes"): string =>
       [1, 2].map((i) => times(runs[i][key] / runs[i - 1][key])).join(", ");
-    const megabytes = runs.map(({ wasmBytes }) => rounded(wasmBytes / 1e6)).join(", ");
-    return [name, runs.map(({ later }) => duration(later)).join(", "), growth("later"), megabytes, growth("wasmBytes")];
+    const megabytes = runs.map(({ bytes }) => rounded(bytes / 1e6)).join(", ");
+    return [name, runs.map(({ later }) => duration(later)).join(", "), growth("later"), megabytes, growth("bytes")];
   });
-  return table(["Problem", "Time for 1, 10 and 100", "Growth", "WebAssembly memory in MB", "Growth"], rows);
+  return table(["Problem", "Time for 1, 10 and 100", "Growth", "Memory in MB", "Growth"], rows);
 }

@@ -28,15 +28,16 @@ fn scenarios_pass_the_tests_of_any_model() {
 
 #[test]
 fn thousands_of_soft_rows_give_their_quantile_in_any_unit() {
-    for (seed, unit) in [(0, 1e-6), (1, 1.0), (2, 1e6)] {
+    // From 11,000 rows on, a sample comes first.
+    for (seed, unit, count) in [(0, 1e-6, 5), (1, 1.0, 5), (2, 1e6, 5), (3, 1e-6, 60), (4, 1e6, 60)] {
         let (rng, steps) = (&mut Rng::with_seed(seed), 600);
-        let limits: Vec<Vec<f64>> = (0..5).map(|_| (0..steps).map(|_| unit * rng.f64()).collect()).collect();
+        let limits: Vec<Vec<f64>> = (0..count).map(|_| (0..steps).map(|_| unit * rng.f64()).collect()).collect();
         let soft = |lower: &Vec<f64>| Constraint {
             lower: lower.clone().into(),
             penalty: 1.0,
             ..Constraint::on_state(0, [0.0, f64::INFINITY], 0..steps)
         };
-        // The control rises until the rows that it misses cost less than its price: 600.3 of the 3,000.
+        // The control rises until the rows that it misses cost less than its price: 600.3 of them.
         let cost = ControlCost { price: 1.0005, lower: 0.0, ..ControlCost::plain(0.0) };
         let problem =
             Problem { hold: steps, constraints: limits.iter().map(soft).collect(), ..Problem::of(vec![cost]) };
@@ -45,7 +46,7 @@ fn thousands_of_soft_rows_give_their_quantile_in_any_unit() {
         let mut sorted = limits.concat();
         sorted.sort_by(f64::total_cmp);
         assert_eq!(solution.status, Status::Optimal);
-        assert!((solution.controls[0] / sorted[2399] - 1.0).abs() < 1e-6, "{unit}");
+        assert!((solution.controls[0] / sorted[sorted.len() - 601] - 1.0).abs() < 1e-6, "{unit}");
     }
 }
 

@@ -37,8 +37,9 @@ const ROUGH: f64 = 1e-3;
 const FINE: f64 = 1e-3 * DUALITY_GAP;
 /// Below this, a further step changes nothing.
 const LEAST_ERROR: f64 = 1e-30;
-/// The least gap that a run starts with.
+/// The least gap that a run starts with, at up to so many rows.
 const WARMEST: f64 = 1e-4;
+const ROWS_PER_UNKNOWN: f64 = 20.0;
 /// A run ends after so many steps that did not lower its error by a tenth, or after so many in all.
 const PATIENCE: usize = 12;
 const MOST_STEPS: usize = 200;
@@ -200,9 +201,19 @@ impl Rounds<'_> {
         let values = optimiser.row_values(x);
         let hidden = aggregation.split(&optimiser.exact.rows, &values, &self.row_sizes);
         if hidden > 0.0 {
-            self.first_gap = (hidden / self.cost_unit / x.len() as f64).clamp(WARMEST, 1.0);
+            // All rows share the gap.
+            let crowding = greater(1.0, aggregation.groups.len() as f64 / (ROWS_PER_UNKNOWN * x.len() as f64));
+            self.first_gap = (hidden / self.cost_unit / x.len() as f64).clamp(WARMEST, 1.0) / crowding;
         }
-        hidden > 0.0
+        hidden > 0.0 || self.leave_sample(optimiser, x)
+    }
+
+    /// Goes from a sample of the soft rows to all of them, and tells whether it had one.
+    fn leave_sample(&mut self, optimiser: &mut Optimiser<dyn Plant + '_>, x: &[f64]) -> bool {
+        let Some(aggregation) = self.aggregation.as_mut().filter(|own| own.is_sample) else { return false };
+        let values = optimiser.row_values(x);
+        aggregation.take_all(&optimiser.exact.rows, &values, &self.row_sizes);
+        true
     }
 
     fn outputs(&self, optimiser: &Optimiser<dyn Plant + '_>, with_sensors: bool) -> Vec<Output> {
@@ -292,7 +303,8 @@ impl Rounds<'_> {
             }
         }
         // A warm start may stall where a cold one does not.
-        Some(if first_gap < 1.0 && !budget.spent() { End::Incomplete } else { End::Failed })
+        let may_differ = first_gap < 1.0 || (!is_elastic && self.leave_sample(scaled.optimiser, &self.best.x.clone()));
+        Some(if may_differ && !budget.spent() { End::Incomplete } else { End::Failed })
     }
 
     fn certify(

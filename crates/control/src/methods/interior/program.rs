@@ -136,10 +136,11 @@ impl<'a, 'b> Scaled<'a, 'b> {
             let members = |side| self.members(output, side, groups);
             let (j, count) = (members(Side::Lower).next()?.constraint, members(Side::Lower).count() as f64);
             let (unit, constraint) = (self.units.constraints[j], &self.problem.constraints[j]);
+            let weight = if let Output::Group(_, group) = output { groups[group as usize].weight } else { 1.0 };
             let penalty = match (self.is_elastic, constraint.penalty.is_finite()) {
                 (true, true) => return None,
                 (true, false) => 1.0,
-                (false, _) => count * constraint.penalty * unit / self.units.cost,
+                (false, _) => weight * count * constraint.penalty * unit / self.units.cost,
             };
             let widening = if constraint.reads_state() { WIDENING } else { 0.0 };
             let room = |row: Row| rows.limit(row) - scales.free[rows.place(row)];
