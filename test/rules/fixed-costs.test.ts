@@ -56,6 +56,14 @@ test("no set may do", async () => {
   expect([status, warnings[0]]).toEqual(["infeasible", expect.stringContaining("No set of the 3 controls")]);
 });
 
+test("the empty set is ruled out beside soft bounds too", async () => {
+  const keys = {
+    constraints: [{ terms: { [field(wells).controls[0].vertex]: 1 }, upper: -3 }],
+    stateBounds: [{ vertices: ["hub"], upper: -1, penalty: 5 }],
+  };
+  expect((await solve(field([wells[0]], keys))).status).toBe("infeasible");
+});
+
 test("it needs finite bounds, and a plan needs the controls that are always used", async () => {
   await expect(solve(field([{ fixedCost: 1 }]))).rejects.toMatchObject({
     path: "controls[0].fixedCost",

@@ -115,7 +115,7 @@ impl Optimiser<dyn Plant + '_> {
         }
         let of_all_steps = |(own, size): (&Constraint, &f64)| own.penalty * size * own.steps.len() as f64;
         let sums = problem.constraints.iter().zip(&row_sizes).map(of_all_steps).filter(|sum| sum.is_finite());
-        let all_penalties = sums.sum::<f64>() / start.len() as f64;
+        let all_penalties = sums.sum::<f64>() / start.len().max(1) as f64;
         let heaviest = penalties.last().copied().unwrap_or(0.0);
         let cost_unit = if pays_penalties { greater(heaviest, scales.cost) } else { scales.cost };
         let watched = (0..constraints).filter(|_| by_stages && constraints <= 2 * FIRST_CONSTRAINTS).collect();
@@ -202,8 +202,9 @@ impl Rounds<'_> {
         let hidden = aggregation.split(&optimiser.exact.rows, &values, &self.row_sizes);
         if hidden > 0.0 {
             // All rows share the gap.
-            let crowding = greater(1.0, aggregation.groups.len() as f64 / (ROWS_PER_UNKNOWN * x.len() as f64));
-            self.first_gap = (hidden / self.cost_unit / x.len() as f64).clamp(WARMEST, 1.0) / crowding;
+            let unknowns = x.len().max(1) as f64;
+            let crowding = greater(1.0, aggregation.groups.len() as f64 / (ROWS_PER_UNKNOWN * unknowns));
+            self.first_gap = (hidden / self.cost_unit / unknowns).clamp(WARMEST, 1.0) / crowding;
         }
         hidden > 0.0 || self.leave_sample(optimiser, x)
     }
