@@ -57,11 +57,13 @@ test("no set may do", async () => {
 });
 
 test("the empty set is ruled out beside soft bounds too", async () => {
-  const keys = {
-    constraints: [{ terms: { [field(wells).controls[0].vertex]: 1 }, upper: -3 }],
-    stateBounds: [{ vertices: ["hub"], upper: -1, penalty: 5 }],
-  };
-  expect((await solve(field([wells[0]], keys))).status).toBe("infeasible");
+  const result = await solve({
+    ...{ kind: "parabolic", graph: starGraph(1), mesh: { intervals: 2 }, horizon: 1, steps: 3, beta: 1, initial: 1 },
+    controls: [{ vertex: "hub", lower: -2, upper: 0, fixedCost: 1 }],
+    constraints: [{ terms: { hub: 1 }, upper: -3 }],
+    stateBounds: [{ vertices: [starGraph(1).edges[0].to], upper: 0, penalty: 5 }],
+  });
+  expect(result.status).toBe("infeasible");
 });
 
 test("it needs finite bounds, and a plan needs the controls that are always used", async () => {
