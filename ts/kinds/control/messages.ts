@@ -27,7 +27,9 @@ export function explainFailure(failure: Wasm.Failure, model: ControlModel): Netp
     );
   if (failure.failure === "noRoom") {
     const [path, advice] =
-      steps > 1 ? ["hold", `Raise hold, or use fewer controls${scenarios ? ", scenarios" : ""} or steps.`] : ["controls", "Use fewer controls."];
+      steps > 1
+        ? ["hold", `Raise hold, or use fewer controls${scenarios ? ", scenarios" : ""} or steps.`]
+        : ["controls", "Use fewer controls."];
     const message = `${path}: ${grouped(failure.count)} control values take too much memory where state bounds bind or beta is 0. ${advice}`;
     return new NetpdeError("limit", message, { path });
   }
