@@ -49,7 +49,7 @@ class Scenario(Model):
             doses.sum() / self.blocks if by_mass else added
         )
 
-    def cost(self, doses: np.ndarray) -> tuple[float, np.ndarray]:
+    def appraise(self, doses: np.ndarray) -> tuple[float, np.ndarray]:
         found, grams = self.run(doses)
         miss = np.maximum(self.bound["lower"] - found, 0) + np.maximum(found - self.bound["upper"], 0)
         return grams + self.bound.get("penalty", 0) * self.step * miss.sum(), found
@@ -62,7 +62,7 @@ class Dosing:
         self.shape = (problem.get("repeat", problem["steps"]) // problem["hold"], len(problem["controls"]))
 
     def cost(self, doses: np.ndarray) -> tuple[float, np.ndarray]:
-        costs, found = zip(*(scenario.cost(doses) for scenario in self.scenarios))
+        costs, found = zip(*(scenario.appraise(doses) for scenario in self.scenarios))
         return float(np.mean(costs)), np.concatenate(found)
 
     def by_program(self) -> np.ndarray | None:
@@ -71,11 +71,9 @@ class Dosing:
             base = scenario.run(np.zeros(self.shape))[0]
             found, dosed = zip(*(scenario.run(unit.reshape(self.shape)) for unit in np.eye(size)))
             response = (np.array(found) - base).T
-            bases, responses, grams = (
-                [*bases, base],
-                [*responses, sp.csr_matrix(response * (response > 1e-5))],
-                [*grams, dosed],
-            )
+            bases.append(base)
+            responses.append(sp.csr_matrix(response * (response > 1e-5)))
+            grams.append(dosed)
         base, response, price = np.concatenate(bases), sp.vstack(responses), np.mean(grams, 0)
         rows = sp.vstack([-response, response])
         if "penalty" in self.bound:
