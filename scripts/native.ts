@@ -19,6 +19,8 @@ export interface NativeOptions {
   repeats?: number;
   /** Leaves all but the seconds out of the output. */
   brief?: boolean;
+  /** Tests take the binary that was built with the Rust tests. */
+  profile?: "release" | "debug";
 }
 
 async function call(problem: Problem, spectrum: boolean): Promise<object> {
@@ -35,11 +37,11 @@ export function buildNative(): void {
 }
 
 export async function runNative(problem: Problem, options: NativeOptions = {}): Promise<NativeOutput> {
-  const { spectrum = false, repeats = 1, brief = false } = options;
+  const { spectrum = false, repeats = 1, brief = false, profile = "release" } = options;
   const input = JSON.stringify({ call: await call(problem, spectrum), repeats, brief }, (_, value: unknown) => {
     if (value instanceof Float64Array || value instanceof Uint32Array) return Array.from(value);
     return typeof value === "number" && !Number.isFinite(value) ? String(value) : value;
   });
-  const text = execFileSync("target/release/netpde-native", { input, encoding: "utf8", maxBuffer: 2 ** 30 });
+  const text = execFileSync(`target/${profile}/netpde-native`, { input, encoding: "utf8", maxBuffer: 2 ** 30 });
   return JSON.parse(text) as NativeOutput;
 }

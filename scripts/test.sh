@@ -20,6 +20,6 @@ if uses 'servers\.js'; then need_redis; fi
 if uses 'scripts/browser\.js'; then need_chromium; fi
 if uses 'python|support/(reference|water)\.js'; then need_python; fi
 if uses 'NETPDE_NODES'; then need_nodes; fi
-if uses 'scripts/native\.js'; then need_rust; cargo build --locked --release -p netpde-native; fi
+if uses 'scripts/native\.js'; then need_rust; cargo build --locked --workspace --bins --tests; fi
 
 vitest run "$@"

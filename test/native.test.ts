@@ -26,14 +26,14 @@ const supply = [
 ];
 
 test.each(diffusion)("WebAssembly gives the native state on $name", async ({ problem }) => {
-  const [ours, native] = [await solve(problem), await runNative(problem)];
+  const [ours, native] = [await solve(problem), await runNative(problem, { profile: "debug" })];
   expect(ours.status).toBe(native.reply.status);
   expectNear(ours.state, native.state, 1e-10);
   expectNear(ours.objective, native.reply.answer.tracking + native.reply.answer.controlCost, 1e-10);
 });
 
 test.each(supply)("WebAssembly gives the native objective on $name", async ({ problem }) => {
-  const [ours, native] = [await solve(problem), await runNative(problem)];
+  const [ours, native] = [await solve(problem), await runNative(problem, { profile: "debug" })];
   expect(ours.status).toBe(native.reply.status);
   expectNear(ours.objective, native.reply.simulated.objective, 1e-10);
 });

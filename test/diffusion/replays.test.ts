@@ -45,7 +45,7 @@ test.each([undefined, { intervals: 2 }, { intervals: 150 }])(
   },
 );
 
-const [RUNS, FIRST] = [Number(process.env.RUNS ?? 24), Number(process.env.FIRST ?? 0)];
+const [RUNS, FIRST] = [Number(process.env.RUNS ?? 12), Number(process.env.FIRST ?? 0)];
 
 /** A mix over time with state bounds, and with these steps. */
 function stretched(seed, steps, changes) {

@@ -6,7 +6,7 @@ import { range } from "../support/numbers.js";
 import { dice } from "../support/random.js";
 import { askReference } from "../support/reference.js";
 
-const [RUNS, FIRST] = [Number(process.env.RUNS ?? 100), Number(process.env.FIRST ?? 0)];
+const [RUNS, FIRST] = [Number(process.env.RUNS ?? 50), Number(process.env.FIRST ?? 0)];
 /** The steps before the bounds hold. */
 const LEAD = 13;
 

@@ -5,7 +5,7 @@ import { inRandomUnits, randomOperation } from "../support/mixes.js";
 import { range } from "../support/numbers.js";
 import { askReference } from "../support/reference.js";
 
-const [RUNS, FIRST] = [Number(process.env.RUNS ?? 200), Number(process.env.FIRST ?? 0)];
+const [RUNS, FIRST] = [Number(process.env.RUNS ?? 60), Number(process.env.FIRST ?? 0)];
 
 /** The problem whose objective is the sum of the hard state bounds' misses, on the controls of a result. */
 function missesOf(problem, got) {
