@@ -18,11 +18,20 @@ function fingerprint(...texts: string[]): string {
 function baseMarks(base: EveryProblem | undefined): string[] {
   const without = (...keys: string[]): string =>
     JSON.stringify(base ?? null, function (this: object, key, value: unknown) {
+      // The encoding of a model's text changes no result.
+      if (key === "encoding" && "inp" in this) return undefined;
       return keys.includes(key) && ("id" in this || "edges" in this) ? undefined : value;
     });
-  return [...new Set([JSON.stringify(base ?? null), without("crs", "z"), without("crs", "z", "aliases")])].map((text) =>
+  return [...new Set([without(), without("crs", "z"), without("crs", "z", "aliases")])].map((text) =>
     fingerprint(text),
   );
+}
+
+/** Each file that is named anywhere within a value. */
+function filesIn(value: unknown): unknown[] {
+  if (typeof value !== "object" || value === null) return [];
+  const { file, coordinates } = value as Record<string, unknown>;
+  return typeof file === "string" ? [file, coordinates] : Object.values(value).flatMap(filesIn);
 }
 
 export class Marker {
@@ -44,7 +53,9 @@ export class Marker {
       const named = isObject(json) ? [json.graph, json.network].find(isObject) : undefined;
       const sensors = isObject(json) ? [json.sensors].flat().filter(isObject) : [];
       const readings = sensors.map(({ file, target }) => (isObject(target) ? target.file : file));
-      return [named?.file, named?.coordinates, ...new Set(readings)].flatMap((path) =>
+      const others = isObject(json) ? filesIn({ ...json, orders: undefined }) : [];
+      const first = [named?.file, named?.coordinates, ...new Set(readings)];
+      return [...first, ...new Set(others.filter((path) => !first.includes(path)))].flatMap((path) =>
         typeof path === "string" ? pathIn(this.#folder, path) : [],
       );
     } catch {
