@@ -1,12 +1,13 @@
 // Passive cells from SWC files, against NEURON's answers.
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
-import { modes, simulate } from "netpde";
+import { modes, simulate, solve } from "netpde";
 import { parseGraph } from "netpde/formats";
-import { readGraph } from "netpde/node";
+import { readGraph, readProblem } from "netpde/node";
 import { describe, expect, test } from "vitest";
-import { SHARED, readJson } from "../support/files.js";
-import { expectNear, sum } from "../support/numbers.js";
+import { randomCell } from "../support/cells.js";
+import { SHARED, outputOf, readJson } from "../support/files.js";
+import { expectNear, range, sum } from "../support/numbers.js";
 
 const cable = { Ra: 100, Rm: 20_000, Cm: 1, rest: -70 };
 const cellOf = (text, options) => parseGraph(text, { format: "swc", cable, ...options });
@@ -48,7 +49,7 @@ test.each([
   ["the standard soma", "1 1 0 0 0 5 -1\n2 1 0 -5 0 5 1\n3 1 0 5 0 5 1\n", 100],
   ["three points in a row", "1 1 0 0 0 5 -1\n2 1 0 2 0 5 1\n3 1 0 4 0 5 2\n", 40],
   ["a repeated point", "1 3 0 0 0 2 -1\n2 3 9 0 0 2 1\n3 3 9 0 0 1 2\n4 3 19 0 0 1 3\n", 36 + 3 + 20],
-  ["a soma below the root", "1 3 0 0 0 1 -1\n2 3 10 0 0 1 1\n3 1 20 0 0 3 2\n", 20 + 36],
+  ["a soma below the root", "1 3 0 0 0 1 -1\n2 3 10 0 0 1 1\n3 1 20 0 0 3 2\n", 20 + 4 * Math.hypot(10, 2)],
   ["named columns", "radius,x,y,z,id,parent,type\n5,0,0,0,1,-1,1\n1,9,0,0,2,1,3\n1,19,0,0,3,2,3\n", 120],
 ])("%s has its area, and the membrane's time constant", async (_, text, timesPi) => {
   const { graph } = cellOf(text);
@@ -60,6 +61,7 @@ test.each([
 test.each([
   ["# cell\n1 1 0 0 0 5 -1\n2 3 9 0 0 0 1\n", {}, /line 3: point 2 has the radius 0/],
   ["id,x,y,z,parent\n1,0,0,0,-1\n2,1,0,0,1\n", {}, /"type" and "radius"/],
+  ["1 1 0 0 0 5 -1\n2 3 9 0 0 1 3\n3 3 19 0 0 1 2\n", {}, /line 2: point 2 leads to no root/],
   ["1 1 0 0 0 5 -1\n", { cable: { Ra: 100, Cm: 1 } }, /cable\.Rm: is missing/],
   ["from,to\na,b\n", { format: "table" }, /cable: does not apply/],
 ])("%j with %j is refused", (text, options, message) => {
@@ -72,4 +74,57 @@ test.each([
   ["1 1 0 0 0 5 -1\n2 3 9 0 0 1 -1\n3 3 19 0 0 1 2\n", /2 trees/],
 ])("%j gives a warning", (text, warning) => {
   expect(cellOf(text).warnings.join()).toMatch(warning);
+});
+
+test.each([
+  ["fork-first", 684.4],
+  ["stub", 790.8],
+  ["three-short", 1212.3],
+  ["soma-not-root", 757.9],
+])("%s has NEURON's input resistance", async (name, expected) => {
+  const { sensors } = await solve(await readProblem(`test/faults/cells/${name}.json`));
+  expectNear(sensors[0].state + 70, expected, 0.003);
+});
+
+test("a leak draws a cell to its level, and a reaction beside the cable's gives a warning", async () => {
+  const { graph } = cellOf("1 1 0 0 0 5 -1\n2 3 9 0 0 1 1\n3 3 19 0 0 1 2\n");
+  const leaky = await simulate({
+    kind: "elliptic",
+    graph,
+    lumped: { 1: { reaction: 1e3, source: 1e3 * (-60 - graph.rest) } },
+  });
+  expectNear(leaky.stateAt(1), -60, 1e-6);
+  for (const key of ["reaction", "diffusion"])
+    expect((await simulate({ kind: "elliptic", graph, [key]: 2 })).warnings.join()).toMatch(`${key} does nothing`);
+});
+
+test("the order of a file's lines does not matter", () => {
+  const lines = ["1 1 0 0 0 5 -1", "2 3 9 0 0 1 1", "3 3 19 0 0 1 2", "4 2 -9 0 0 1 1", "5 2 -29 0 0 1 4"];
+  expectNear(areaOf(cellOf(lines.toReversed().join("\n")).graph), Math.PI * (100 + 20 + 40), 1e-12);
+});
+
+const RUNS = Number(process.env.RUNS ?? 200);
+
+test(`${RUNS} odd cells are within 1% of NEURON, or a warning names the rule`, async () => {
+  const texts = range(RUNS).map(randomCell);
+  const answers = JSON.parse(
+    (await outputOf("python3", ["reference/neuron_cells.py"], { input: JSON.stringify(texts) }))
+      .trim()
+      .split("\n")
+      .at(-1),
+  );
+  let [warned, worst] = [0, 0];
+  for (const [seed, text] of texts.entries()) {
+    const { graph, warnings } = cellOf(text);
+    const simulation = await simulate(
+      { kind: "elliptic", graph, controls: [{ vertex: 1, kind: "flux" }], mesh: "exact" },
+      [1],
+    );
+    const error = Math.abs((simulation.stateAt(1) + 70) / answers[seed] - 1);
+    if (warnings.some((warning) => /^NEURON (expects|moves|computes)/.test(warning))) warned++;
+    else worst = Math.max(worst, error);
+    expect([seed, text, worst < 0.01]).toEqual([seed, text, true]);
+  }
+  console.log(`${warned} warned, and the others are within ${worst.toExponential(1)}`);
+  expect(warned).toBeLessThan(0.15 * RUNS);
 });

@@ -1,7 +1,8 @@
 // SWC neuron morphologies: id, type, x, y, z, radius, parent. Each point and its parent make an edge, named after the point.
 import { show } from "../../common/errors.js";
 import { badFile } from "../../common/file-errors.js";
-import { type CellPoint, addCell } from "../network/cable.js";
+import { addCell } from "../network/cable.js";
+import { type CellPoint, SOMA } from "../network/cell-sections.js";
 import type { Draft } from "../network/draft.js";
 import { plainName } from "../text/names.js";
 import { readerFor } from "../text/numbers.js";
@@ -116,11 +117,11 @@ export function readSwc(text: string, draft: Draft): void {
   if (options.cable) {
     const cell = links.map(({ id, parent, line }, i): CellPoint => {
       const [{ cells }, length] = [rows[i], lengths[i]];
-      const isSoma = /^(1(\.0*)?|soma)$/i.test(cells[types] ?? "");
+      const type = (cells.at(types) ?? "").toLowerCase().replace(/^(\d+)\.0*$/, "$1");
       return {
         id,
         line,
-        isSoma,
+        type: type === "soma" ? SOMA : type,
         radius: numbers.read(cells[radii], "radius", line),
         link: length === undefined ? undefined : { parent, length },
       };

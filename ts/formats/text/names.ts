@@ -44,6 +44,18 @@ const END_PAIRS = [
   ["startnodeid", "endnodeid"],
   ["startnodename", "endnodename"],
   ["fromname", "toname"],
+  // Tools that trace vessels, skeletons and pores.
+  ["node1id", "node2id"],
+  ["nodeid1", "nodeid2"],
+  ["nodeidsrc", "nodeiddst"],
+  ["nodeaid", "nodebid"],
+  ["vertex1id", "vertex2id"],
+  ["vertexid1", "vertexid2"],
+  ["point1", "point2"],
+  ["startvertex", "endvertex"],
+  ["sourcenodeid", "targetnodeid"],
+  ["pore1", "pore2"],
+  ["throatconns0", "throatconns1"],
 ];
 
 const UNITS = ["", "m", "km", "ft", "mi", "mm", "cm", "um", "meters", "metres", "feet", "miles"];

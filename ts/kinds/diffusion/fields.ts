@@ -34,6 +34,11 @@ export class FieldSpec {
     return this.#overrides[e] ?? this.everywhere;
   }
 
+  /** Whether each edge has a field of its own. */
+  get isOverridden(): boolean {
+    return this.graph.length.every((_, e) => this.#overrides[e] !== undefined);
+  }
+
   /** The key that gives the field on an edge. */
   path(e: number): string {
     return this.#overrides[e] === undefined ? this.name : `graph.edges[${String(e)}].${this.name}`;

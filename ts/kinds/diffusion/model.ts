@@ -181,6 +181,11 @@ export async function buildModel(problem: DiffusionStatement, flat?: FlatGraph):
   const [mesh, units] = [meshChoice(problem), { ...graph.units, ...problem.units }];
 
   for (const doubt of doubtAboutInitial(problem, fields.initial)) ofSeries.push(doubt);
+  for (const name of ["diffusion", "reaction", "storage"] as const)
+    if ((problem as Partial<Record<FieldName, Field>>)[name] !== undefined && fields[name].isOverridden)
+      ofSeries.push(
+        `${name} does nothing, since every edge has its own. A cell's come from its cable. Change those, or remove ${name}.`,
+      );
 
   const formulas = await parseFormulas(Object.values(fields));
   const operator: Wasm.Operator = {
