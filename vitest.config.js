@@ -10,6 +10,7 @@ const LONG = [
   "supply/proofs",
   "planning/optimum",
   "transport/optimum",
+  "transport/written-plans",
   "mutations",
 ];
 

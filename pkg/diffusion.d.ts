@@ -51,6 +51,14 @@ export declare namespace Wasm {
         head: Indices;
         volumes: Floats;
         decay: Floats;
+        /**
+         * The level that each pipe's reaction draws to, where any is not 0.
+         */
+        ambient?: Floats;
+        /**
+         * Absent where all reactions are of the first order.
+         */
+        kinetics?: Kinetics;
         walls?: Walls;
         tanks: Tank[];
         reservoirs: Indices;
@@ -63,9 +71,21 @@ export declare namespace Wasm {
         steps: number;
         controls: Indices;
         /**
+         * One for each control.
+         */
+        dosing: Dosing[];
+        /**
+         * The given ones, each with its vertex.
+         */
+        setPoints: [number, Series][];
+        /**
          * Without them, a pipe starts with the concentration at its head.
          */
         contents?: Contents;
+        /**
+         * The same for the tanks, from the oldest water on.
+         */
+        tankContents?: Contents;
     }
 
     /**
@@ -584,6 +604,7 @@ export declare namespace Wasm {
         fluxes: Floats;
         contents: Contents;
         tankVolumes: Floats;
+        tankContents: Contents;
     }
 
     /**
@@ -819,6 +840,11 @@ export declare namespace Wasm {
          */
         capacity?: number;
         decay: number;
+        ambient?: number;
+        /**
+         * Absent where it mixes completely.
+         */
+        mixing?: Mixing;
     }
 
     export interface Terms {
@@ -849,15 +875,21 @@ export declare namespace Wasm {
 
     export type DiffusionMethod = "cg" | "minres" | "gmres" | "auto";
 
+    export type Dosing = "flux" | "paced" | "setpoint";
+
+    export type Kinetics = "age" | { orders: { bulk: number; tank: number; wall: number; limit: number } };
+
     export type LimitKey = "stateBounds" | "constraints" | "ramp";
 
     export type MeshChoice = "default" | "exact" | { intervals: number } | { maxStep: number } | { given: Mesh };
+
+    export type Mixing = { twoCompartments: number } | "fifo" | "lifo";
 
     export type Preconditioner = "S1" | "S2" | "S3" | "none";
 
     export type Quantity = "objective" | "control" | "flux";
 
-    export type SourceKind = "mass" | "added" | "inflow";
+    export type SourceKind = "mass" | "added" | "inflow" | "supply";
 
     export type Streamed = "state" | "adjoint" | "flux";
 

@@ -22,6 +22,7 @@ export const EXAMPLES = new Map([
   ["A neuron over time", files("neuron.json", "dendrite.swc", "voltage.csv")],
   ["Chlorine in a small town", files("chlorine.json", "town.inp")],
   ["A daily dosing routine", files("routine.json", "town.inp")],
+  ["Boosters with set-points", files("setpoints.json", "town.inp")],
   ["Doses for three demands", files("demands.json", "town.inp")],
   ["A sawmill's week", files("week.json", "machines.csv", "orders.csv")],
   ["A bottling line", files("bottling.json", "bottling.csv")],

@@ -11,7 +11,7 @@ function range({ lower, upper }: Bounds<WithSeries>): string {
   return upper === undefined ? `at least ${word(lower)}` : `from ${word(lower)} to ${word(upper)}`;
 }
 
-function nameOf(control: Control<WithSeries>): string {
+function nameOf(control: Control<WithSeries, WithSeries["dosing"]>): string {
   if (typeof control !== "object") return String(control);
   return "vertex" in control
     ? String(control.vertex)
@@ -27,7 +27,7 @@ function controlLimits(problem: Exclude<EveryProblem, { kind: "supply" }>): stri
       lower = problem.lower,
       upper = problem.upper,
       ramp = problem.ramp,
-    }: ControlSettings<WithSeries> = typeof control === "object" ? control : {};
+    }: ControlSettings<WithSeries, WithSeries["dosing"]> = typeof control === "object" ? control : {};
     const words =
       range({ lower, upper }) +
       (ramp === undefined ? "" : `, changing by at most ${String(ramp)} for each unit of time`);

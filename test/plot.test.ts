@@ -1,4 +1,4 @@
-import { modes, pathGraph, solve } from "netpde";
+import { modes, pathGraph, simulate, solve } from "netpde";
 import { readProblem } from "netpde/node";
 import {
   plotControls,
@@ -37,7 +37,8 @@ const textOf = (svg) => contentsOf(svg).texts.join("|");
 test.each([...casesIn("test/cases"), ...casesIn("examples")])(
   "the pictures of $name are sound SVG",
   async ({ path }) => {
-    const result = await solve(await readProblem(path));
+    const problem = await readProblem(path);
+    const result = await (problem.substance === "age" ? simulate(problem) : solve(problem));
     for (const svg of [undefined, { width: 340 }, { width: 200, height: 50 }].flatMap((size) =>
       plotsOf(result, size),
     )) {

@@ -7,8 +7,11 @@ export const layers = {
   create(context) {
     /** @type {string[][]} The folders of one layer may not import each other. */
     const order = context.options[0];
-    /** @type {(file: string) => string} */
-    const folderOf = (file) => relative(context.cwd, dirname(file)).replaceAll(sep, "/");
+    /** @type {(file: string) => string} The folders within a kind count as that kind's. */
+    const folderOf = (file) =>
+      relative(context.cwd, dirname(file))
+        .replaceAll(sep, "/")
+        .replace(/^(ts\/kinds\/\w+)\/.*/, "$1");
     /** @type {(folder: string) => number} */
     const layerOf = (folder) => order.findIndex((layer) => layer.includes(folder));
     const own = folderOf(context.filename);

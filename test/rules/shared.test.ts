@@ -5,11 +5,10 @@ import { expect, test } from "vitest";
 import { SHARED, casesIn, netpde, run, scratch } from "../support/files.js";
 
 const { folder, write } = scratch();
-const hasOtherKeys = ({ controls }) => controls.some(({ kind = "flux" }) => kind === "paced" || kind === "setpoint");
 const cases = Object.entries({ rules: "operating.py", water: "dosing.py" }).flatMap(([name, checker]) => {
   const path = join(SHARED ?? "", "work", name);
   const found = SHARED && existsSync(path) ? casesIn(path) : [];
-  return found.filter(({ problem }) => !hasOtherKeys(problem)).map((one) => ({ ...one, checker }));
+  return found.map((one) => ({ ...one, checker }));
 });
 
 test.skipIf(cases.length === 0).each(cases.length > 0 ? cases : [{ name: "none" }])(

@@ -8,7 +8,7 @@ import { readProblem } from "netpde/node";
 import { expect, test } from "vitest";
 import { netpde, readJson, scratch } from "../support/files.js";
 import { expectNear } from "../support/numbers.js";
-import { TOWN, adding, byEpanet, chlorine } from "../support/water.js";
+import { TOWN, adding, asWritten, byEpanet, chlorine, distance } from "../support/water.js";
 
 const { path, write } = scratch();
 const SITES = ["Outlet", "Market", "Church", "Bridge", "Farm", "Hill"];
@@ -114,11 +114,21 @@ test("the command line solves, simulates and writes every form", async () => {
 });
 
 test.each([
-  [/reservoir "Works"/, { controls: ["Works"] }, 1],
+  [/below 0 at the reservoir "Works"/, { controls: ["Works"] }, -1],
   [/below 0 at vertex "Mill"/, { controls: ["Mill"] }, -1],
   [/one source at a node/, { controls: ["Mill"], graph: { inp: adding(TOWN, "[SOURCES]\nMill MASS 1") } }, 1],
   [/whole seconds/, { controls: ["Mill"], steps: 7 }, 1],
 ])("a plan that EPANET cannot take is refused with %s", async (message, changes, dose) => {
   const problem = { ...chlorine, ...changes };
   await expect(toEpanet(problem, await simulate(problem, [dose]))).rejects.toThrow(message);
+});
+
+test("the command line draws the age of the water, and writes it for EPANET", async () => {
+  await netpde(["simulate", "examples/age.json", "--report", path("age.html"), "--out", path("age.inp")]);
+  expect(readFileSync(path("age.html"), "utf8")).toContain("water age (h)");
+  const { gap, level } = distance(
+    await simulate(await readProblem("examples/age.json")),
+    await asWritten(readFileSync(path("age.inp"))),
+  );
+  expect([gap < 0.15, level > 10]).toEqual([true, true]);
 });

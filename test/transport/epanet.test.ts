@@ -1,6 +1,6 @@
 // Water models, against closed forms and EPANET's own quality analysis.
 import { cpSync, readFileSync } from "node:fs";
-import { simulate, solve } from "netpde";
+import { gradient, simulate, solve } from "netpde";
 import { toEpanet } from "netpde/formats";
 import { readProblem } from "netpde/node";
 import { expect, test } from "vitest";
@@ -107,12 +107,11 @@ test.each([
 const town = (lines, changes) => ({ ...DAY, graph: { inp: adding(TOWN, lines) }, ...changes });
 
 test.each([
-  [/ORDER BULK 2/, town("[REACTIONS]\nORDER BULK 2")],
-  [/ORDER WALL 0/, town("[REACTIONS]\nORDER WALL 0")],
-  [/ORDER TANK 0/, town("[REACTIONS]\nORDER TANK 0")],
-  [/LIMITING POTENTIAL 3/, town("[REACTIONS]\nLIMITING POTENTIAL 3")],
-  [/"Hill" has the mixing model FIFO/, town("[MIXING]\nHill FIFO")],
-  [/SETPOINT source at "Mill"/, town("[SOURCES]\nMill SETPOINT 1")],
+  [/"Hill" has the mixing fraction 40/, town("[MIXING]\nHill 2COMP 40")],
+  [/^line \d+: EPANET would misread the number "−0.5"/, town("[REACTIONS]\nGLOBAL BULK −0.5")],
+  [/^graph.encoding: "ebcdic" is unknown/, { ...DAY, graph: { inp: TOWN, encoding: "ebcdic" } }],
+  [/^ambient: needs a graph with given flows/, town("", { ambient: 8 })],
+  [/^reaction: cannot change the age/, town("", { substance: "age", reaction: 1e-5 })],
   [/^line \d+: EPANET refuses.*undefined node Nowhere/, town("[PIPES]\nP0 Mill Nowhere 1 100 100")],
   [/EPANET refuses.*not enough nodes/, { ...DAY, graph: { inp: "from,to\na,b" } }],
   [/^line \d+: EPANET takes lines of up to/, town(`[QUALITY]\nHill ${"1".repeat(300)}`)],
@@ -142,6 +141,20 @@ test.each([
   });
   expect((await simulate(town("", { steps: 4 }))).stateAt("Works")).toBe(0.1);
 });
+
+test.each(["ORDER BULK 2", "ORDER WALL 0", "ORDER TANK 0", "LIMITING POTENTIAL 3"])(
+  "an optimisation refuses %s by name",
+  async (line) => {
+    const problem = { ...chlorine, graph: { inp: adding(TOWN, `[REACTIONS]\n${line}`) } };
+    await expect(solve(problem)).rejects.toThrow(`the model has ${line} under [REACTIONS], which only simulate takes`);
+    await expect(
+      gradient(
+        problem,
+        problem.controls.map(() => 0),
+      ),
+    ).rejects.toThrow(line);
+  },
+);
 
 test("a long comment stays a comment", async () => {
   const [long, plain] = await Promise.all(

@@ -18,7 +18,7 @@ const HELP = `Usage:
   netpde simulate PROBLEM.json   Compute the state for given controls
     --controls FILE                A result, a list of the controls' values, or a plan as .csv
     --snapshot FILE.json           Write the last state, for another problem to start from
-    --json  --out FILE
+    --json  --out FILE  --report FILE.html
 
   netpde modes PROBLEM.json      Find the slowest modes
     --count K                      How many; 6 by default

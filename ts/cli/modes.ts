@@ -44,7 +44,7 @@ export async function run(args: string[]): Promise<number> {
   await deliver(
     print(json ? jsonLine(found) : table(modeTable(found))),
     ...(out === undefined ? [] : [save(out, write(found))]),
-    ...(report === undefined ? [] : [saveReport(report, found, path)]),
+    saveReport(report, found, path),
   );
   return EXIT.solved;
 }

@@ -80,7 +80,7 @@ export async function checkOutputs(
   }
 }
 
-export function save(path: string, pieces: Iterable<string>): Promise<void> {
+export function save(path: string, pieces: Iterable<string | Uint8Array>): Promise<void> {
   return inFile(path, () => writeWhole(path, pieces));
 }
 
@@ -95,9 +95,10 @@ export async function saveSnapshot(path: string | undefined, of: object): Promis
 
 /** The page takes its title from the problem file. */
 export async function saveReport(
-  path: string,
+  path: string | undefined,
   result: Parameters<typeof report>[0],
   problemFile: string,
 ): Promise<void> {
+  if (path === undefined) return;
   await save(path, [(await import("../plot/report.js")).report(result, { title: basename(problemFile) })]);
 }

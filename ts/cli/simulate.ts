@@ -6,12 +6,13 @@ import { Warnings, inFile } from "../common/file-errors.js";
 import { figure } from "../common/words.js";
 import { readBytes } from "../documents/disk.js";
 import { FILES } from "../documents/kinds.js";
-import { jsonLine, readJsonFile, writerFor } from "../documents/result-files.js";
+import { jsonLine, readJsonFile } from "../documents/result-files.js";
 import { decode } from "../formats/text/decode.js";
 import type { Simulated } from "../kinds/kind.js";
-import { checkOutputs, checkSnapshotFlag, deliver, print, save, saveSnapshot, summary } from "./output.js";
+import { checkOutFlag, prepareOut } from "./out-flag.js";
+import { checkOutputs, checkSnapshotFlag, deliver, print, save, saveReport, saveSnapshot, summary } from "./output.js";
 import { openProblem } from "./problem-file.js";
-import { EXIT, readArguments, usageError, warn } from "./terminal.js";
+import { EXIT, readArguments, warn } from "./terminal.js";
 
 async function readGiven(file: string, problem: EveryProblem, said: string[]): Promise<unknown> {
   const [files, warnings] = [FILES[nameOfProblem(problem)], new Warnings()];
@@ -31,31 +32,33 @@ export async function run(args: string[]): Promise<number> {
     controls: { type: "string" },
     json: { type: "boolean" },
     out: { type: "string" },
+    report: { type: "string" },
     snapshot: { type: "string" },
   } as const;
   const {
-    flags: { controls, json, out, snapshot },
+    flags: { controls, json, out, report, snapshot },
     path,
   } = readArguments(args, options, "problem file");
-  if (out !== undefined && !writerFor(out)) throw usageError("--out must end in .json, .csv or .geojson.");
+  checkOutFlag(out);
   const { problem, warnings: aboutFiles, files } = await openProblem(path);
   const aboutPlan: string[] = [];
   const given =
     controls === undefined ? undefined : await inFile(controls, () => readGiven(controls, problem, aboutPlan));
+  checkOutFlag(out, problem);
   checkSnapshotFlag(snapshot, problem);
-  await checkOutputs({ out, snapshot }, controls === undefined ? files : [...files, controls]);
+  await checkOutputs({ out, report, snapshot }, controls === undefined ? files : [...files, controls]);
   const kind = KINDS[nameOfProblem(problem)];
   const simulation = await inFile(path, () => kind.replay(problem, given));
   simulation.warnings.unshift(...aboutPlan);
+  const saveOut = await prepareOut(out, problem, simulation as EverySimulation);
   simulation.warnings.forEach(warn);
   simulation.warnings.unshift(...aboutFiles);
-  const written = (file: string): Iterable<string> =>
-    extname(file).toLowerCase() === ".json"
-      ? jsonLine(kind.summary.saved(simulation))
-      : (writerFor(file)?.(simulation as EverySimulation) ?? []);
   await deliver(
     print(json ? jsonLine(kind.summary.saved(simulation)) : describe(simulation)),
-    ...(out === undefined ? [] : [save(out, written(out))]),
+    out !== undefined && extname(out).toLowerCase() === ".json"
+      ? save(out, jsonLine(kind.summary.saved(simulation)))
+      : saveOut(),
+    saveReport(report, simulation as EverySimulation, path),
     saveSnapshot(snapshot, simulation),
   );
   return EXIT.solved;

@@ -1,5 +1,5 @@
-import { summarise } from "../api/summary.js";
-import type { EveryResult } from "../api/types.js";
+import { summarise, tablesOf } from "../api/summary.js";
+import type { EveryResult, EverySimulation } from "../api/types.js";
 import { escapeXml } from "../drawing/svg.js";
 import { type Modes, modeTable } from "../kinds/diffusion/modes.js";
 import { isModes, plotModes } from "../kinds/diffusion/plot-modes.js";
@@ -37,33 +37,36 @@ function forBothScreens(draw: (width: number) => string[]): string {
 const warningsOf = ({ warnings = [] }: { warnings?: string[] }): string[] =>
   warnings.map((warning) => `<p class="warning">Warning: ${escapeXml(warning)}</p>`);
 
-function partsOf(result: EveryResult | Modes): string[] {
+function partsOf(result: EveryResult | EverySimulation | Modes): string[] {
   if (isModes(result))
     return [...warningsOf(result), forBothScreens((width) => [plotModes(result, { width })]), table(modeTable(result))];
-  const [{ tone, name, meaning, figures, tables }, pictures] = [summarise(result), picturesOf(result)];
+  const pictures = picturesOf(result);
   const [map, charts] = [
     forBothScreens((width) => [pictures.overview(result, width)]),
     forBothScreens((width) => pictures.charts(result, width)),
   ];
+  const drawn = pictures.startsWithNetwork?.(result) ? [map, charts] : [charts, map];
+  if (!("status" in result)) return [...warningsOf(result), ...drawn, ...tablesOf(result).map(table)];
+  const { tone, name, meaning, figures, tables } = summarise(result);
   // The cost of what is no solution would only mislead.
   const shown = result.status === "infeasible" ? [] : figures;
   return [
     `<p class="status ${tone}"><strong>${name}.</strong> ${meaning}</p>`,
     ...warningsOf(result),
     `<div class="table"><table>${shown.map((cells) => row(cells, (i) => (i === 0 ? "th" : "td"))).join("")}</table></div>`,
-    ...(pictures.startsWithNetwork?.(result) ? [map, charts] : [charts, map]),
+    ...drawn,
     ...tables.map(table),
   ];
 }
 
 /**
- * One HTML page with the status, the warnings, the pictures and the tables of a result, or of modes. It has no scripts, and
+ * One HTML page with the status, the warnings, the pictures and the tables of a result, a simulation or modes. It has no scripts, and
  * loads nothing.
  *
  * @example
  * const html = report(result, { title: "Three wells" });
  */
-export function report(result: EveryResult | Modes, options?: { title?: string }): string {
+export function report(result: EveryResult | EverySimulation | Modes, options?: { title?: string }): string {
   const { title = "netpde result" } = optionsOf(options);
   return `<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">

@@ -48,3 +48,6 @@ pub const MIP_GAP: f64 = 1e-6;
 pub const DESCENT_GAP: f64 = 1e-4;
 /// The default for the paper's steepest descent, which has no bound to compare with.
 pub const STEEPEST_CHANGE: f64 = 1e-6;
+
+/// On a model that is not linear, controls are a local optimum once the next step promises less than this share of the cost.
+pub const LOCAL_DECREASE: f64 = 1e-6;

@@ -93,6 +93,11 @@ impl Problem {
         ControlCost { beta: constant.beta, nominal, price, lower, upper }
     }
 
+    /// Those of a control at all steps.
+    pub fn series_of(&self, control: usize) -> CostSeries {
+        self.series.get(control).cloned().unwrap_or_else(|| self.controls[control].into())
+    }
+
     /// Those of all controls, step after step.
     pub(crate) fn step_costs(&self, steps: usize) -> impl Iterator<Item = ControlCost> {
         (0..steps).flat_map(move |step| (0..self.controls.len()).map(move |control| self.cost_at(control, step)))

@@ -31,8 +31,9 @@ impl Equations {
         self.terms.iter_mut().for_each(Vec::clear);
     }
 
-    /// Writes operations that solve the equations.
+    /// Replaces `program` by operations that solve the equations.
     pub fn solve(&mut self, program: &mut Program) {
+        program.clear();
         self.low.clear();
         self.low.resize(self.terms.len(), UNSEEN);
         for root in 0..self.terms.len() as u32 {

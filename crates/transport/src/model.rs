@@ -1,7 +1,8 @@
 //! A network with its flows, and what enters it, as they are stated.
 
-use crate::Wall;
-use netpde_linalg::vector::axpy;
+use crate::kinetics::{Kinetics, Reaction};
+use crate::series::Series;
+use crate::wall::Wall;
 
 /// Why a problem cannot be solved. Indices are those of its own lists.
 #[derive(Debug, PartialEq, thiserror::Error)]
@@ -27,15 +28,6 @@ pub enum Error {
     InScenario(usize, Box<Self>),
 }
 
-/// Some quantities that are constant within each period of time. The last period lasts for ever.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Series {
-    /// When each period ends, in rising order.
-    pub ends: Vec<f64>,
-    /// Period after period.
-    pub values: Vec<f64>,
-}
-
 /// A link. A pump or a valve is a pipe without volume.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Pipe {
@@ -43,8 +35,8 @@ pub struct Pipe {
     pub ends: [u32; 2],
     /// At least 0.
     pub volume: f64,
-    /// The rate of decay in the water itself. Below 0, it is one of growth.
-    pub decay: f64,
+    /// That in the water itself.
+    pub bulk: Reaction,
     /// A reaction at the wall.
     pub wall: Option<Wall>,
 }
@@ -59,7 +51,45 @@ pub struct Tank {
     /// It overflows at this volume.
     pub capacity: f64,
     /// As for a pipe.
-    pub decay: f64,
+    pub bulk: Reaction,
+    /// How its water mixes.
+    pub mixing: Mixing,
+    /// The water that it starts with, from the oldest on, or the mixing zone and then the other. Without any, it has the
+    /// concentration of its vertex.
+    pub contents: Vec<Slug>,
+}
+
+/// The mixing models of EPANET.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Mixing {
+    /// All water has one concentration.
+    Complete,
+    /// Water enters and leaves a mixing zone with at most this volume. What does not fit goes to a second zone.
+    TwoCompartments(f64),
+    /// Plug flow: the first water in is the first out.
+    Fifo,
+    /// Stacked plug flow: the last water in is the first out.
+    Lifo,
+}
+
+/// What a control's value does to the water that leaves its vertex.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dosing {
+    /// It adds that mass flow.
+    Mass,
+    /// It adds that concentration.
+    FlowPaced,
+    /// It raises the water to that concentration, and never lowers it.
+    SetPoint,
+}
+
+/// A control.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Booster {
+    /// No two that add to the water share one.
+    pub vertex: u32,
+    /// What its value means.
+    pub dosing: Dosing,
 }
 
 /// All that the moves of the parcels depend on, and where the doses enter.
@@ -87,8 +117,12 @@ pub struct Network {
     pub horizon: f64,
     /// How many equal steps lead there.
     pub steps: usize,
-    /// The vertices where a mass flow is added to the water that leaves.
-    pub controls: Vec<u32>,
+    /// Where the doses enter.
+    pub controls: Vec<Booster>,
+    /// Given set-points, each with its vertex. They act before a control's set-point there.
+    pub set_points: Vec<(u32, Series)>,
+    /// What the reactions' coefficients mean.
+    pub kinetics: Kinetics,
     /// Empty, or for each pipe the water that it starts with.
     pub contents: Vec<Vec<Slug>>,
 }
@@ -111,6 +145,8 @@ pub enum SourceKind {
     Added,
     /// The concentration of the water that a negative demand brings in.
     Inflow,
+    /// A mass flow that alone makes a reservoir's concentration. While it is 0 or no water leaves, the last one stays.
+    Supply,
 }
 
 /// A given dose.
@@ -137,33 +173,6 @@ fn require(holds: bool, input: &'static str) -> Result<(), Error> {
     if holds { Ok(()) } else { Err(Error::Invalid(input)) }
 }
 
-impl Series {
-    /// The same values at all times.
-    pub fn constant(values: Vec<f64>) -> Self {
-        Self { ends: vec![f64::INFINITY], values }
-    }
-
-    fn fits(&self, width: usize) -> bool {
-        let is_sized = self.values.len() == width * self.ends.len() && (width == 0 || !self.ends.is_empty());
-        is_sized && self.ends.is_sorted() && self.values.iter().all(|value| value.is_finite())
-    }
-
-    /// Writes the means from `start` to `end`.
-    pub(crate) fn means(&self, start: f64, end: f64, means: &mut [f64]) {
-        // Times that differ only by round-off would leave slivers of the neighbouring periods.
-        let (sliver, last, mut from) = (1e-9 * (end - start), self.ends.len().saturating_sub(1), start);
-        means.fill(0.0);
-        for period in self.ends[..last].partition_point(|&own| own <= start + sliver)..self.ends.len() {
-            let to = if period == last || self.ends[period] >= end - sliver { end } else { self.ends[period] };
-            axpy((to - from) / (end - start), &self.values[period * means.len()..], means);
-            if to == end {
-                break;
-            }
-            from = to;
-        }
-    }
-}
-
 impl Network {
     /// τ
     pub fn step_length(&self) -> f64 {
@@ -175,14 +184,33 @@ impl Network {
         series.means(step as f64 * self.step_length(), (step + 1) as f64 * self.step_length(), means);
     }
 
+    /// The mean of a single quantity over one step.
+    pub(crate) fn mean(&self, series: &Series, step: usize) -> f64 {
+        let mut mean = [0.0];
+        self.over_step(series, step, &mut mean);
+        mean[0]
+    }
+
+    /// Whether the concentrations are affine in the doses and in the data.
+    pub(crate) fn is_affine(&self) -> bool {
+        self.set_points.is_empty() && !self.doses_by(Dosing::SetPoint) && self.kinetics.is_affine()
+    }
+
+    pub(crate) fn doses_by(&self, dosing: Dosing) -> bool {
+        self.controls.iter().any(|booster| booster.dosing == dosing)
+    }
+
     pub(crate) fn check(&self) -> Result<(), Error> {
         let exist = |vertices: &[u32]| vertices.iter().all(|&v| (v as usize) < self.vertices);
         require(self.pipes.iter().all(|pipe| exist(&pipe.ends) && pipe.volume >= 0.0), "pipes")?;
         require(self.tanks.iter().all(|tank| exist(&[tank.vertex]) && tank.volume >= 0.0), "tanks")?;
-        require(exist(&self.reservoirs) && exist(&self.consumers) && exist(&self.controls), "vertices")?;
+        require(exist(&self.reservoirs) && exist(&self.consumers), "vertices")?;
+        require(self.controls.iter().all(|booster| exist(&[booster.vertex])), "controls")?;
+        require(self.set_points.iter().all(|(v, series)| exist(&[*v]) && series.fits(1)), "set-points")?;
         require([0, self.pipes.len()].contains(&self.contents.len()), "contents")?;
         require(self.flows.fits(self.pipes.len()) && self.demands.fits(self.consumers.len()), "flows")?;
-        let slots = (self.vertices + self.tanks.len()) as f64 * (self.steps as f64 + 1.0);
+        let width = self.vertices + 2 * self.tanks.len() + self.set_points.len() + self.controls.len() + 1;
+        let slots = width as f64 * (self.steps as f64 + 1.0);
         require(self.steps > 0 && self.horizon > 0.0 && slots < f64::from(u32::MAX), "time")
     }
 }

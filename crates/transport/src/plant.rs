@@ -1,22 +1,23 @@
 //! The recorded network with its data, as the optimiser sees it.
 
 use crate::adjoint::Adjoint;
-use crate::model::{Data, Error, Network, Series, SourceKind};
-use crate::record::{Recording, Role, record};
+use crate::layout::{SetPoint, Setter};
+use crate::model::{Data, Dosing, Error, Network};
+use crate::recording::Recording;
+use crate::sources::{Addition, Sources};
 use netpde_model::{AdjointSource, Conditioning, Linearisation, Model, Parametrisation, Structure};
 use std::rc::Rc;
 
 /// Its copies share the recording.
 #[derive(Clone)]
 pub(crate) struct Plant {
-    /// Without its flows, which only the recording needed.
+    /// One that is affine may have lost its flows, which only the recording needed.
     pub network: Rc<Network>,
+    pub data: Rc<Data>,
     pub recording: Rc<Recording>,
     /// What the start and the sources put into the slots.
-    given: Vec<(usize, f64)>,
+    given: Vec<Addition>,
     operations: f64,
-    /// For each step and control, the slot that a dose enters and what one unit adds to it.
-    doses: Vec<(usize, f64)>,
     zeros: Vec<f64>,
     /// The slots of the kept state.
     pub y: Vec<f64>,
@@ -27,72 +28,96 @@ pub(crate) struct Plant {
 }
 
 impl Plant {
-    pub fn new(mut network: Network) -> Result<Self, Error> {
-        let recording = record(&network)?;
-        network.flows = Series::default();
-        let dose = |step: usize, v: u32| {
-            (
-                (step + 1) * recording.width + recording.outlet(v),
-                recording.dilutions[step * network.vertices + v as usize],
-            )
-        };
-        Ok(Self {
-            doses: (0..network.steps).flat_map(|step| network.controls.iter().map(move |&v| dose(step, v))).collect(),
+    /// One whose state for the doses `u` is the true one. For an affine network, that holds for all doses.
+    pub fn at(network: Rc<Network>, data: Rc<Data>, u: &[f64]) -> Result<Self, Error> {
+        let recording =
+            if network.is_affine() { Recording::affine(&network)? } else { Recording::tangent(&network, &data, u)? };
+        Ok(Self::new(network, data, recording))
+    }
+
+    pub fn new(network: Rc<Network>, data: Rc<Data>, recording: Recording) -> Self {
+        let mut plant = Self {
             zeros: vec![0.0; network.controls.len()],
-            y: vec![0.0; (network.steps + 1) * recording.width],
+            y: vec![0.0; recording.layout.row(network.steps)],
             adjoint: None,
             row_sums: Vec::new(),
             given: Vec::new(),
             operations: 2.0 * recording.steps.iter().map(|step| step.terms() + 10).sum::<usize>() as f64,
-            network: network.into(),
+            network,
+            data: data.clone(),
             recording: recording.into(),
+        };
+        plant.load(data);
+        plant
+    }
+
+    /// A tangent must be recorded again afterwards.
+    pub fn load(&mut self, data: Rc<Data>) {
+        let mut sources = Sources::new(&self.network, &self.recording.layout, &data);
+        self.given = sources.at_start(self.recording.has_constants);
+        (0..self.network.steps).for_each(|step| sources.add_step(step, self.recording.uptake(step), &mut self.given));
+        self.given.retain(|own| own.1 != 0.0);
+        self.data = data;
+    }
+
+    /// The flow that passes a control in a step.
+    pub fn flow_at(&self, control: usize, step: usize) -> f64 {
+        let dilution = self.recording.uptake(step).dilutions[self.network.controls[control].vertex as usize];
+        if dilution > 0.0 { 1.0 / dilution } else { 0.0 }
+    }
+
+    /// Each control that is a set-point, with its slots.
+    pub fn controlled_set_points(&self) -> impl Iterator<Item = (usize, SetPoint)> {
+        self.recording.layout.set_points.iter().filter_map(|&own| match own.setter {
+            Setter::Control(c) => Some((c, own)),
+            Setter::Given(_) => None,
         })
     }
 
-    pub fn load(&mut self, data: &Data) {
-        let (Self { network, recording, .. }, mut demands) = (&*self, vec![0.0; self.network.consumers.len()]);
-        let mut given: Vec<(usize, f64)> = data.initial.iter().copied().enumerate().collect();
-        given.extend((!network.contents.is_empty()).then_some((recording.width - 1, 1.0)));
-        for step in 0..network.steps {
-            network.over_step(&network.demands, step, &mut demands);
-            for source in &data.sources {
-                let (v, mut value) = (source.vertex as usize, [0.0]);
-                network.over_step(&source.series, step, &mut value);
-                let dilution = recording.dilutions[step * network.vertices + v];
-                let factor = match source.kind {
-                    SourceKind::Mass => dilution,
-                    SourceKind::Added => f64::from(dilution > 0.0 || recording.roles[v] == Role::Reservoir),
-                    SourceKind::Inflow => {
-                        let own = network.consumers.iter().position(|&consumer| consumer == source.vertex);
-                        own.map_or(0.0, |i| dilution * (-demands[i]).max(0.0))
-                    }
-                };
-                given.push(((step + 1) * recording.width + recording.outlet(source.vertex), factor * value[0]));
+    /// The kept state at a place in the row of a step.
+    pub fn value(&self, step: usize, place: u32) -> f64 {
+        self.y[self.recording.layout.row(step) + place as usize]
+    }
+
+    /// The mass flow of each of the doses `u`. It spoils the kept state.
+    pub fn mass_flows(&mut self, u: &[f64]) -> Vec<f64> {
+        let (count, mut flows) = (self.zeros.len(), u.to_vec());
+        if self.network.doses_by(Dosing::SetPoint) {
+            self.simulate(u);
+        }
+        for (c, own) in self.controlled_set_points() {
+            for step in 0..self.network.steps {
+                flows[step * count + c] = self.value(step, own.after) - self.value(step, own.before);
             }
         }
-        given.retain(|own| own.1 != 0.0);
-        self.given = given;
+        for (i, flow) in
+            flows.iter_mut().enumerate().filter(|(i, _)| self.network.controls[i % count].dosing != Dosing::Mass)
+        {
+            *flow *= self.flow_at(i % count, i / count);
+        }
+        flows
     }
 
     /// For each control, the mass of the doses `u` that came while no water passed.
     pub fn lost(&self, u: &[f64]) -> Vec<f64> {
-        let mut lost = vec![0.0; self.zeros.len()];
-        for (i, (_, u)) in self.doses.iter().zip(u).enumerate().filter(|(_, (dose, _))| dose.1 == 0.0) {
-            lost[i % self.zeros.len()] += self.network.step_length() * u.abs();
+        let (count, mut lost) = (self.zeros.len(), vec![0.0; self.zeros.len()]);
+        for (i, u) in u.iter().enumerate().filter(|(i, _)| self.network.controls[i % count].dosing == Dosing::Mass) {
+            let share = self.recording.uptake(i / count).share(self.network.controls[i % count].vertex as usize);
+            lost[i % count] += (1.0 - share) * self.network.step_length() * u.abs();
         }
         lost
     }
 
     /// The vertices' part of the kept state, step after step.
     pub fn rows(&self) -> impl Iterator<Item = &[f64]> {
-        self.y.chunks_exact(self.recording.width).skip(1).map(|row| &row[..self.network.vertices])
+        self.y.chunks_exact(self.recording.layout.width).skip(1).map(|row| &row[..self.network.vertices])
     }
 
     /// Runs the recording from what `datum` makes of each given value, and from the doses `u`.
     fn run(&mut self, u: &[f64], datum: fn(f64) -> f64) {
         self.y.fill(0.0);
         self.given.iter().for_each(|&(slot, value)| self.y[slot] += datum(value));
-        self.doses.iter().zip(u).for_each(|(&(slot, effect), u)| self.y[slot] += effect * u);
+        self.recording.doses.iter().zip(u).for_each(|(&(slot, effect), u)| self.y[slot] += effect * u);
         self.recording.steps.iter().for_each(|step| step.run(&mut self.y));
     }
 
@@ -104,11 +129,12 @@ impl Plant {
         add_source: &dyn Fn(&mut Adjoint, usize, usize),
         visit: &mut dyn FnMut(usize, f64),
     ) {
-        let Self { recording, doses, y, adjoint, .. } = self;
+        let Self { recording, y, adjoint, .. } = self;
+        let doses = &recording.doses;
         let adjoint =
             adjoint.get_or_insert_with(|| Adjoint::new(&recording.steps, y.len(), doses.iter().map(|dose| dose.0)));
         for step in (0..end).rev() {
-            add_source(adjoint, step, (step + 1) * recording.width);
+            add_source(adjoint, step, recording.layout.row(step));
             adjoint.run(step, &recording.steps[step]);
         }
         adjoint.drain(|dose, derivative| visit(dose, doses[dose].1 * derivative));
@@ -139,7 +165,7 @@ impl Linearisation for Plant {
             let entries = probes.iter().zip(&values[step * probes.len()..]).filter(|entry| *entry.1 != 0.0);
             entries.for_each(|(&probe, &value)| adjoint.add_source(first + probe as usize, value));
         };
-        let mut gradient = vec![0.0; self.doses.len()];
+        let mut gradient = vec![0.0; self.recording.doses.len()];
         self.solve_adjoint(end, &add_source, &mut |dose, derivative| gradient[dose] = derivative);
         gradient
     }

@@ -22,6 +22,10 @@ impl Program {
         self.slots.len()
     }
 
+    pub fn reads(&self, slot: u32) -> bool {
+        self.slots.contains(&slot)
+    }
+
     #[inline]
     pub fn add(&mut self, target: u32, terms: impl Iterator<Item = Term>) {
         let first = self.slots.len();

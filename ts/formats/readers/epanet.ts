@@ -8,7 +8,7 @@ import { type Sections, openMap, readSections, withLength } from "./sections.js"
 const isZero = (cell: string | undefined): boolean => parseNumber(cell?.replace(",", ".") ?? "") === 0;
 
 /** As EPANET reads a range of links: by their leading numbers if both ends have one, and otherwise by their spelling. */
-function inRange(first: string, last: string): (id: string) => boolean {
+export function inRange(first: string, last: string): (id: string) => boolean {
   const [low, high] = [first, last].map((id) => parseInt(id, 10));
   if (low > 0 && high > 0) return (id) => parseInt(id, 10) >= low && parseInt(id, 10) <= high;
   return (id) => id >= first && id <= last;

@@ -12,6 +12,12 @@ const MARKS: [number[], string][] = [
   [[0xfe, 0xff], "utf-16be"],
 ];
 
+/** What a file is taken for that is not UTF-8. */
+export const WESTERN = "windows-1252";
+
+const bytesOf = (given: ArrayBufferView | ArrayBuffer): Uint8Array =>
+  ArrayBuffer.isView(given) ? new Uint8Array(given.buffer, given.byteOffset, given.byteLength) : new Uint8Array(given);
+
 export function checkFileSize(bytes: number): void {
   checkLimit(
     "file",
@@ -33,7 +39,8 @@ function markedEncoding(bytes: Uint8Array): string | undefined {
   return Math.max(even, odd) > head.length / 8 ? (odd > even ? "utf-16le" : "utf-16be") : undefined;
 }
 
-function decodeAs(bytes: Uint8Array, encoding: string): string | undefined {
+/** `undefined` where the bytes are not valid in that encoding. */
+export function decodeAs(bytes: Uint8Array, encoding: string): string | undefined {
   let decoder: TextDecoder;
   try {
     decoder = new TextDecoder(encoding, { fatal: true });
@@ -61,11 +68,17 @@ function decodeBytes(bytes: Uint8Array, chosen: string | undefined, warnings: Wa
   if (text !== undefined) return text;
   const loose = new TextDecoder(known ?? "utf-8").decode(bytes);
   const line = lineAt(loose, loose.includes("\ufffd") ? loose.indexOf("\ufffd") : loose.length);
-  const western = known === undefined ? decodeAs(bytes, "windows-1252") : undefined;
+  const western = known === undefined ? decodeAs(bytes, WESTERN) : undefined;
   if (western === undefined)
     throw badFile(`this is not valid ${known ?? "UTF-8"}. Save the file as UTF-8, or set encoding.`, line);
   warnings.add("The file is not UTF-8, and was read as Windows-1252. If its names look wrong, set encoding", line);
   return western;
+}
+
+/** The encoding that `decode` reads a file in, where it is neither XML nor marked. */
+export function encodingOf(contents: FileContents, chosen?: string): string | undefined {
+  if (typeof contents === "string" || markedEncoding(bytesOf(contents))) return undefined;
+  return chosen ?? (decodeAs(bytesOf(contents), "utf-8") === undefined ? WESTERN : undefined);
 }
 
 /** Text without a byte-order mark, whose lines end in "\n". */
@@ -75,16 +88,7 @@ export function decode(contents: FileContents, encoding: string | undefined, war
     throw invalid("contents", `must be text or bytes, but is ${show(given)}.`);
   }
   checkFileSize(typeof given === "string" ? given.length : given.byteLength);
-  let text =
-    typeof given === "string"
-      ? given
-      : decodeBytes(
-          ArrayBuffer.isView(given)
-            ? new Uint8Array(given.buffer, given.byteOffset, given.byteLength)
-            : new Uint8Array(given),
-          encoding,
-          warnings,
-        );
+  let text = typeof given === "string" ? given : decodeBytes(bytesOf(given), encoding, warnings);
   text = text.replace(/^\ufeff+/, "");
   // Some programs pad a file with zeros, or end it with Ctrl-Z.
   let end = text.length;

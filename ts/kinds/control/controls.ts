@@ -14,7 +14,7 @@ export interface Held {
   /** For each control, 1 if it is a flux. */
   injects: Uint32Array;
   /** What each control says of itself, and the position and the key of the entry that lists it. */
-  settings: (ControlSettings<WithSeries> & { entry: number; path: string })[];
+  settings: (ControlSettings<WithSeries, WithSeries["dosing"]> & { entry: number; path: string })[];
   fixed: Uint32Array;
   fixedValues: Sampled[];
   warnings: string[];
@@ -68,7 +68,10 @@ export function resolveHeld(
     settings.push(own);
   };
   for (const [entry, { control, path, named }] of entries.entries()) {
-    const { kind, lower, upper, beta, nominal, price, ramp, fixedCost } = control as ControlSettings<WithSeries>;
+    const { kind, lower, upper, beta, nominal, price, ramp, fixedCost } = control as ControlSettings<
+      WithSeries,
+      WithSeries["dosing"]
+    >;
 
     // The user may change a series after the problem was read.
     const own = {

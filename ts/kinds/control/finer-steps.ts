@@ -67,8 +67,7 @@ async function finerModel(
   split: number,
   rebuild: Revisable["rebuild"],
 ): Promise<ControlModel> {
-  const { controlIds, injects } = model.held;
-  const controls = controlIds.map((vertex, c) => (injects[c] ? { vertex, kind: "flux" } : vertex));
+  const controls = model.held.controlIds.map((vertex, c) => ({ vertex, kind: model.held.settings[c].kind }));
   const built = await rebuild({
     ...Object.fromEntries(DROPPED.map((key) => [key, undefined])),
     controls,

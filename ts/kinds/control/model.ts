@@ -6,7 +6,7 @@ import type { Id, Units } from "../../problem/types.js";
 import { type Held, onlyControls } from "./controls.js";
 import { type Cost, onlyCosts } from "./cost.js";
 import type { EdgePoint, EdgeProfile } from "./places.js";
-import type { EdgeSnapshot } from "./snapshot.js";
+import type { EdgeSnapshot, Snapshot } from "./snapshot.js";
 import type { WarmStart } from "./types.js";
 import type { ControlKind } from "./results.js";
 
@@ -29,6 +29,8 @@ export interface ControlModel {
   /** What a session in Rust is built on, and what it can replace. */
   operator: object;
   data: object;
+  /** Why it can be neither solved nor differentiated. */
+  onlySimulates?: { key: string; complaint: string };
   /** The time of the snapshot that it starts from. */
   began?: number;
   /** Where the problem has them. All else is then the first one's, but for the warnings. */
@@ -78,7 +80,10 @@ export interface Interior {
     u: Float64Array,
     step: number,
     values: Values,
-  ): { edges: Pick<EdgeSnapshot, "shares" | "values">[]; volumes?: Map<number, number> };
+  ): {
+    edges: Pick<EdgeSnapshot, "shares" | "values">[];
+    tanks?: Map<number, Pick<Snapshot["vertices"][number], "volume" | "layers">>;
+  };
 }
 
 export type StateField = "state" | "adjoint";
@@ -105,6 +110,8 @@ export interface Equation<Model = ControlModel, Raw extends RawSession = RawSess
   wordWarning(warning: Wasm.ControlWarning, model: Model): string | string[];
   /** What only this kind says of a solve. */
   wordSolution?(solution: Wasm.ControlSolution, model: Model): string[];
+  /** What to do about a solve that can get no further, where the usual advice does not fit. */
+  adviceOnStall?(model: Model): string | undefined;
   interior(model: Model, discretisation: Wasm.Discretisation): Interior;
   /** For a replay on finer steps. */
   readonly finer: {

@@ -10,7 +10,7 @@ import type { KeptReplay } from "./finer-steps.js";
 import { flatControls, givenSet } from "./given-controls.js";
 import { missesOfControls } from "./limits.js";
 import { wordWarnings } from "./messages.js";
-import { type ControlModel, costMessage, solveRequest, withControls } from "./model.js";
+import { type ControlModel, costMessage, membersOf, solveRequest, withControls } from "./model.js";
 import {
   type ControlKind,
   ControlResult,
@@ -56,10 +56,11 @@ function solveOnce(model: ControlModel, start?: Float64Array, options?: SolveCon
 /** A search may leave the solve of its set this share of the time limit, and no less. */
 const LAST_SHARE = 0.25;
 
+const isSolved = ({ status }: Solution): boolean => status === "optimal" || status === "local";
+
 function statusOfChoice(placement: Wasm.Placement, solution: Solution): Pick<Solution, "status" | "reason"> {
   // The search and the last solve may be on two meshes.
-  const agree =
-    solution.status === "optimal" ? placement.status !== "infeasible" : solution.status === placement.status;
+  const agree = isSolved(solution) ? placement.status !== "infeasible" : solution.status === placement.status;
   const status = agree ? placement.status : "stopped";
   return { status, reason: status === "stopped" ? (solution.reason ?? placement.reason ?? "round-off") : undefined };
 }
@@ -82,7 +83,7 @@ function solveChosen(all: ControlModel, options?: SolveOptions, prepared?: Sessi
     placement.reason === "interrupted" ? { signal: options?.signal } : options,
   );
   const { status, reason } = statusOfChoice(placement, solution);
-  const objective = solution.status === "optimal" ? objectiveOf(model, solution.answer) : Infinity;
+  const objective = isSolved(solution) ? objectiveOf(model, solution.answer) : Infinity;
   const bound =
     status === "optimal" ? objective : placement.bound === undefined ? undefined : Math.min(placement.bound, objective);
   const alternatives = placement.alternatives.map(([set, cost], rank) => ({
@@ -105,7 +106,13 @@ function checkSize({ held, steps, cost }: ControlModel): void {
   checkLimit("hold", count * blocks, LIMITS.controlValues, "control values", advice);
 }
 
+function checkDerivatives(model: ControlModel): void {
+  for (const { onlySimulates } of membersOf(model))
+    if (onlySimulates) throw invalid(onlySimulates.key, onlySimulates.complaint);
+}
+
 function solveModel(model: ControlModel, options?: SolveOptions, prepared?: Session): Origin {
+  checkDerivatives(model);
   const [{ choose, fixedCosts, missing }, { start }, { controlIds }] = [model.cost, model.solver, model.held];
   if (missing) throw invalid(missing.key, missing.complaint);
   checkSize(model);
@@ -120,10 +127,9 @@ function solveModel(model: ControlModel, options?: SolveOptions, prepared?: Sess
   const origin = solveOnce(model, start && flatControls(model, start, "solver.start"), options, prepared);
   const { solution } = origin;
   if (choose !== undefined)
-    solution.alternatives =
-      solution.status === "optimal"
-        ? [{ vertices: [...controlIds], objective: objectiveOf(model, solution.answer) }]
-        : [];
+    solution.alternatives = isSolved(solution)
+      ? [{ vertices: [...controlIds], objective: objectiveOf(model, solution.answer) }]
+      : [];
   return origin;
 }
 
@@ -143,12 +149,7 @@ export async function solveAndReplay(
   const origin = await withModules(() => solveModel(given, options, lent?.session()));
   const { model, solution, outcome } = origin;
   const said = wordOutcome(model, solution);
-  if (
-    rebuild &&
-    !model.isSteady &&
-    model.cost.message.stateBounds.length > 0 &&
-    ["optimal", "local"].includes(solution.status)
-  ) {
+  if (rebuild && !model.isSteady && model.cost.message.stateBounds.length > 0 && isSolved(solution)) {
     const kept = model.held === given.held ? lent : undefined;
     const { finerSteps, warnings } = await (
       await import("./finer-steps.js")
@@ -197,6 +198,7 @@ export function differentiateModel(
   model: ControlModel,
   given: ControlValues,
 ): DiffusionGradient<ControlKind> {
+  checkDerivatives(model);
   return onGivenSet(session, model, given, (session, model) => {
     const request = { cost: costMessage(model), method: model.solver, controls: flatControls(model, given) };
     const answer = session.run(model, (raw, caller) => raw.evaluate(request, caller));

@@ -8,11 +8,12 @@ import { controlLimits, keptModel } from "./demands.js";
 import type { Vocabulary } from "./model.js";
 import type { Controlled } from "./results.js";
 
+/** A result from a file has no model, but the value of a flux control is its flux. */
+const isFlux = (own: Controlled["controls"][number]): boolean =>
+  String(own.flux) === String("values" in own ? own.values : own.value);
+
 function quantityOf(result: Controlled, units: Units): string {
-  // A result from a file has no model, but the value of a flux control is its flux.
-  const isFlux = (own: Controlled["controls"][number]): number =>
-    Number(String(own.flux) === String("values" in own ? own.values : own.value));
-  const injects = keptModel(result)?.held.injects ?? result.controls.map(isFlux);
+  const injects = keptModel(result)?.held.injects ?? result.controls.map((own) => Number(isFlux(own)));
   const kinds = [
     injects.includes(0) && withUnit("held value", units.state),
     injects.includes(1) && withUnit("flux into the network", units.flux),
@@ -20,13 +21,27 @@ function quantityOf(result: Controlled, units: Units): string {
   return kinds.filter(Boolean).join(" or ") || "value";
 }
 
-export function controlsChart(result: Controlled, options: PlotOptions, words: Vocabulary): string {
+/** A booster's value is its mass flow, unless it is paced or a set-point. */
+function doseOf(result: Controlled, dose: string, units: Units): string {
+  const kinds =
+    keptModel(result)?.held.settings.map(({ kind = "flux" }) => kind) ??
+    result.controls.map((own) => (isFlux(own) ? "flux" : "paced"));
+  const named = [
+    (kinds.includes("flux") || kinds.length === 0) && withUnit(dose, units.flux),
+    kinds.includes("paced") && withUnit(dose, units.state),
+    kinds.includes("setpoint") && withUnit("set-point", units.state),
+  ];
+  return named.filter(Boolean).join(" or ");
+}
+
+export function controlsChart(result: Controlled, options: PlotOptions, ofKind: Vocabulary): string {
+  const words = keptModel(result)?.equation.vocabulary ?? ofKind;
   const units = keptModel(result)?.units ?? words.units;
   const chart = {
     ...options,
     title: options.title ?? words.controls,
     of: result,
-    quantity: words.dose === undefined ? quantityOf(result, units) : withUnit(words.dose, units.flux),
+    quantity: words.dose === undefined ? quantityOf(result, units) : doseOf(result, words.dose, units),
   };
   if (!result.times) {
     const rows = result.controls.map(({ vertex, value, active }, c) => ({

@@ -4,16 +4,18 @@ import { invalid, show } from "../../common/errors.js";
 import { type FlatGraph, edgeName } from "../../graph/flat.js";
 import { expecting, filledList, id, list, nonNegative, number, object, oneOf } from "../../problem/schema-parts.js";
 import { check, checkVersion } from "../../problem/validate.js";
-import type { SavedState, Snapshot } from "./snapshot.js";
+import type { EdgeSnapshot, SavedState, Snapshot } from "./snapshot.js";
 
 const kind = oneOf("elliptic", "parabolic", "transport");
+
+const stretches = { shares: list(nonNegative), values: list(number) };
 
 const snapshotSchema = object({
   version: z.literal(1, expecting("1")),
   kind,
   time: nonNegative,
-  vertices: list(object({ id, state: number, volume: z.optional(nonNegative) })),
-  edges: list(object({ from: id, to: id, shares: list(nonNegative), values: list(number) })),
+  vertices: list(object({ id, state: number, volume: z.optional(nonNegative), layers: z.optional(object(stretches)) })),
+  edges: list(object({ from: id, to: id, ...stretches })),
 });
 
 const savedSchema = object({
@@ -43,7 +45,10 @@ function checked(start: Snapshot | SavedState): Restart {
   return { kind: saved.kind, time: 0, vertices: saved.vertices.map((own) => ({ id: own.id, state: last(own.state) })) };
 }
 
-function faultOf({ shares, values }: Snapshot["edges"][number], isTransport: boolean): string | undefined {
+function faultOf(
+  { shares, values }: Pick<EdgeSnapshot, "shares" | "values">,
+  isTransport: boolean,
+): string | undefined {
   if (shares.length !== values.length) return "must have as many shares as values.";
   if (isTransport)
     return shares.length > 0 && Math.abs(shares.reduce((sum, share) => sum + share, 0) - 1) > 1e-9
@@ -76,6 +81,10 @@ export function restartOn(start: Snapshot | SavedState, graph: FlatGraph, isTran
       ? faultOf(edge, isTransport)
       : `is not ${edgeName(graph, e)}, which the graph has there. ${same}`;
     if (fault) throw invalid(`initial.edges[${String(e)}]`, fault);
+  });
+  given.vertices.forEach(({ layers }, i) => {
+    const fault = layers && faultOf(layers, true);
+    if (fault) throw invalid(`initial.vertices[${String(i)}].layers`, fault);
   });
   return { ...given, vertices };
 }

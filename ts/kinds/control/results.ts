@@ -38,7 +38,7 @@ export interface SteadyControl {
 export interface TransientControl {
   /** Where it acts. */
   vertex: Id;
-  /** The state that it holds, or for a flux control or a dose the flux. */
+  /** The state that it holds, the flux of a flux control, or the concentration of a paced or set-point booster. */
   values: number[];
   /** What flows into the network at this vertex. */
   flux: number[];

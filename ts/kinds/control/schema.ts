@@ -54,7 +54,9 @@ export const controlSettings = {
   ...costs,
 } satisfies ShapeOf<ControlSettings<WithSeries>>;
 
-export const controlWith = (own: typeof controlSettings): z.ZodMiniType<Control<WithSeries>> =>
+export const controlWith = <Kind>(
+  own: Omit<typeof controlSettings, "kind"> & { kind: z.ZodMiniOptional<z.ZodMiniType<Kind>> },
+): z.ZodMiniType<Control<WithSeries, Kind>> =>
   z.union(
     [
       id,

@@ -25,8 +25,11 @@ export interface Snapshot {
   kind: "elliptic" | "parabolic" | "transport";
   /** The time since the first of a chain of problems began. The flows of an EPANET model go on from there. */
   time: number;
-  /** The state at each vertex, and for a tank the water that it holds. */
-  vertices: { id: Id; state: number; volume?: number }[];
+  /**
+   * The state at each vertex, and for a tank the water that it holds. One that does not mix completely has its `layers`
+   * from the oldest water on, or its two compartments.
+   */
+  vertices: { id: Id; state: number; volume?: number; layers?: Pick<EdgeSnapshot, "shares" | "values"> }[];
   /** In the graph's order. */
   edges: EdgeSnapshot[];
 }

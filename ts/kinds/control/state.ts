@@ -133,7 +133,7 @@ export class ControlState {
   /** The whole state at the end of a step, as plain data. Another problem takes it as its `initial`. */
   snapshot(step?: number): Snapshot {
     const [k, { kind, graph, began = 0 }] = [this.#checkedStep(step), this.#model];
-    const [{ edges, volumes }, { ids }] = [this.#inside.contents(this.#u, k, this.#valuesAt(k)), graph.vertices];
+    const [{ edges, tanks }, { ids }] = [this.#inside.contents(this.#u, k, this.#valuesAt(k)), graph.vertices];
     return {
       version: 1,
       kind,
@@ -141,7 +141,7 @@ export class ControlState {
       vertices: ids.map((id, v) => ({
         id,
         state: this.state[k * this.nodes + v],
-        ...(volumes?.has(v) && { volume: volumes.get(v) }),
+        ...tanks?.get(v),
       })),
       edges: edges.map((edge, e) => ({ from: ids[graph.tail[e]], to: ids[graph.head[e]], ...edge })),
     };

@@ -14,6 +14,8 @@ export interface WithSeries {
   group: "all" | "taps";
   /** What `initial` takes besides. */
   start: Start;
+  /** The kinds of a control in transport. */
+  dosing: "value" | "flux" | "paced" | "setpoint";
 }
 
 /** The default argument, with which a program can read bounds and prices as numbers. */
@@ -28,6 +30,8 @@ export interface WithNumbers {
   group: "all";
   /** What `initial` takes besides. */
   start: never;
+  /** The kinds of a control in transport. */
+  dosing: "value" | "flux";
 }
 
 /** The range that a control or a state must stay in. */
@@ -44,7 +48,7 @@ export interface ControlCost<Forms extends WithSeries = WithNumbers> {
   beta?: number;
   /** The value that `beta` draws a control to, in the control's unit. Default 0. */
   nominal?: Forms["value"];
-  /** The cost of one unit of a control, for each unit of time if the problem runs over time. Default 0. */
+  /** The cost of one unit of a control, for each unit of time if the problem runs over time. In transport, that of a gram. Default 0. */
   price?: Forms["value"];
 }
 
@@ -65,16 +69,19 @@ interface Ramp {
 }
 
 /** What a control may say of itself. It takes the problem's bounds and costs where it has none. */
-export interface ControlSettings<Forms extends WithSeries = WithNumbers>
+export interface ControlSettings<Forms extends WithSeries = WithNumbers, Kind = "value" | "flux">
   extends Bounds<Forms>, ControlCost<Forms>, Ramp, Opening {
-  /** `"value"`, the default, holds the state there. `"flux"` lets that much enter the network there. */
-  kind?: "value" | "flux";
+  /**
+   * `"value"`, the default for diffusion, holds the state there. `"flux"`, the default for transport, lets that much enter the
+   * network there. In transport, `"paced"` adds so many mg/L to the water that leaves, and `"setpoint"` raises it to so many.
+   */
+  kind?: Kind;
 }
 
 /** A vertex, the vertex nearest to a point, or every leaf that is not yet a control or fixed. */
-export type Control<Forms extends WithSeries = WithNumbers> =
+export type Control<Forms extends WithSeries = WithNumbers, Kind = "value" | "flux"> =
   | Id
-  | (ControlSettings<Forms> &
+  | (ControlSettings<Forms, Kind> &
       (
         | {
             /** The id of the vertex where it acts. */
@@ -174,7 +181,7 @@ export interface ScenarioLabel {
 
 /** As much of a problem as the optimiser reads. A steady one has no horizon and no steps. */
 export interface ControlProblem extends ControlKeys<WithSeries> {
-  controls?: readonly Control<WithSeries>[];
+  controls?: readonly Control<WithSeries, WithSeries["dosing"]>[];
   fixed?: Readonly<Record<string, Series>>;
   horizon?: number;
   steps?: number;

@@ -91,7 +91,9 @@ function wordChoice(
 }
 
 function wordStopped(model: ControlModel, { miss, conflict }: Solution, reason: StopReason): string[] {
-  const advice = "Use a larger beta, fewer controls with nearly the same effect, or a looser tolerance.";
+  const advice =
+    model.equation.adviceOnStall?.(model) ??
+    "Use a larger beta, fewer controls with nearly the same effect, or a looser tolerance.";
   const said = conflict ? [] : [wordStop(reason, model.solver.timeLimit !== undefined, advice)];
   if (!miss) return said;
   const [limit, by] = [ruleNamer(model)(miss[0]), miss[1] / unitOf(model, miss[0])];

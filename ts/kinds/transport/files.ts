@@ -1,5 +1,6 @@
 // The files that a transport problem may name.
-import { parseText } from "../../formats/text/decode.js";
+import { encodingOf, parseText } from "../../formats/text/decode.js";
+import { asciiEncoding } from "../../formats/text/encode.js";
 import { type GraphOptions, graphOptionsShape, pathSchema } from "../../formats/text/options.js";
 import { object } from "../../problem/schema-parts.js";
 import { check } from "../../problem/validate.js";
@@ -17,7 +18,11 @@ export const transportFiles: Files<TransportStatement> = {
   resolve: (json, reading) =>
     withFiles(json, reading, async (given, path) => {
       const { file, encoding } = check(modelFileSchema, given, path);
-      return { inp: (await reading.parse(file, (contents) => parseText(contents, { encoding }))).text };
+      const { text, own } = await reading.parse(file, (contents) => ({
+        ...parseText(contents, { encoding }),
+        own: asciiEncoding(encodingOf(contents, encoding) ?? "utf-8") ?? "utf-8",
+      }));
+      return { inp: text, ...(own !== "utf-8" && { encoding: own }) };
     }),
   links: ({ graph }) => ("edges" in graph ? graph.edges : []),
 };

@@ -2,6 +2,7 @@
 import type { Wasm } from "../../../pkg/core.js";
 import { invalid } from "../../common/errors.js";
 import { LIMITS, checkLimit } from "../../common/limits.js";
+import { withoutUndefined } from "../../common/objects.js";
 import { flattenGraph } from "../../graph/flat.js";
 import { checkRising } from "../../problem/schedule.js";
 import { checkedSteps } from "../../problem/series.js";
@@ -44,13 +45,26 @@ export function inlineWater({ edges, vertices = [], geographic, crs }: FlowGraph
   if (edges.length === 0) throw invalid("graph.edges", "is empty. Give at least one edge.");
   checkSize(Math.max(edges.length, vertices.length), grid);
   const pipes = Array.from(edges, (edge, e) => {
-    const { volume, flow, ...shape } = check(flowEdgeSchema, edge, ["graph", "edges", e]);
-    return { volume, shape, flow: piecesOf(flow, `graph.edges[${String(e)}].flow`, grid) };
+    const { volume, flow, reaction, ambient, ...shape } = check(flowEdgeSchema, edge, ["graph", "edges", e]);
+    return { volume, reaction, ambient, shape, flow: piecesOf(flow, `graph.edges[${String(e)}].flow`, grid) };
   });
   const places = Array.from(vertices, (listed, vertex) => {
-    const { volume, demand, initial, ...shape } = check(flowVertexSchema, listed, ["graph", "vertices", vertex]);
-    const path = `graph.vertices[${String(vertex)}].demand`;
-    return { vertex, volume, initial, shape, demand: demand === undefined ? undefined : piecesOf(demand, path, grid) };
+    const { volume, demand, initial, mixing, reaction, ambient, ...shape } = check(flowVertexSchema, listed, [
+      "graph",
+      "vertices",
+      vertex,
+    ]);
+    const [path, ofTank] = [`graph.vertices[${String(vertex)}]`, { mixing, reaction, ambient }];
+    const stray = volume === undefined && Object.keys(withoutUndefined(ofTank)).at(0);
+    if (stray) throw invalid(`${path}.${stray}`, "belongs to a tank. Give the vertex a volume, or remove this key.");
+    return {
+      vertex,
+      volume,
+      initial,
+      shape,
+      ...ofTank,
+      demand: demand === undefined ? undefined : piecesOf(demand, `${path}.demand`, grid),
+    };
   });
   const graph = flattenGraph({
     edges: pipes.map(({ shape }) => shape),
@@ -66,8 +80,19 @@ export function inlineWater({ edges, vertices = [], geographic, crs }: FlowGraph
     tail: graph.tail,
     head: graph.head,
     volumes: Float64Array.from(pipes, ({ volume }) => volume),
-    decay: new Float64Array(pipes.length),
-    tanks: places.flatMap(({ vertex, volume }) => (volume === undefined ? [] : { vertex, volume, decay: 0 })),
+    decay: Float64Array.from(pipes, ({ reaction = NaN }) => reaction),
+    ambient: Float64Array.from(pipes, ({ ambient = NaN }) => ambient),
+    tanks: places.flatMap(({ vertex, volume, reaction = NaN, ambient = NaN, mixing }) =>
+      volume === undefined
+        ? []
+        : {
+            vertex,
+            volume,
+            decay: reaction,
+            ambient,
+            mixing: typeof mixing === "object" ? { twoCompartments: mixing.zone } : mixing,
+          },
+    ),
     reservoirs: new Uint32Array(),
     flows: merged(
       pipes.map(({ flow }) => flow),

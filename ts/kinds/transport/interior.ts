@@ -10,6 +10,17 @@ function refuse(asked: "adjoint" | "edge", advice: string): never {
   throw invalid(asked, `a transport result has only the state at the vertices. ${advice}`);
 }
 
+function stretchesOf({ counts, shares, values }: Wasm.Contents): { shares: number[]; values: number[] }[] {
+  let end = 0;
+  return Array.from(counts, (count) => {
+    end += count;
+    return {
+      shares: Array.from(shares.subarray(end - count, end)),
+      values: Array.from(values.subarray(end - count, end)),
+    };
+  });
+}
+
 export function transportInterior(
   { graph, operator, data, steps }: TransportModel,
   { mesh }: Wasm.Discretisation,
@@ -41,16 +52,15 @@ export function transportInterior(
       };
     },
     contents(u, step) {
-      const { contents, tankVolumes } = trace(u, step + 1);
-      let end = 0;
-      const edges = Array.from(contents.counts, (count) => {
-        end += count;
-        const [shares, values] = [contents.shares, contents.values].map((all) =>
-          Array.from(all.subarray(end - count, end)),
-        );
-        return { shares, values };
-      });
-      return { edges, volumes: new Map(operator.tanks.map(({ vertex }, i) => [vertex, tankVolumes[i]])) };
+      const { contents, tankVolumes, tankContents } = trace(u, step + 1);
+      const tanks = stretchesOf(tankContents).map((layers, i) => ({
+        volume: tankVolumes[i],
+        ...(layers.shares.length > 0 && { layers }),
+      }));
+      return {
+        edges: stretchesOf(contents),
+        tanks: new Map(operator.tanks.map(({ vertex }, i) => [vertex, tanks[i]])),
+      };
     },
   };
 }

@@ -5,7 +5,7 @@ import { core } from "../../runtime/modules.js";
 import { controlKind } from "../control/kind.js";
 import { type Reader, detach } from "../control/revisable.js";
 import { isStart } from "../control/snapshot.js";
-import { transportEquation } from "./equation.js";
+import { transportEquations } from "./equation.js";
 import { type TransportModel, buildTransport, isLargeLinear, reviseTransport } from "./model.js";
 import { Waters } from "./waters.js";
 import { transportSchema } from "./schema.js";
@@ -42,7 +42,7 @@ export const transport = controlKind<TransportStatement>({
   schema: transportSchema,
   operatorKeys: HYDRAULIC_KEYS,
   records: { fixed: series },
-  equation: transportEquation,
+  equation: transportEquations.chemical,
   reader,
   anticipate(problem) {
     if (isLargeLinear(problem)) void ensureHighs();

@@ -20,18 +20,28 @@ export function explainTransport(failure: Wasm.Failure, { graph, operator }: Tra
   );
 }
 
-export function wordTransport(warning: Wasm.ControlWarning, { held }: TransportModel): string[] {
+export function wordTransport(warning: Wasm.ControlWarning, { held, substance }: TransportModel): string[] {
   if (warning.warning !== "lostDose") return [];
   const vertex = show(held.controlIds[warning.control]);
   return [
-    `${rounded(warning.mass)} g of the dose at vertex ${vertex} is lost, since no water passes there at the time.`,
+    `${rounded(warning.mass)} ${substance === "heat" ? "K·m³" : "g"} of the dose at vertex ${vertex} is lost, since no water passes there at the time.`,
   ];
 }
 
-export function wordDoses({ controls: doses }: Wasm.ControlSolution, { held, cost }: TransportModel): string[] {
+export function wordDoses(
+  { controls: doses }: Wasm.ControlSolution,
+  { held, cost, substance }: TransportModel,
+): string[] {
+  if (substance === "heat") return [];
   // A plan that takes the substance out of the water is seldom meant.
   const count = held.controlIds.length;
-  const at = doses.findIndex((dose, i) => dose < 0 && boundsOf(cost, i % count).lower === -Infinity);
+  const isOpen = (c: number): boolean => held.settings[c].kind !== "setpoint" && boundsOf(cost, c).lower === -Infinity;
+  const at = doses.findIndex((dose, i) => dose < 0 && isOpen(i % count));
   if (at < 0) return [];
   return [`A dose at vertex ${show(held.controlIds[at % count])} is below 0. To rule that out, set lower to 0.`];
+}
+
+export function adviceOnStall({ operator }: TransportModel): string | undefined {
+  if (operator.setPoints.length === 0 && !operator.dosing.includes("setpoint")) return undefined;
+  return "With set-points, it cannot prove that no plan exists. Give the stateBounds a penalty, add a booster, or try another solver.start.";
 }

@@ -5,15 +5,16 @@ import { invalid, show } from "../../common/errors.js";
 import { type Held, resolveHeld } from "../control/controls.js";
 import { COST_KEYS, buildCost } from "../control/cost.js";
 import type { ControlModel, Equation } from "../control/model.js";
-import { transportEquation } from "./equation.js";
-
+import { dosingOf, transportEquations } from "./equation.js";
+import { reactionsOf, whyOnlySimulated } from "./reactions.js";
 import { substanceOf } from "./substance.js";
-import type { TransportStatement } from "./types.js";
+import type { Substance, TransportStatement } from "./types.js";
 import { type Water, constant } from "./water.js";
 import type { Sampled } from "../../problem/sampling.js";
 
 export interface TransportModel extends ControlModel {
   kind: "transport";
+  substance: Substance;
   equation: Equation<TransportModel, Wasm.TransportSession>;
   operator: Wasm.FlowNetwork;
   data: Wasm.Substance;
@@ -51,42 +52,37 @@ function heldOf(
   return { ...resolveHeld({ controls }, graph), fixed: reservoirs };
 }
 
-function networkOf(
-  { reaction, steps }: TransportStatement,
-  { network, oddReactions }: Water,
-  held: Held,
-): Wasm.FlowNetwork {
-  const whole = { ...network, steps, controls: held.controls, reservoirs: held.fixed };
-  if (reaction !== undefined) {
-    const tanks = network.tanks.map((tank) => ({ ...tank, decay: reaction }));
-    return { ...whole, tanks, decay: network.decay.map(() => reaction), walls: undefined };
-  }
-  if (oddReactions === undefined) return whole;
-  throw invalid(
-    "graph",
-    `the model has ${oddReactions} under [REACTIONS], but only plain first-order reactions are supported. Set reaction to replace the model's own.`,
-  );
-}
-
 export function buildTransport(problem: TransportStatement, water: Water): TransportModel {
   const [{ graph }, warnings] = [water, [...water.warnings]];
   const fixed = fixedOf(problem, water, warnings);
   const held = heldOf(problem, water, fixed);
   for (const warning of held.warnings) warnings.push(warning);
+  const [{ substance = "chemical", steps }, reactions] = [problem, reactionsOf(problem, water)];
+  const { data, setPoints } = substanceOf(problem, water, fixed, warnings);
   return {
     kind: "transport",
-    equation: transportEquation,
+    substance,
+    equation: transportEquations[substance],
+    onlySimulates: whyOnlySimulated(problem, water),
     isSteady: false,
     graph,
     held,
-    steps: problem.steps,
-    operator: networkOf(problem, water, held),
+    steps,
+    operator: {
+      ...water.network,
+      ...reactions,
+      steps,
+      controls: held.controls,
+      dosing: dosingOf(held),
+      reservoirs: held.fixed,
+      setPoints,
+    },
     began: water.began,
-    data: substanceOf(typeof problem.initial === "number" ? problem.initial : undefined, water, fixed, warnings),
+    data,
     warnings,
     cost: buildCost(problem, { graph, held, taps: water.taps }),
     solver: structuredClone(problem.solver ?? {}),
-    units: transportEquation.vocabulary.units,
+    units: transportEquations[substance].vocabulary.units,
   };
 }
 
@@ -106,7 +102,10 @@ export function reviseTransport(
   const model = buildTransport(problem, water);
   const stays =
     !keys.includes("reaction") &&
-    (["controls", "reservoirs"] as const).every((key) => model.operator[key].join() === base.operator[key].join());
+    !keys.includes("ambient") &&
+    (["controls", "dosing", "reservoirs"] as const).every(
+      (key) => model.operator[key].join() === base.operator[key].join(),
+    );
   return stays ? { ...model, operator: base.operator } : model;
 }
 

@@ -1,4 +1,4 @@
 import { controlPictures } from "../control/pictures.js";
-import { transportEquation } from "./equation.js";
+import { transportEquations } from "./equation.js";
 
-export const transportPictures = controlPictures(transportEquation.vocabulary);
+export const transportPictures = controlPictures(transportEquations.chemical.vocabulary);

@@ -13,6 +13,12 @@ function from(time: number, { ends, values }: Wasm.Series): Wasm.Series {
   };
 }
 
+const contentsOf = (parts: { shares: number[]; values: number[] }[]): Wasm.Contents => ({
+  counts: Uint32Array.from(parts, ({ shares }) => shares.length),
+  shares: Float64Array.from(parts.flatMap(({ shares }) => shares)),
+  values: Float64Array.from(parts.flatMap(({ values }) => values)),
+});
+
 /** Without a snapshot's edges, a pipe gets so many stretches between the concentrations at its ends. */
 const STRETCHES = 8;
 
@@ -37,12 +43,10 @@ export async function restarted(
     ];
     return { shares, values: shares.map((share, i) => first.state + (i + 0.5) * share * (last.state - first.state)) };
   };
-  const pipes = edges ?? Array.from(network.tail, blended);
-  const contents = {
-    counts: Uint32Array.from(pipes, ({ shares }) => shares.length),
-    shares: Float64Array.from(pipes.flatMap(({ shares }) => shares)),
-    values: Float64Array.from(pipes.flatMap(({ values }) => values)),
-  };
+  const contents = contentsOf(edges ?? Array.from(network.tail, blended));
+  const tankContents = contentsOf(
+    network.tanks.map(({ vertex }) => vertices[vertex].layers ?? { shares: [], values: [] }),
+  );
   // At time 0, the flows of an EPANET model belong to its own tank levels.
   const tanks = network.tanks.map((tank) => ({
     ...tank,
@@ -60,6 +64,7 @@ export async function restarted(
       horizon,
       steps,
       contents,
+      tankContents,
       tanks,
       flows: from(skipped, network.flows),
       demands: from(skipped, network.demands),

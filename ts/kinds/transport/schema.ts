@@ -31,10 +31,13 @@ import {
 import { withSnapshots } from "../control/snapshot.js";
 import { type FlowEdge, type FlowGraph, type FlowVertex, SCENARIO_KEYS, type TransportStatement } from "./types.js";
 
+const decay = { reaction: z.optional(nonNegative), ambient: z.optional(number) };
+
 export const flowEdgeSchema = object({
   ...z.pick(edgeSchema, { from: true, to: true, id: true, length: true, geometry: true }).shape,
   volume: nonNegative,
   flow: timeSeries,
+  ...decay,
 } satisfies ShapeOf<FlowEdge>);
 
 export const flowVertexSchema = object({
@@ -42,6 +45,10 @@ export const flowVertexSchema = object({
   volume: z.optional(nonNegative),
   demand: z.optional(timeSeries),
   initial: z.optional(number),
+  mixing: z.optional(
+    z.union([oneOf("fifo", "lifo"), object({ zone: positive })], expecting('"fifo", "lifo" or an object with "zone"')),
+  ),
+  ...decay,
 } satisfies ShapeOf<FlowVertex>);
 
 export const transportSchema = lazily(() => {
@@ -56,18 +63,21 @@ export const transportSchema = lazily(() => {
           geographic: graphSchema.shape.geographic,
           crs: graphSchema.shape.crs,
         } satisfies ShapeOf<FlowGraph>),
-        object({ inp: text }),
+        object({ inp: text, encoding: z.optional(text) }),
       ],
       expecting('an object with "file", "inp" or "edges"'),
     ),
     horizon: positive,
     steps: count,
     demandFactor: z.optional(nonNegative),
-    reaction: z.optional(nonNegative),
+    substance: z.optional(oneOf("chemical", "age", "heat")),
+    ...decay,
     initial: z.optional(z.union([number, startSchema], expecting("a finite number or an earlier state"))),
     fixed: fixedSchema,
     ...controlKeysShape,
-    controls: z.optional(list(controlWith({ ...controlSettings, kind: z.optional(oneOf("flux")) }))),
+    controls: z.optional(
+      list(controlWith({ ...controlSettings, kind: z.optional(oneOf("flux", "paced", "setpoint")) })),
+    ),
     solver: z.optional(object({ method: z.optional(oneOf("auto", "cg")), ...solverLimits, ...warmStart })),
   };
   return object({

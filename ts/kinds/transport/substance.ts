@@ -1,7 +1,11 @@
 // What the water holds at time 0, and what reservoirs and given sources bring in.
 import type { Wasm } from "../../../pkg/core.js";
-import { invalid, show } from "../../common/errors.js";
+import { show } from "../../common/errors.js";
+import type { TransportStatement } from "./types.js";
 import { type GivenSource, type Water, constant } from "./water.js";
+
+type Stated = Pick<TransportStatement, "initial" | "substance">;
+type Fixed = ReadonlyMap<number, Wasm.Series>;
 
 /** In EPANET a reservoir's source sets its concentration, which stays while the source's pattern is 0. */
 function supplied({ type, series: { ends, values } }: GivenSource, start: number): Wasm.Series {
@@ -10,43 +14,75 @@ function supplied({ type, series: { ends, values } }: GivenSource, start: number
   return { ends, values: values.map((value) => (last = value === 0 ? last : next(value))) };
 }
 
-/** `everywhere` and `fixed` are the problem's own concentrations. They replace a model's, but not an inline vertex's. */
-export function substanceOf(
-  everywhere: number | undefined,
+/** The problem's own values replace a model's, but not an inline vertex's. */
+function initialOf(
+  { initial, substance }: Stated,
   water: Water,
-  fixed: ReadonlyMap<number, Wasm.Series>,
+  fixed: Fixed,
+  reservoirs: ReadonlySet<number>,
   warnings: string[],
-): Wasm.Substance {
-  const { ids } = water.graph.vertices;
-  const reservoirs = new Set([...water.network.reservoirs, ...fixed.keys()]);
-  const initial = Float64Array.from(ids, (_, v) => {
-    const own = water.initial.at(v);
-    return (
-      fixed.get(v)?.values[0] ?? (water.isInline || reservoirs.has(v) ? (own ?? everywhere) : (everywhere ?? own)) ?? 0
+): Float64Array {
+  const [{ follows, isInline, earlier }, everywhere] = [water, typeof initial === "number" ? initial : undefined];
+  const isOwn =
+    follows === undefined ||
+    (substance === "age" ? follows === "age" : follows === "nothing" || follows === "a chemical");
+  if (!isOwn && substance !== "age" && ((everywhere ?? earlier) === undefined || fixed.size < reservoirs.size))
+    warnings.push(
+      `The model follows ${follows}, so it has no concentrations, and 0 was taken. Give them in initial and fixed` +
+        `${follows === "age" ? ', or set substance to "age"' : ""}.`,
     );
+  return Float64Array.from(water.graph.vertices.ids, (_, v) => {
+    const own = isOwn ? water.initial.at(v) : 0;
+    if (earlier && !reservoirs.has(v)) return earlier[v];
+    return fixed.get(v)?.values[0] ?? (isInline || reservoirs.has(v) ? (own ?? everywhere) : (everywhere ?? own)) ?? 0;
   });
-  water.earlier?.forEach((state, v) => (initial[v] = reservoirs.has(v) ? initial[v] : state));
-  if (water.oddInitial && ((everywhere ?? water.earlier) === undefined || fixed.size < reservoirs.size))
-    warnings.push(water.oddInitial);
+}
 
-  const [given, sources] = [
-    new Map([...reservoirs].map((v) => [v, fixed.get(v) ?? constant(initial[v])])),
-    new Array<Wasm.Source>(),
-  ];
-  for (const source of water.sources.filter(({ vertex }) => !fixed.has(vertex))) {
-    const { vertex, type, series } = source;
-    const name = `${type} source at ${show(ids[vertex])}`;
-    if (type === "MASS" ? reservoirs.has(vertex) : type === "SETPOINT" && !reservoirs.has(vertex))
-      throw invalid("graph", `the ${name} is not supported there. Under [SOURCES], make it FLOWPACED or remove it.`);
-    if (reservoirs.has(vertex)) {
-      given.set(vertex, supplied(source, initial[vertex]));
-      if (series.values.includes(0))
-        warnings.push(`While the pattern of the ${name} is 0, the reservoir keeps its concentration, as in EPANET.`);
-    } else {
-      const isInflow = type === "CONCEN" && !water.network.tanks.some((tank) => tank.vertex === vertex);
-      sources.push({ vertex, kind: type === "MASS" ? "mass" : isInflow ? "inflow" : "added", series });
-    }
+function doubtsOf({ type, series }: GivenSource, name: string, isReservoir: boolean, hasInflow: boolean): string[] {
+  if (!isReservoir)
+    return type === "CONCEN" && !hasInflow
+      ? [`The ${name} does nothing, since no water enters the network there.`]
+      : [];
+  const doubts = {
+    CONCEN: [],
+    SETPOINT: [
+      `The ${name} holds the reservoir at its value. EPANET itself alternates there between two other values.`,
+    ],
+    FLOWPACED: [`The ${name} replaces the reservoir's concentration and does not add to it, as in EPANET.`],
+    MASS: [`The ${name} replaces the reservoir's concentration and does not add to it, as in EPANET.`],
+  }[type];
+  const pause = `While the pattern of the ${name} is 0, the reservoir keeps its concentration, as in EPANET.`;
+  return series.values.includes(0) ? [...doubts, pause] : doubts;
+}
+
+/** Sources have no part in the water's age. */
+export function substanceOf(
+  problem: Stated,
+  water: Water,
+  fixed: Fixed,
+  warnings: string[],
+): { data: Wasm.Substance } & Pick<Wasm.FlowNetwork, "setPoints"> {
+  const [{ network, graph }, reservoirs] = [water, new Set([...water.network.reservoirs, ...fixed.keys()])];
+  const initial = initialOf(problem, water, fixed, reservoirs, warnings);
+  const sources = new Map<number, Wasm.Source>(
+    [...reservoirs].map((vertex) => [
+      vertex,
+      { vertex, kind: "added", series: fixed.get(vertex) ?? constant(initial[vertex]) },
+    ]),
+  );
+  const setPoints: Wasm.FlowNetwork["setPoints"] = [];
+  for (const source of water.sources.filter(({ vertex }) => problem.substance !== "age" && !fixed.has(vertex))) {
+    const [{ vertex, type, series }, isReservoir] = [source, reservoirs.has(source.vertex)];
+    const isTank = network.tanks.some((tank) => tank.vertex === vertex);
+    const name = `${type} source at ${show(graph.vertices.ids[vertex])}`;
+    // On a reservoir without a concentration of its own, replacing and adding are the same.
+    const quiet =
+      isReservoir && type !== "SETPOINT" && initial[vertex] === 0 ? { ...source, type: "CONCEN" as const } : source;
+    warnings.push(...doubtsOf(quiet, name, isReservoir, isTank || network.consumers.includes(vertex)));
+    if (type === "MASS") sources.set(vertex, { vertex, kind: isReservoir ? "supply" : "mass", series });
+    else if (isReservoir) sources.set(vertex, { vertex, kind: "added", series: supplied(source, initial[vertex]) });
+    else if (type === "SETPOINT") setPoints.push([vertex, series]);
+    else sources.set(vertex, { vertex, kind: type === "CONCEN" && !isTank ? "inflow" : "added", series });
   }
-  for (const [vertex, series] of given) sources.push({ vertex, kind: "added", series });
-  return { initial, sources };
+  return { data: { initial, sources: [...sources.values()] }, setPoints };
 }

@@ -3,8 +3,16 @@ import type { Edge, Graph, Vertex } from "../../graph/types.js";
 import type { SolverLimits, TimeSeries, Versioned } from "../../problem/types.js";
 import type { Control, ControlKeys, ScenarioLabel, WarmStart, WithNumbers, WithSeries } from "../control/types.js";
 
+/** A reaction of the first order: y′ = −reaction·(y − ambient). */
+interface Decay {
+  /** The rate of decay here, in 1/s. By default the problem's `reaction`, or 0. */
+  reaction?: number;
+  /** The level that the decay draws to, such as the temperature of the ground. By default the problem's `ambient`. */
+  ambient?: number;
+}
+
 /** A pipe or a reach. */
-export interface FlowEdge extends Pick<Edge, "from" | "to" | "id" | "length" | "geometry"> {
+export interface FlowEdge extends Pick<Edge, "from" | "to" | "id" | "length" | "geometry">, Decay {
   /** The water that it holds, in m³. A pump or a valve has 0. */
   volume: number;
   /** The flow through it in m³/s. Below 0, it runs from `to` to `from`. */
@@ -12,9 +20,17 @@ export interface FlowEdge extends Pick<Edge, "from" | "to" | "id" | "length" | "
 }
 
 /** A junction or a tank of a network with given flows. */
-export interface FlowVertex extends Pick<Vertex, "id" | "x" | "y" | "z"> {
+export interface FlowVertex extends Pick<Vertex, "id" | "x" | "y" | "z">, Decay {
   /** Makes it a tank, which holds so many m³ at time 0. By default it is a junction. */
   volume?: number;
+  /** How a tank mixes: as plug flow, as a stack, or in two compartments. By default it mixes completely. */
+  mixing?:
+    | "fifo"
+    | "lifo"
+    | {
+        /** The volume of the compartment that water enters and leaves, in m³. */
+        zone: number;
+      };
   /** What leaves the network there, in m³/s. Below 0, clean water enters. Default 0. */
   demand?: TimeSeries;
   /** Its concentration at time 0, in mg/L. By default the problem's `initial`. */
@@ -29,8 +45,19 @@ export interface FlowGraph extends Pick<Graph, "geographic" | "crs"> {
   vertices?: readonly FlowVertex[];
 }
 
+/** What the water carries. */
+export type Substance = "chemical" | "age" | "heat";
+
+/** An EPANET model. */
+export interface EpanetModel {
+  /** The text of an EPANET input file. */
+  inp: string;
+  /** That of the file, such as `"windows-1252"`. A plan is written in it. By default UTF-8. */
+  encoding?: string;
+}
+
 /** The keys that a scenario may replace. */
-export const SCENARIO_KEYS = ["graph", "demandFactor", "reaction", "initial", "fixed", "sensors"] as const;
+export const SCENARIO_KEYS = ["graph", "demandFactor", "reaction", "ambient", "initial", "fixed", "sensors"] as const;
 
 /** The problem with the keys that it gives replaced. Its graph must have the same vertex ids. */
 type Scenario<Forms extends WithSeries> = ScenarioLabel &
@@ -41,18 +68,20 @@ export interface TransportProblem<Forms extends WithSeries = WithNumbers> extend
   /** Selects transport by given flows. */
   kind: "transport";
   /** The text of an EPANET input file, or volumes and flows. A problem needs it, and a scenario may replace it. */
-  graph:
-    | {
-        /** The text of an EPANET input file. */
-        inp: string;
-      }
-    | FlowGraph;
+  graph: EpanetModel | FlowGraph;
+  /**
+   * What the state is: a concentration in mg/L, the water's age in hours, or with given flows its temperature in °C. Default
+   * `"chemical"`.
+   */
+  substance?: Substance;
   /** The end time, in s. */
   horizon: number;
   /** The number of equal steps up to the horizon. Steps of 300 s suit most water networks. */
   steps: number;
   /** The rate of first-order decay, in 1/s. By default an EPANET model's own reactions hold, or none. */
   reaction?: number;
+  /** With given flows, the level that the decay draws to. Default 0. */
+  ambient?: number;
   /**
    * The concentration at time 0 at all vertices but the reservoirs, in mg/L, or an earlier result or its snapshot. By default the
    * model's values, or 0.
@@ -65,10 +94,9 @@ export interface TransportProblem<Forms extends WithSeries = WithNumbers> extend
   /** The concentrations of reservoirs by id, in mg/L. By default the model's values. */
   fixed?: Readonly<Record<string, Forms["value"]>>;
   /**
-   * The vertices where doses enter, in g/s. A dose is added to the water that leaves its vertex. Only `solve` needs
-   * them.
+   * The vertices where doses enter. Each acts on the water that leaves its vertex. Only `solve` needs them.
    */
-  controls?: readonly Control<Forms>[];
+  controls?: readonly Control<Forms, Forms["dosing"]>[];
   /** The limits of the solve. The defaults suit most problems. */
   solver?: SolverLimits &
     WarmStart & {
@@ -86,6 +114,7 @@ export const HYDRAULIC_KEYS = [
   "version",
   "kind",
   "graph",
+  "substance",
   "horizon",
   "steps",
   "demandFactor",

@@ -6,17 +6,20 @@ import type { FlatGraph } from "../../graph/flat.js";
 export interface Water {
   isInline: boolean;
   graph: FlatGraph;
-  /** In metres and seconds, with the source's own reactions. Inline flows have no reservoirs of their own. */
-  network: Omit<Wasm.FlowNetwork, "controls">;
-  /** For each vertex, the source's concentration at time 0. */
+  /**
+   * In metres and seconds, with the source's own reactions. Inline flows have no reservoirs of their own, and NaN
+   * where they leave a rate or an ambient level to the problem.
+   */
+  network: Omit<Wasm.FlowNetwork, "controls" | "dosing" | "setPoints">;
+  /** For each vertex, the source's value at time 0. */
   initial: (number | undefined)[];
   sources: GivenSource[];
   /** The junctions that have a demand above 0 at some time. */
   taps: Uint32Array;
-  /** Why the source's own reactions cannot be used. */
-  oddReactions?: string;
-  /** A doubt about `initial`, where it is used. */
-  oddInitial?: string;
+  /** The line of a model that makes its reactions nonlinear. */
+  nonlinear?: string;
+  /** What a model's own analysis follows, and so what `initial` means. */
+  follows?: "nothing" | "a chemical" | "age" | "a trace";
   warnings: string[];
   /** Where it goes on from an earlier state: the concentration at each vertex then, and the time. */
   earlier?: number[];

@@ -19,6 +19,7 @@ export class Waters {
   of({ graph, horizon, steps, demandFactor = 1 }: TransportStatement): WaterFrom {
     checkLimit("steps", steps, LIMITS.steps, "steps", "Use fewer steps.");
     const [grid, inp] = [{ horizon, steps, scenarios: this.scenarios }, "inp" in graph ? graph.inp : undefined];
+    const encoding = "inp" in graph ? graph.encoding : undefined;
     if (inp === undefined && demandFactor !== 1)
       throw invalid(
         "demandFactor",
@@ -29,7 +30,7 @@ export class Waters {
     const run = async (own: Grid): Promise<Water> =>
       "edges" in graph && inp === undefined
         ? inlineWater(graph, own)
-        : (await import("./epanet.js")).epanetWater(inp ?? "", own, demandFactor);
+        : (await import("./epanet/model.js")).epanetWater({ inp: inp ?? "", encoding }, own, demandFactor);
     const waterFor = (own: Grid): Promise<Water> => {
       const key = `${String(demandFactor)} ${String(own.horizon)}`;
       const water = known.get(key) ?? run(own);

@@ -24,12 +24,18 @@ pub struct Trace {
     fluxes: Floats,
     contents: Contents,
     tank_volumes: Floats,
+    tank_contents: Contents,
 }
 
 /// Follows the doses `u` through so many of the steps.
 pub fn trace(network: FlowNetwork, substance: Substance, u: &[f64], steps: usize) -> Result<Trace, Failure> {
-    let core::Trace { fluxes, contents, tank_volumes } = core::trace(&network.into(), &substance.into(), u, steps)?;
-    Ok(Trace { fluxes: Floats(fluxes.into_flattened()), contents: contents.into(), tank_volumes: Floats(tank_volumes) })
+    let found = core::trace(network.into(), substance.into(), u, steps)?;
+    Ok(Trace {
+        fluxes: Floats(found.fluxes.into_flattened()),
+        contents: found.contents.into(),
+        tank_volumes: Floats(found.tank_volumes),
+        tank_contents: found.tank_contents.into(),
+    })
 }
 
 /// Holds one network or several scenarios, with the recorded moves of their water, between calls.
@@ -48,7 +54,7 @@ impl Session {
 
     /// Replaces the start and the sources of a scenario.
     pub fn load(&mut self, substance: Substance, scenario: usize) -> Result<(), Failure> {
-        Ok(self.0.set_data(scenario, &substance.into())?)
+        Ok(self.0.set_data(scenario, substance.into())?)
     }
 
     /// Finds the optimal doses.
@@ -79,7 +85,7 @@ impl Session {
             return self.answer(u, &costs, request.judge == Some(true), host);
         }
         let answer = self.costs(u, &costs)?;
-        Ok(Answer { gradient: Some(Floats(self.0.gradient(u, &costs.problem))), ..answer })
+        Ok(Answer { gradient: Some(Floats(self.0.gradient(u, &costs.problem)?)), ..answer })
     }
 
     /// What given doses miss.
@@ -113,7 +119,7 @@ impl Session {
             tracking,
             control_cost,
             penalty,
-            flux: Floats(u.into()),
+            flux: Floats(self.0.mass_flows(0, u)),
             readings: (!readings.is_empty()).then_some(Floats(readings)),
             warnings: self.losses(0..costs.each.len().max(1), u),
             ..Answer::default()
@@ -125,7 +131,9 @@ impl Session {
         let mut answer = self.costs(u, costs)?;
         for (s, (cost, origins)) in costs.each.iter().enumerate() {
             let (appraisal, state) = self.0.outcome(s, u, cost)?;
-            let own = Answer::within_scenario(appraisal, origins, answer.control_cost, u.into(), self.discretisation());
+            let flows = self.0.mass_flows(s, u);
+            let control_cost = self.0.control_cost(u, &flows, cost);
+            let own = Answer::within_scenario(appraisal, origins, control_cost, flows, self.discretisation());
             answer
                 .scenarios
                 .get_or_insert_default()

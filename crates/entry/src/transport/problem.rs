@@ -30,6 +30,35 @@ struct Tank {
     #[tsify(optional)]
     capacity: Option<f64>,
     decay: f64,
+    #[tsify(optional)]
+    ambient: Option<f64>,
+    /// Absent where it mixes completely.
+    #[tsify(optional)]
+    mixing: Option<Mixing>,
+}
+
+#[derive(Clone, Copy, Deserialize, Tsify)]
+#[serde(rename_all = "camelCase")]
+enum Mixing {
+    /// With the volume of the mixing zone.
+    TwoCompartments(f64),
+    Fifo,
+    Lifo,
+}
+
+#[derive(Clone, Copy, Deserialize, Tsify)]
+#[serde(rename_all = "camelCase")]
+enum Dosing {
+    Flux,
+    Paced,
+    Setpoint,
+}
+
+#[derive(Clone, Copy, Deserialize, Tsify)]
+#[serde(rename_all = "camelCase")]
+enum Kinetics {
+    Age,
+    Orders { bulk: f64, tank: f64, wall: f64, limit: f64 },
 }
 
 /// A network with its flows, in metres and seconds.
@@ -41,6 +70,12 @@ pub struct FlowNetwork {
     head: Indices,
     volumes: Floats,
     decay: Floats,
+    /// The level that each pipe's reaction draws to, where any is not 0.
+    #[tsify(optional)]
+    ambient: Option<Floats>,
+    /// Absent where all reactions are of the first order.
+    #[tsify(optional)]
+    kinetics: Option<Kinetics>,
     #[tsify(optional)]
     walls: Option<Walls>,
     tanks: Vec<Tank>,
@@ -53,9 +88,16 @@ pub struct FlowNetwork {
     horizon: f64,
     steps: usize,
     controls: Indices,
+    /// One for each control.
+    dosing: Vec<Dosing>,
+    /// The given ones, each with its vertex.
+    set_points: Vec<(u32, Series)>,
     /// Without them, a pipe starts with the concentration at its head.
     #[tsify(optional)]
     contents: Option<Contents>,
+    /// The same for the tanks, from the oldest water on.
+    #[tsify(optional)]
+    tank_contents: Option<Contents>,
 }
 
 /// The stretches of water in each pipe from its tail on, pipe after pipe.
@@ -96,6 +138,7 @@ enum SourceKind {
     Mass,
     Added,
     Inflow,
+    Supply,
 }
 
 #[derive(Clone, Deserialize, Tsify)]
@@ -118,6 +161,37 @@ impl From<Series> for core::Series {
     }
 }
 
+impl From<Mixing> for core::Mixing {
+    fn from(mixing: Mixing) -> Self {
+        match mixing {
+            Mixing::TwoCompartments(volume) => Self::TwoCompartments(volume),
+            Mixing::Fifo => Self::Fifo,
+            Mixing::Lifo => Self::Lifo,
+        }
+    }
+}
+
+impl From<Dosing> for core::Dosing {
+    fn from(dosing: Dosing) -> Self {
+        match dosing {
+            Dosing::Flux => Self::Mass,
+            Dosing::Paced => Self::FlowPaced,
+            Dosing::Setpoint => Self::SetPoint,
+        }
+    }
+}
+
+impl From<Kinetics> for core::Kinetics {
+    fn from(kinetics: Kinetics) -> Self {
+        match kinetics {
+            Kinetics::Age => Self::Age,
+            Kinetics::Orders { bulk, tank, wall, limit } => {
+                Self::Nonlinear(core::Orders { bulk, tank, is_wall_constant: wall == 0.0, limit })
+            }
+        }
+    }
+}
+
 impl From<FlowNetwork> for core::Network {
     fn from(given: FlowNetwork) -> Self {
         let wall = |e: usize| {
@@ -132,11 +206,15 @@ impl From<FlowNetwork> for core::Network {
             })
         };
         let pipes = given.tail.0.iter().zip(&given.head.0).zip(given.volumes.0.iter().zip(&given.decay.0)).enumerate();
-        let tank = |Tank { vertex, volume, capacity, decay }| core::Tank {
+        let ambient = |e: usize| given.ambient.as_ref().and_then(|all| all.0.get(e).copied()).unwrap_or(0.0);
+        let mut tank_contents = Vec::from(given.tank_contents.unwrap_or_default()).into_iter();
+        let tank = |Tank { vertex, volume, capacity, decay, ambient, mixing }| core::Tank {
             vertex,
             volume,
             capacity: capacity.unwrap_or(f64::INFINITY),
-            decay,
+            bulk: core::Reaction { decay, ambient: ambient.unwrap_or(0.0) },
+            mixing: mixing.map_or(core::Mixing::Complete, Into::into),
+            contents: tank_contents.next().unwrap_or_default(),
         };
         Self {
             vertices: given.vertices,
@@ -144,7 +222,7 @@ impl From<FlowNetwork> for core::Network {
                 .map(|(e, ((&tail, &head), (&volume, &decay)))| core::Pipe {
                     ends: [tail, head],
                     volume,
-                    decay,
+                    bulk: core::Reaction { decay, ambient: ambient(e) },
                     wall: wall(e),
                 })
                 .collect(),
@@ -157,7 +235,15 @@ impl From<FlowNetwork> for core::Network {
             stagnant: given.stagnant,
             horizon: given.horizon,
             steps: given.steps,
-            controls: given.controls.0,
+            controls: given
+                .controls
+                .0
+                .iter()
+                .zip(given.dosing)
+                .map(|(&vertex, own)| core::Booster { vertex, dosing: own.into() })
+                .collect(),
+            set_points: given.set_points.into_iter().map(|(vertex, series)| (vertex, series.into())).collect(),
+            kinetics: given.kinetics.map_or(core::Kinetics::FirstOrder, Into::into),
             contents: given.contents.unwrap_or_default().into(),
         }
     }
@@ -170,6 +256,7 @@ impl From<Substance> for core::Data {
                 SourceKind::Mass => core::SourceKind::Mass,
                 SourceKind::Added => core::SourceKind::Added,
                 SourceKind::Inflow => core::SourceKind::Inflow,
+                SourceKind::Supply => core::SourceKind::Supply,
             };
             core::Source { vertex, kind, series: series.into() }
         };

@@ -1,26 +1,19 @@
 // An EPANET model as EPANET itself reads it, in metres, seconds and mg/L.
-import type { Wasm } from "../../../pkg/core.js";
-import { invalid, show } from "../../common/errors.js";
-import { badFile, lineAt } from "../../common/file-errors.js";
-import { LIMITS, checkLimit } from "../../common/limits.js";
-import { type FlatGraph, flattenGraph } from "../../graph/flat.js";
-import { solveHydraulics, warningsIn } from "./hydraulics.js";
+import type { Wasm } from "../../../../pkg/core.js";
+import { invalid, show } from "../../../common/errors.js";
+import { badFile } from "../../../common/file-errors.js";
+import { LIMITS, checkLimit } from "../../../common/limits.js";
+import { type FlatGraph, flattenGraph } from "../../../graph/flat.js";
+import type { EpanetModel } from "../types.js";
+import { type GivenSource, type Grid, type Water, checkSize, constant } from "../water.js";
+import { runAsSaved, solveHydraulics, warningsIn } from "./hydraulics.js";
+import { type Input, readInput } from "./input.js";
+import { readReactions } from "./reactions.js";
+import { type Timing, applyTiming, timingOf } from "./timing.js";
 import { COUNT, LINK, NODE, NODE_TYPE, OPTION, PLAIN_PIPE, type Project, TIME, withProject } from "./toolkit.js";
-import { type GivenSource, type Grid, type Water, checkSize, constant } from "./water.js";
+import { MG_PER_MINUTE, STAGNANT, unitsOf } from "./units.js";
 
-export const DAY = 86_400;
-/** A mass source is in mg/min. */
-export const MG_PER_MINUTE = 60_000;
-const [FOOT, GALLON] = [0.3048, 0.003785411784];
-/** In m³/s: CFS, GPM, MGD, IMGD and AFD, which go with feet and inches, then LPS, LPM, MLD, CMH, CMD and CMS. */
-const US_FLOWS = [FOOT ** 3, GALLON / 60, (1e6 * GALLON) / DAY, 4546.09 / DAY, (43_560 * FOOT ** 3) / DAY];
-const FLOWS = [...US_FLOWS, 1e-3, 1e-3 / 60, 1e3 / DAY, 1 / 3600, 1 / DAY, 1];
-/** EPANET's values for water and chlorine at 20 °C, of which the options are multiples. */
-const [VISCOSITY, DIFFUSIVITY] = [1.1e-5 * FOOT ** 2, 1.3e-8 * FOOT ** 2];
-/** EPANET takes less flow than this for none. */
-const STAGNANT = (0.005 * GALLON) / 60;
 const SOURCE_TYPES = ["CONCEN", "MASS", "SETPOINT", "FLOWPACED"] as const;
-const MIXING = ["MIXED", "2COMP", "FIFO", "LIFO"];
 
 const each = <Value>(count: number, at: (index: number) => Value): Value[] =>
   Array.from({ length: count }, (_, i) => at(i + 1));
@@ -69,93 +62,84 @@ function readSources(project: Project, nodes: number, unit: number, grid: Grid):
   }).flat();
 }
 
-/** An order matters only where its reaction has a coefficient. */
-function oddReactions(project: Project, { decay, walls, tanks }: Water["network"]): string | undefined {
-  const used = {
-    BULK: [OPTION.bulkOrder, decay.some(Boolean)],
-    WALL: [OPTION.wallOrder, walls?.speeds.some(Boolean)],
-    TANK: [OPTION.tankOrder, tanks.some((tank) => tank.decay !== 0)],
-  } as const;
-  for (const [name, [code, isUsed]] of Object.entries(used)) {
-    const order = project.real("getoption", code);
-    if (isUsed && order !== 1) return `ORDER ${name} ${show(order)}`;
-  }
-  const limit = project.real("getoption", OPTION.limit);
-  return limit !== 0 && (used.BULK[1] || used.TANK[1]) ? `LIMITING POTENTIAL ${show(limit)}` : undefined;
+function readTank(project: Project, vertex: number, metre: number, decay: number): Wasm.Tank {
+  const value = (code: number): number => project.real("getnodevalue", vertex + 1, code);
+  const [volume, capacity] = [NODE.initialVolume, NODE.greatestVolume].map((code) => value(code) * metre ** 3);
+  const fraction = value(NODE.mixingFraction);
+  if (!(fraction > 0 && fraction <= 1))
+    throw badFile(
+      `The tank ${show(project.text("getnodeid", vertex + 1))} has the mixing fraction ${show(fraction)}. Under [MIXING], give it one from 0 to 1.`,
+    );
+  const mixing = ([undefined, { twoCompartments: fraction * capacity }, "fifo", "lifo"] as const)[value(NODE.mixing)];
+  return { vertex, volume, capacity, decay, mixing };
 }
 
-function readTanks(project: Project, types: number[], metre: number): Wasm.Tank[] {
-  return types.flatMap((type, vertex) => {
-    if (type !== NODE_TYPE.tank) return [];
-    const value = (code: number): number => project.real("getnodevalue", vertex + 1, code);
-    if (value(NODE.mixing) !== 0)
-      throw badFile(
-        `The tank ${show(project.text("getnodeid", vertex + 1))} has the mixing model ${MIXING[value(NODE.mixing)]}, ` +
-          "but only MIXED is supported. Remove its line under [MIXING].",
-      );
-    const [volume, capacity] = [NODE.initialVolume, NODE.greatestVolume].map((code) => value(code) * metre ** 3);
-    return { vertex, volume, capacity, decay: -value(NODE.bulk) / DAY };
-  });
+interface Run {
+  water: Water;
+  timing: Timing;
+  /** The time up to which EPANET solved. */
+  reached: number;
 }
 
-function readModel(project: Project, grid: Grid, demandFactor: number): Omit<Water, "warnings"> & { reached: number } {
+function readModel(
+  project: Project,
+  { quality, warnings }: Input,
+  grid: Grid,
+  demandFactor: number,
+  goesOn: boolean,
+): Run {
   const [nodes, links] = [COUNT.nodes, COUNT.links].map((kind) => project.integer("getcount", kind));
   checkSize(Math.max(nodes, links), grid);
-  const flowUnit = project.integer("getflowunits");
-  const [metre, bore] = flowUnit < US_FLOWS.length ? [FOOT, FOOT / 12] : [1, 1e-3];
-  const [types, { follows, isSubstance, unit }] = [
-    each(nodes, (v) => project.integer("getnodetype", v)),
-    project.quality(),
-  ];
+  const { flow, metre, bore } = unitsOf(project.integer("getflowunits"));
+  const types = each(nodes, (v) => project.integer("getnodetype", v));
+  const ofType = (type: number): number[] => [...types.keys()].filter((v) => types[v] === type);
   // Pumps and valves hold no water, and in EPANET nor do pipes with a check valve.
   const holds = each(links, (e) => project.integer("getlinktype", e) === PLAIN_PIPE);
   const ofPipes = (code: number, factor: number): Float64Array =>
     project.column("link", code).map((value, e) => (holds[e] ? factor * value : 0));
   const [diameters, lengths] = [ofPipes(LINK.diameter, bore), ofPipes(LINK.length, metre)];
-  const [graph, tanks] = [
-    readGraph(project, nodes, project.column("link", LINK.length)),
-    readTanks(project, types, metre),
-  ];
-  const initial = project.column("node", NODE.initial);
+  const graph = readGraph(project, nodes, project.column("link", LINK.length));
+  const { tankDecay, nonlinear, ...reactions } = readReactions(
+    project,
+    { diameters, lengths },
+    ofType(NODE_TYPE.tank),
+    [metre, quality.unit],
+  );
+  const tanks = ofType(NODE_TYPE.tank).map((vertex, i) => readTank(project, vertex, metre, tankDecay[i]));
+  const initial = Array.from(project.column("node", NODE.initial), (value) => quality.unit * value);
+  const [sources, timing] = [readSources(project, nodes, quality.unit, grid), timingOf(project, grid, goesOn)];
   project.call("setoption", OPTION.demandFactor, demandFactor * project.real("getoption", OPTION.demandFactor));
-  const { reached, taps, ...hydraulics } = solveHydraulics(project, grid, types, FLOWS[flowUnit]);
+  applyTiming(project, timing, grid.horizon);
+  const { reached, taps, ...hydraulics } = solveHydraulics(project, grid, types, flow);
   const network = {
-    ...grid,
+    ...{ horizon: grid.horizon, steps: grid.steps },
     ...hydraulics,
+    ...reactions,
     vertices: nodes,
     tail: graph.tail,
     head: graph.head,
     volumes: lengths.map((length, e) => (Math.PI / 4) * diameters[e] ** 2 * length),
-    decay: ofPipes(LINK.bulk, -1 / DAY),
-    walls: {
-      speeds: ofPipes(LINK.wall, -metre / DAY),
-      diameters,
-      lengths,
-      viscosity: VISCOSITY * project.real("getoption", OPTION.viscosity),
-      diffusivity: DIFFUSIVITY * project.real("getoption", OPTION.diffusivity),
-    },
     tanks,
-    reservoirs: Uint32Array.from(types.keys()).filter((v) => types[v] === NODE_TYPE.reservoir),
+    reservoirs: Uint32Array.from(ofType(NODE_TYPE.reservoir)),
     mustBalance: false,
     stagnant: STAGNANT,
   };
-  return {
+  const water = {
     isInline: false,
     graph,
     network,
-    reached,
     taps,
-    initial: Array.from(initial, (value) => (isSubstance ? unit * value : 0)),
-    sources: readSources(project, nodes, unit, grid),
-    oddReactions: oddReactions(project, network),
-    oddInitial: isSubstance
-      ? undefined
-      : `The model follows ${follows}, so it has no concentrations, and 0 was taken. Give them in initial and fixed.`,
+    initial,
+    sources,
+    nonlinear,
+    follows: quality.follows,
+    warnings,
   };
+  return { water, timing, reached };
 }
 
 /** EPANET reads "nan" and "inf" as numbers, and computes on with them. */
-function checkFinite({ network, initial, sources }: Omit<Water, "warnings">, text: string): void {
+function checkFinite({ network, initial, sources }: Water, { lines }: Input): void {
   const { volumes, decay, walls, tanks, flows, demands } = network;
   const parts: Record<string, (Iterable<number | undefined> | undefined)[]> = {
     "size of a pipe or a tank": [volumes, tanks.map(({ volume, capacity = 0 }) => volume + capacity)],
@@ -172,20 +156,28 @@ function checkFinite({ network, initial, sources }: Omit<Water, "warnings">, tex
     for (const list of lists)
       for (const value of list ?? []) {
         if (Number.isFinite(value)) continue;
-        const odd = /^[^;\n]*[ \t][+-]?(nan|inf)/im.exec(text);
+        const odd = lines.find(({ words }) => words.slice(1).some((word) => /^[+-]?(nan|inf)/i.test(word)));
         const advice = 'Look for "nan", "inf" or an extreme number in the model.';
-        throw badFile(
-          `EPANET gives a ${name} that is not finite. ${advice}`,
-          odd ? lineAt(text, odd.index) : undefined,
-        );
+        throw badFile(`EPANET gives a ${name} that is not finite. ${advice}`, odd?.number);
       }
 }
 
-export async function epanetWater(text: string, grid: Grid, demandFactor: number): Promise<Water> {
-  checkLimit("graph.inp", text.length, LIMITS.modelBytes, "characters", "Solve a part of the network.");
+/** A model that halts only because of the problem's steps or demands gets a second run, in which EPANET goes on. */
+export async function runHydraulics(input: Input, grid: Grid, demandFactor: number): Promise<Omit<Run, "reached">> {
   checkLimit("horizon", grid.horizon, LIMITS.hydraulicSeconds, "seconds", "Use a shorter horizon.");
-  const [{ reached, ...water }, report] = await withProject(text, (project) => readModel(project, grid, demandFactor));
-  checkFinite(water, text);
+  const run = (goesOn: boolean): Promise<[Run, string]> =>
+    withProject(input, (project) => readModel(project, input, grid, demandFactor, goesOn));
+  let [{ water, timing, reached }, report] = await run(false);
+  checkFinite(water, input);
+  const said: string[] = [];
+  if (reached < grid.horizon && !(await withProject(input, runAsSaved))[1].includes("HALTED")) {
+    said.push(
+      `The model runs as it is saved, but in steps of ${String(timing.report)} s its flows do not converge after ${String(reached)} s. ` +
+        "EPANET went on as with UNBALANCED CONTINUE, so the flows may be off at such times. Other steps may avoid that.",
+    );
+    [{ water, timing, reached }, report] = await run(true);
+    checkFinite(water, input);
+  }
   const warnings = warningsIn(report);
   if (reached < grid.horizon)
     throw invalid(
@@ -193,5 +185,9 @@ export async function epanetWater(text: string, grid: Grid, demandFactor: number
       `EPANET stopped after ${String(reached)} s. ${warnings.map((warning) => `${warning}. `).join("")}` +
         "Mend the model, or set UNBALANCED CONTINUE under [OPTIONS].",
     );
-  return { ...water, warnings };
+  return { water: { ...water, warnings: [...water.warnings, ...said, ...warnings] }, timing };
+}
+
+export async function epanetWater(model: EpanetModel, grid: Grid, demandFactor: number): Promise<Water> {
+  return (await runHydraulics(readInput(model), grid, demandFactor)).water;
 }

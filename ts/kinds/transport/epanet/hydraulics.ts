@@ -1,9 +1,9 @@
 // Runs EPANET's hydraulics over the horizon, and passes on what it warns of.
-import type { Wasm } from "../../../pkg/core.js";
-import { Warnings } from "../../common/file-errors.js";
-import { LIMITS, checkLimit } from "../../common/limits.js";
-import { LINK, NODE, NODE_TYPE, type Project, TIME } from "./toolkit.js";
-import type { Grid } from "./water.js";
+import type { Wasm } from "../../../../pkg/core.js";
+import { Warnings } from "../../../common/file-errors.js";
+import { LIMITS, checkLimit } from "../../../common/limits.js";
+import { LINK, NODE, NODE_TYPE, type Project } from "./toolkit.js";
+import type { Grid } from "../water.js";
 
 export interface Hydraulics {
   flows: Wasm.Series;
@@ -16,16 +16,20 @@ export interface Hydraulics {
   reached: number;
 }
 
-/** EPANET counts whole seconds, and solves the flows at each report as well as at each change. */
-export const reportStep = ({ horizon, steps }: Grid): number => Math.max(1, Math.round(horizon / steps));
+/** Runs the model with its own times. The report says whether it halted. */
+export function runAsSaved(project: Project): void {
+  project.call("setreport", "MESSAGES YES");
+  project.call("openH");
+  project.call("initH", 0);
+  do project.integer("runH");
+  while (project.integer("nextH") > 0);
+  project.call("closeH");
+}
 
 /** `unit` is the model's unit of flow in m³/s. */
 export function solveHydraulics(project: Project, grid: Grid, types: readonly number[], unit: number): Hydraulics {
   project.call("setstatusreport", 0);
   project.call("setreport", "MESSAGES YES");
-  project.call("settimeparam", TIME.reportStart, 0);
-  project.call("settimeparam", TIME.duration, Math.ceil(grid.horizon));
-  project.call("settimeparam", TIME.reportStep, reportStep(grid));
   project.call("openH");
   project.call("initH", 0);
   const [ends, rows] = [new Array<number>(), new Array<Float64Array>()];

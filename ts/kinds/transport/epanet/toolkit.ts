@@ -1,46 +1,61 @@
 // EPANET's toolkit, from the package epanet-js. Its own wrappers print warnings and return one value a call,
 // so the C functions are called directly.
 import { importEpanet } from "#runtime-platform";
-import { NetpdeError, messageOf } from "../../common/errors.js";
-import { badFile } from "../../common/file-errors.js";
-import { loadError } from "../../runtime/binary.js";
+import { NetpdeError, messageOf } from "../../../common/errors.js";
+import { badFile } from "../../../common/file-errors.js";
+import { decodeAs } from "../../../formats/text/decode.js";
+import { encode } from "../../../formats/text/encode.js";
+import { loadError } from "../../../runtime/binary.js";
+import { type Input, fileOf } from "./input.js";
+import { textOf } from "./lines.js";
 
 /** The parts of the engine that are used. Each `_EN_` function returns a code, which is an error above 100. */
 interface Engine extends Record<`_EN_${string}`, (...values: number[]) => number> {
   _malloc(bytes: number): number;
   _free(address: number): void;
   allocateUTF8(text: string): number;
-  UTF8ToString(address: number): string;
   HEAP32: Int32Array;
   HEAPF64: Float64Array;
 }
 
 interface Workspace {
   instance: Engine;
-  writeFile(path: string, text: string): void;
-  readFile(path: string): string;
+  writeFile(path: string, bytes: Uint8Array): void;
+  readFile(path: string, form: "binary"): Uint8Array;
   getError(code: number): string;
 }
+
+/** That of runtime/epanet-engine.ts. */
+export const VERSION = "2.3.5";
 
 /** The toolkit's codes. */
 export const COUNT = { nodes: 0, links: 2, patterns: 3 };
 export const NODE_TYPE = { junction: 0, reservoir: 1, tank: 2 };
 export const NODE = {
-  ...{ initial: 4, sourceStrength: 5, sourcePattern: 6, sourceType: 7, demand: 9 },
-  ...{ initialVolume: 14, mixing: 15, bulk: 23, greatestVolume: 25 },
+  ...{ initial: 4, sourceStrength: 5, sourcePattern: 6, sourceType: 7, demand: 9, quality: 12 },
+  ...{ initialVolume: 14, mixing: 15, mixingFraction: 22, bulk: 23, greatestVolume: 25 },
 };
 export const PLAIN_PIPE = 1;
 export const LINK = { diameter: 0, length: 1, bulk: 6, wall: 7, flow: 8 };
 export const OPTION = {
   demandFactor: 4,
   viscosity: 13,
+  unbalanced: 14,
   diffusivity: 18,
   bulkOrder: 19,
   wallOrder: 20,
   tankOrder: 21,
   limit: 22,
 };
-export const TIME = { duration: 0, patternStep: 3, patternStart: 4, reportStep: 5, reportStart: 6 };
+export const TIME = {
+  duration: 0,
+  hydraulicStep: 1,
+  patternStep: 3,
+  patternStart: 4,
+  reportStep: 5,
+  reportStart: 6,
+  ruleStep: 7,
+};
 
 const [INPUT, REPORT] = ["model.inp", "model.rpt"];
 /** Room for the few values or names that one call returns. */
@@ -70,7 +85,10 @@ export class Project {
   /** For one value of each node or link. */
   #column?: number;
 
-  constructor(workspace: Workspace) {
+  constructor(
+    workspace: Workspace,
+    readonly encoding: string,
+  ) {
     [this.#workspace, this.#engine] = [workspace, workspace.instance];
     this.#slots = [0, 1, 2, 3].map(() => this.#own(this.#engine._malloc(SLOT_BYTES)));
     this.#engine._EN_createproject(this.#slots[0]);
@@ -117,7 +135,14 @@ export class Project {
 
   text(name: string, index: number): string {
     this.call(name, index, this.#slots[0]);
-    return this.#engine.UTF8ToString(this.#slots[0]);
+    const bytes = new Uint8Array(this.#engine.HEAP32.buffer, this.#slots[0], SLOT_BYTES);
+    return this.#decoded(bytes.subarray(0, bytes.indexOf(0)));
+  }
+
+  /** EPANET may cut a text within a letter. */
+  #decoded(bytes: Uint8Array): string {
+    if (bytes.length < SLOT_BYTES && bytes.every((byte) => byte < 0x80)) return String.fromCharCode(...bytes);
+    return decodeAs(bytes, this.encoding) ?? new TextDecoder(this.encoding).decode(bytes);
   }
 
   /** One property of all nodes or links. */
@@ -134,11 +159,10 @@ export class Project {
     );
   }
 
-  /** What the model's own analysis follows, whether its values are concentrations, and the mg/L in its unit of concentration. */
-  quality(): { follows: "nothing" | "a chemical" | "age" | "a trace"; isSubstance: boolean; unit: number } {
-    const follows = (["nothing", "a chemical", "age", "a trace"] as const)[this.integers(4, "getqualinfo")[0]];
-    const isMicro = follows === "a chemical" && /^[uµμ]g/i.test(this.#engine.UTF8ToString(this.#slots[2]));
-    return { follows, isSubstance: follows === "nothing" || follows === "a chemical", unit: isMicro ? 1e-3 : 1 };
+  setPattern(index: number, factors: readonly number[]): void {
+    const address = this.#own(this.#engine._malloc(8 * factors.length));
+    this.#engine.HEAPF64.set(factors, address / 8);
+    this.call("setpattern", index, address, factors.length);
   }
 
   /** Returns the report. */
@@ -146,57 +170,54 @@ export class Project {
     this.attempt("close");
     this.attempt("deleteproject");
     for (const address of this.#owned) this.#engine._free(address);
-    return this.#workspace.readFile(REPORT);
+    return this.#decoded(this.#workspace.readFile(REPORT, "binary"));
   }
 }
 
 /** EPANET's first complaint, with the line of the model that it quotes. */
-function refusalOf(report: string, text: string, fallback: string): NetpdeError {
+function refusalOf(report: string, { lines }: Input, fallback: string): NetpdeError {
   const [complaints, plain] = [
     [...report.matchAll(/^ *(Error \d+:.*?)(?::\r?\n(.*))?\r?$/gm)],
     (line: string): string => line.trim().replace(/\s+/g, " "),
   ];
   const [, said = fallback, quoted = ""] = complaints.at(0) ?? [];
-  const line = plain(quoted) === "" ? 0 : text.split("\n").findIndex((own) => plain(own) === plain(quoted)) + 1;
+  const line = plain(quoted) === "" ? undefined : lines.find((own) => plain(textOf(own, false)) === plain(quoted));
   const others = complaints.filter(([, own]) => !own.startsWith("Error 200")).length - 1;
   const more = others > 0 ? ` It found ${String(others)} more.` : "";
-  return badFile(`EPANET refuses the model: ${plain(said)}.${more}`, line > 0 ? line : undefined);
+  return badFile(`EPANET refuses the model: ${plain(said)}.${more}`, line?.number);
 }
 
-/** EPANET cuts a long line in two, and overruns its buffers on a long word. Comments may be of any length. */
-function withoutComments(text: string): string {
-  const bytes = (part: string): number => new TextEncoder().encode(part).length;
-  const lines = text.split("\n").map((line) => line.split(";", 1)[0]);
-  const isTooLong = (line: string): boolean =>
-    line.length > 80 && (bytes(line) > 1020 || (line.match(/"[^"]*"?|\S+/g) ?? []).some((word) => bytes(word) > 250));
-  const long = lines.findIndex(isTooLong);
-  if (long >= 0)
-    throw badFile("EPANET takes lines of up to 1,020 bytes and words of up to 250. Shorten this one.", long + 1);
-  return lines.join("\n");
-}
-
-function runOn<Value>(workspace: Workspace, text: string, use: (project: Project) => Value): [Value, string] {
-  workspace.writeFile(INPUT, text);
-  const project = new Project(workspace);
+function runOn<Value>(
+  workspace: Workspace,
+  input: Input,
+  file: string,
+  use: (project: Project) => Value,
+): [Value, string] {
+  workspace.writeFile(INPUT, encode(file, input.encoding, "?".charCodeAt(0)) ?? new Uint8Array());
+  const project = new Project(workspace, input.encoding);
   let value: Value;
   try {
     project.call("open", INPUT, REPORT, "");
     value = use(project);
   } catch (cause) {
-    if (cause instanceof Refusal) throw refusalOf(project.close(), text, cause.message);
+    if (cause instanceof Refusal) throw refusalOf(project.close(), input, cause.message);
     if (cause instanceof NetpdeError) project.close();
     throw cause;
   }
   return [value, project.close()];
 }
 
-/** Opens the text of an input file for `use`. Returns its value and EPANET's report. */
-export async function withProject<Value>(text: string, use: (project: Project) => Value): Promise<[Value, string]> {
-  const [bare, engine] = [withoutComments(text), (loading ??= load())];
+/** Opens a model for `use`, and with `isWhole` its comments too. Returns the value of `use` and EPANET's report. */
+export async function withProject<Value>(
+  input: Input,
+  use: (project: Project) => Value,
+  isWhole = false,
+): Promise<[Value, string]> {
+  const [file, engine] = [fileOf(input, isWhole), (loading ??= load())];
   const workspace = await engine;
-  if (engine !== loading) return withProject(text, use);
+  if (engine !== loading) return withProject(input, use, isWhole);
   try {
-    return runOn(workspace, bare, use);
+    return runOn(workspace, input, file, use);
   } catch (cause) {
     if (cause instanceof NetpdeError) throw cause;
     // A trap leaves the engine's memory in doubt, so the next model gets a new engine.
